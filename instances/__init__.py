@@ -1,0 +1,22 @@
+"""Lot-sizing models as validated, immutable data; plans and their checker; files and generators."""
+
+from instances.checker import check_plan
+from instances.errors import InputError
+from instances.files import read, write
+from instances.models import MODELS, Clsp, Instance, Parallel
+from instances.overload import first_overload
+from instances.plan import Audit, Plan
+
+__all__ = [
+    "MODELS",
+    "Audit",
+    "Clsp",
+    "InputError",
+    "Instance",
+    "Parallel",
+    "Plan",
+    "check_plan",
+    "first_overload",
+    "read",
+    "write",
+]

@@ -1,0 +1,131 @@
+"""A model's numeric fields: their axes and defaults, and the checks that every value passes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.errors import InputError, shown
+from instances.limits import MAX_MAGNITUDE
+
+FloatArray = NDArray[np.float64]
+BoolArray = NDArray[np.bool_]
+
+AXIS_NAMES = {"i": "item", "j": "machine", "t": "period", "k": "segment"}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One array of a model. `axes` holds a letter of `AXIS_NAMES` per dimension."""
+
+    name: str
+    axes: str
+    default: float | Literal["required", "absent"] = "required"
+    kind: Literal["amount", "signed", "positive", "count", "flag"] = "amount"
+
+    def parse(self, value: object) -> FloatArray:
+        """`value` as a rectangular array of admissible numbers, with only the axes that it was given."""
+        if isinstance(value, list | tuple):
+            self._check_lists(value, self._outline(value), ())
+        elif not hasattr(value, "__array__"):
+            self._check_entry(value, ())
+        elif np.asarray(value).dtype.kind not in ("fiub" if self.kind == "flag" else "fiu"):
+            return self.parse(np.asarray(value).tolist())
+        if np.ma.is_masked(value):
+            raise InputError(f"{self.name}: has masked entries")
+        try:
+            array = np.array(value, dtype=np.float64)
+        except OverflowError:
+            raise InputError(f"{self.name}: holds a number past the limit of {MAX_MAGNITUDE:g}") from None
+        if array.ndim > len(self.axes):
+            raise self._too_deep()
+        self._check_values(array)
+        return array
+
+    def expand(self, array: FloatArray, sizes: Mapping[str, int]) -> NDArray[Any]:
+        """A read-only view of `array` that is constant along the trailing axes it leaves out."""
+        for axis, found in zip(self.axes, array.shape, strict=False):
+            if found != sizes[axis]:
+                raise InputError(
+                    f"{self.name}: needs one entry per {AXIS_NAMES[axis]} ({sizes[axis]}), but has {found}"
+                )
+        padded = array.reshape(array.shape + (1,) * (len(self.axes) - array.ndim))
+        typed = padded.astype(bool) if self.kind == "flag" else padded
+        return np.broadcast_to(typed, tuple(sizes[axis] for axis in self.axes))
+
+    def place(self, index: tuple[int, ...]) -> str:
+        """Where an entry is, counted from 1: `demand, item 2, period 3`."""
+        steps = (f"{AXIS_NAMES[axis]} {at + 1}" for axis, at in zip(self.axes, index, strict=False))
+        return ", ".join((self.name, *steps))
+
+    def _too_deep(self) -> InputError:
+        axes = ", ".join(AXIS_NAMES[axis] for axis in self.axes)
+        expected = f"its axes are {axes}" if axes else "it is a single number"
+        return InputError(f"{self.name}: lists are nested too deeply; {expected}")
+
+    def _outline(self, value: Any) -> tuple[int, ...]:
+        """The shape that the first entries promise."""
+        shape: list[int] = []
+        while _is_sequence(value):
+            if len(shape) == len(self.axes):
+                raise self._too_deep()
+            shape.append(len(value))
+            value = value[0] if len(value) else None
+        return tuple(shape)
+
+    def _check_lists(self, value: Any, shape: tuple[int, ...], index: tuple[int, ...]) -> None:
+        if not shape:
+            self._check_entry(value, index)
+        elif not _is_sequence(value) or len(value) != shape[0]:
+            found = f"{len(value)} entries" if _is_sequence(value) else shown(value)
+            raise InputError(
+                f"{self.place(index)}: ragged data: expected a list of {shape[0]} like the first, "
+                f"found {found}"
+            )
+        elif len(shape) > 1 or not set(map(type, value)) <= {int, float}:
+            for at, entry in enumerate(value):
+                self._check_lists(entry, shape[1:], (*index, at))
+
+    def _check_entry(self, value: object, index: tuple[int, ...]) -> None:
+        is_flag = isinstance(value, bool | np.bool_)
+        if not (self.kind == "flag" if is_flag else isinstance(value, Real)):
+            expected = "true or false" if self.kind == "flag" else "a number"
+            cause = "ragged data: " if _is_sequence(value) else ""
+            raise InputError(f"{self.place(index)}: {cause}expected {expected}, found {shown(value)}")
+
+    def _check_values(self, array: FloatArray) -> None:
+        self._refuse(array, np.isnan(array), "must be a finite number, not NaN")
+        self._refuse(array, np.isinf(array), "must be a finite number, not infinite")
+        self._refuse(array, np.abs(array) > MAX_MAGNITUDE, f"{{}} is past the limit of {MAX_MAGNITUDE:g}")
+        if self.kind != "signed":
+            self._refuse(array, array < 0, "must not be negative, but is {}")
+        if self.kind == "positive":
+            self._refuse(array, array == 0, "must be above 0")
+        if self.kind == "count":
+            self._refuse(array, array != np.round(array), "must be a whole number, but is {}")
+        if self.kind == "flag":
+            self._refuse(array, (array != 0) & (array != 1), "must be true or false (1 or 0), but is {}")
+
+    def _refuse(self, array: FloatArray, faulty: BoolArray, cause: str) -> None:
+        if faulty.any():
+            index = first_index(faulty)
+            raise InputError(f"{self.place(index)}: {cause.format(shown(float(array[index])))}")
+
+
+def first_index(mask: BoolArray) -> tuple[int, ...]:
+    """The position of the first true entry."""
+    return tuple(int(at) for at in np.unravel_index(np.argmax(mask), np.shape(mask)))
+
+
+def compact(array: NDArray[Any], least_axes: int = 0) -> NDArray[Any]:
+    """`array` without the trailing axes along which it is constant."""
+    while array.ndim > least_axes and (array == array[..., :1]).all():
+        array = array[..., 0]
+    return array
+
+
+def _is_sequence(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)

@@ -1,0 +1,76 @@
+"""Strict reading of the versioned JSON objects that all of lotbound's files are."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from instances.errors import InputError, shown
+from instances.limits import MAX_NESTING
+
+_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
+
+
+def parse_document(text: str, format_name: str, newest_version: int) -> dict[str, Any]:
+    """The object in `text`, once its `format` and `version` are known to be readable."""
+    _check_nesting(text)
+    try:
+        document = json.loads(text, parse_int=_whole_number, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text) - 1 and not text.endswith("}")
+        cut_off = cut_off or error.msg.startswith("Unterminated")
+        cause = "the file is cut off" if cut_off else f"not valid JSON: {error.msg}"
+        place = f"line {error.lineno}, column {error.colno}{_last_field(text[: error.pos])}"
+        raise InputError(f"{place}: {cause}") from None
+    if not isinstance(document, dict):
+        raise InputError(f"expected a JSON object, found {shown(document)}")
+    if document.get("format") != format_name:
+        found = shown(document["format"]) if "format" in document else "no such field"
+        raise InputError(f"format: expected {format_name!r}, found {found}")
+    version = document.get("version")
+    if type(version) not in (int, float) or not (version >= 1 and version % 1 == 0):  # type: ignore[operator]
+        found = shown(version) if "version" in document else "no such field"
+        raise InputError(f"version: expected a whole number from 1, found {found}")
+    if document["version"] > newest_version:
+        raise InputError(
+            f"version: {shown(version)} is newer than this release reads ({newest_version}); upgrade lotbound"
+        )
+    return document
+
+
+def format_document(document: dict[str, Any]) -> str:
+    """Strict JSON with one line per field."""
+    lines = (
+        f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _check_nesting(text: str) -> None:
+    """Measure the depth before the parser recurses into it."""
+    codes = np.frombuffer(re.sub(_STRING, "", text).encode("ascii", "ignore"), dtype=np.uint8) | 0x20
+    brackets = codes[(codes == ord("{")) | (codes == ord("}"))]  # the mask above turned [ ] into { }
+    depth = np.cumsum(np.where(brackets == ord("{"), np.int8(1), np.int8(-1)), dtype=np.int32)
+    if depth.size and depth.max() > MAX_NESTING:
+        run = re.search(rf"(?:\[\s*+){{{MAX_NESTING // 2}}}", text)
+        place = _last_field(text[: run.start()]) if run else ""
+        raise InputError(f"nesting is past the limit of {MAX_NESTING} levels{place}")
+
+
+def _last_field(text: str) -> str:
+    key = re.search(r'"(\w{1,60})"\s*\Z', text[: max(text.rfind(":"), 0)][-200:])
+    return f", at the field {key[1]}" if key else ""
+
+
+def _whole_number(digits: str) -> int | float:
+    return int(digits) if len(digits) < 19 else float(digits)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in document:
+            raise InputError(f"the field {shown(key)} is given twice")
+        document[key] = value
+    return document

@@ -1,0 +1,101 @@
+"""The text format of Trigeiro, Thomas and McClain's (1989) benchmark.
+
+A file holds the numbers of items and periods; one unused number; the capacity; a row per item (unit time,
+holding cost, setup time, setup cost); the demand, with a row per period, in blocks of up to 15 items; and
+sometimes a legend in words.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from instances.errors import InputError, located, shown
+from instances.fields import FloatArray
+from instances.limits import check_size
+from instances.models import Clsp
+
+_BLOCK_WIDTH = 15
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_ITEM_COLUMNS = ("unit_time", "holding_cost", "setup_time", "setup_cost")
+
+
+def looks_like_trigeiro(text: str) -> bool:
+    """Whether `text` begins with a number that stands alone."""
+    return re.match(r"\s*[+-]?[0-9]+\.?0*(\s|\Z)", text) is not None
+
+
+def parse_trigeiro(text: str, name: str) -> Clsp:
+    """The instance in `text`."""
+    words = _Words(text)
+    items, periods = words.count("the number of items"), words.count("the number of periods")
+    with located("line 1"):
+        check_size(items, 1, periods)
+    words.numbers(1, "the unused number")
+    capacity = words.numbers(1, "capacity")[0]
+    rows = np.array([words.numbers(4, f"times and costs, item {item + 1}") for item in range(items)])
+    demand = _demand(words, items, periods)
+    words.check_only_a_legend_is_left()
+    return Clsp(name=name, demand=demand, capacity=capacity, **dict(zip(_ITEM_COLUMNS, rows.T, strict=True)))
+
+
+def _demand(words: "_Words", items: int, periods: int) -> FloatArray:
+    demand = np.empty((items, periods))
+    for first in range(0, items, _BLOCK_WIDTH):
+        last = min(first + _BLOCK_WIDTH, items)
+        for period in range(periods):
+            what = f"demand, period {period + 1}, items {first + 1} to {last}"
+            demand[first:last, period] = words.numbers(last - first, what)
+            words.check_row_ends(what)
+    return demand
+
+
+class _Words:
+    """The words of a text, taken in order, each with its line."""
+
+    def __init__(self, text: str) -> None:
+        self._words = self._split(text)
+        self._line = 1
+        self._left_on_line = 0
+        self._is_one_line = "\n" not in text.strip()
+
+    def numbers(self, count: int, what: str) -> list[float]:
+        found = list(islice(self._words, count))
+        for word in found:
+            if not _NUMBER.fullmatch(word):
+                raise InputError(f"{what}: expected a number by line {self._line}, found {shown(word)}")
+        if len(found) < count:
+            raise InputError(f"{what}: the file is cut off after line {self._line}")
+        return [float(word) for word in found]
+
+    def count(self, what: str) -> int:
+        value = self.numbers(1, what)[0]
+        if value < 1 or not value.is_integer():
+            raise InputError(f"line {self._line}: {what} must be a whole number from 1, not {shown(value)}")
+        return int(value)
+
+    def check_row_ends(self, what: str) -> None:
+        """A row that ends in mid-line means a lost or extra number, which would shift all that follow."""
+        if self._left_on_line and not self._is_one_line:
+            raise InputError(
+                f"{what}: ragged data: the row ends in the middle of line {self._line}; "
+                f"past {_BLOCK_WIDTH} items, demand must come in blocks of {_BLOCK_WIDTH} columns"
+            )
+
+    def check_only_a_legend_is_left(self) -> None:
+        """A legend may quote numbers, but each of its lines begins with a word."""
+        legend_line = 0
+        for word in self._words:
+            if self._line != legend_line and _NUMBER.fullmatch(word):
+                raise InputError(
+                    f"line {self._line}: more numbers than the counts of items and periods call for"
+                )
+            legend_line = self._line
+
+    def _split(self, text: str) -> Iterator[str]:
+        for self._line, line in enumerate(text.split("\n"), start=1):
+            words = line.split()
+            for position, word in enumerate(words, start=1):
+                self._left_on_line = len(words) - position
+                yield word

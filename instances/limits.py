@@ -1,0 +1,18 @@
+"""The largest input that is accepted."""
+
+from instances.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_NESTING = 32
+MAX_CELLS = 10_000_000  # items x machines x periods
+MAX_MACHINE_PERIODS = 5_000  # the exact dual keeps a square matrix of this order
+MAX_MAGNITUDE = 1e30  # products of a few such numbers still fit a float
+
+
+def check_size(items: int, machines: int, periods: int) -> None:
+    """Refuse dimensions past the limits, before anything of that size is allocated."""
+    size = f"{items:,} items x {machines:,} machines x {periods:,} periods"
+    if items * machines * periods > MAX_CELLS:
+        raise InputError(f"{size} is past the limit of {MAX_CELLS:,} cells")
+    if machines * periods > MAX_MACHINE_PERIODS:
+        raise InputError(f"{size} is past the limit of {MAX_MACHINE_PERIODS:,} machines x periods")

@@ -1,0 +1,215 @@
+"""What all models share: validation, immutability, labels, and a uniform view of the machines."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from numbers import Real
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from instances.errors import InputError, located, shown, unknown
+from instances.fields import AXIS_NAMES, BoolArray, Field, FloatArray
+from instances.limits import check_size
+from instances.plan import Audit, Plan
+
+LABELS = {"items": "i", "periods": "t", "machines": "j"}
+
+ITEM_FIELDS = (Field("demand", "it"), Field("holding_cost", "it"), Field("initial_stock", "i", 0))
+
+
+class Shop(NamedTuple):
+    """Production data of any model, with a machine axis: `[item, machine, period]`."""
+
+    setup_cost: FloatArray
+    unit_cost: FloatArray
+    setup_time: FloatArray
+    unit_time: FloatArray
+    capacity: FloatArray  # [machine, period]; infinite where there is no limit
+    eligible: BoolArray  # [item, machine]
+
+
+class Instance(ABC):
+    """Validated, immutable data. Pass the model's fields by name, as numbers, lists or NumPy arrays.
+
+    An array may leave out trailing axes, and is then constant along them. Once built, every field is a
+    read-only array with all of its axes.
+    """
+
+    model: ClassVar[str]
+    fields: ClassVar[tuple[Field, ...]]
+    plan_axes: ClassVar[str] = "it"
+    sized_by: ClassVar[Mapping[str, str]] = {}
+    """For each axis besides items and periods, the field whose length is its size."""
+
+    name: str
+    items: tuple[str, ...] | None
+    periods: tuple[str, ...] | None
+    machines: tuple[str, ...] | None
+    sizes: Mapping[str, int]
+    demand: FloatArray
+    holding_cost: FloatArray
+    initial_stock: FloatArray
+    setup_cost: FloatArray
+    unit_cost: FloatArray
+
+    def __init__(self, /, **values: Any) -> None:
+        known = [*(field.name for field in self.fields), *LABELS, "name"]
+        for key in values:
+            if key not in known:
+                raise unknown(f"{self.model} field", key, known)
+        arrays = {field.name: _parse(field, values.get(field.name)) for field in self.fields}
+        sizes = self._measure(arrays)
+        state = self.__dict__
+        for field in self.fields:
+            array = arrays[field.name]
+            expanded = None if array is None else field.expand(array, sizes)
+            state[field.name] = expanded if field.axes or expanded is None else float(expanded)
+        for key, axis in LABELS.items():
+            with located(key):
+                state[key] = _labels(values.get(key), AXIS_NAMES[axis], sizes[axis])
+        with located("name"):
+            state["name"] = "" if values.get("name") is None else _text(values["name"])
+        state["sizes"] = sizes
+
+    @property
+    @abstractmethod
+    def shop(self) -> Shop:
+        """Costs, times and capacities with a machine axis, whatever the model."""
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of items, machines and periods."""
+        return self.sizes["i"], self.sizes["j"], self.sizes["t"]
+
+    @property
+    def plan_shape(self) -> tuple[int, ...]:
+        """The shape of a plan's `production` and `setup`."""
+        return tuple(self.sizes[axis] for axis in self.plan_axes)
+
+    @cached_property
+    def net_demand(self) -> FloatArray:
+        """The demand that is left once the initial stock has served the earliest periods."""
+        needed = np.cumsum(self.demand, axis=1)
+        uncovered = needed - self.initial_stock[:, None]
+        # A stock of 0.3 covers demands of 0.1 and 0.2, though their floats sum to a little more.
+        uncovered[uncovered <= 1e-14 * needed] = 0.0
+        net = np.minimum(self.demand, uncovered)
+        net.flags.writeable = False
+        return net
+
+    @property
+    def leftover_stock(self) -> FloatArray:
+        """What is left of the initial stock at the end of each period."""
+        return np.maximum(self.initial_stock[:, None] - np.cumsum(self.demand, axis=1), 0.0)
+
+    @property
+    def required_demand(self) -> FloatArray:
+        """The least that must be made: by each period, the sum of this array up to that period."""
+        return self.net_demand
+
+    def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
+        """Add the stock, its cost and its faults to `audit`. A model with more to check extends this."""
+        stock = self.stock_after(plan.production, self.demand, tolerance)
+        for item, period in np.argwhere(stock < 0)[:5]:
+            audit.violations.append(
+                f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}"
+            )
+        audit.series["stock"] = stock
+        audit.costs["holding"] = float((self.holding_cost * np.maximum(stock, 0)).sum())
+
+    def stock_after(self, production: FloatArray, sales: FloatArray, tolerance: float) -> FloatArray:
+        """Stock at the end of each period; negative if short, and 0 where it is only rounding."""
+        sold = np.cumsum(sales, axis=1)
+        made = np.cumsum(production.reshape(self.shape).sum(axis=1), axis=1)
+        stock = self.initial_stock[:, None] + made - sold
+        stock[(stock >= -tolerance * sold) & (stock <= 1e-14 * sold)] = 0.0
+        return stock
+
+    def label(self, axis: str, index: int) -> str:
+        """The user's name for a position on an axis, or its number counted from 1."""
+        labels = {"i": self.items, "j": self.machines, "t": self.periods}.get(axis)
+        return labels[index] if labels else str(index + 1)
+
+    def where(self, **indices: int) -> str:
+        """A position in words, such as `item 2, period Jan`. A lone machine is not named."""
+        named = ((axis, at) for axis, at in indices.items() if axis != "j" or "j" in self.plan_axes)
+        return ", ".join(f"{AXIS_NAMES[axis]} {self.label(axis, at)}" for axis, at in named)
+
+    def values(self) -> dict[str, Any]:
+        """The arguments that build this instance again."""
+        keys = ("name", *LABELS, *(field.name for field in self.fields))
+        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        return type(self)(**(self.values() | changes))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"an instance cannot be changed; use instance.replace({name}=...)")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), self.values())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance) or other.model != self.model:
+            return NotImplemented
+        ours, theirs = self.values(), other.values()
+        return ours.keys() == theirs.keys() and all(np.array_equal(ours[key], theirs[key]) for key in ours)
+
+    def __hash__(self) -> int:
+        return hash((self.model, self.name, self.shape))
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{AXIS_NAMES[axis]}s={self.sizes[axis]}" for axis in self.plan_axes)
+        return f"<{self.model} instance {self.name!r}: {sizes}>"
+
+    def _measure(self, arrays: Mapping[str, Any]) -> dict[str, int]:
+        demand = arrays["demand"]
+        if demand.ndim != 2 or demand.size == 0:
+            raise InputError("demand: must be two-dimensional, with at least one item and one period")
+        sizes = {"i": demand.shape[0], "j": 1, "t": demand.shape[1]}
+        for axis, name in self.sized_by.items():
+            if arrays[name].ndim == 0 or len(arrays[name]) == 0:
+                raise InputError(f"{name}: must be a list with one entry per {AXIS_NAMES[axis]}")
+            sizes[axis] = len(arrays[name])
+        with located("demand"):
+            check_size(sizes["i"], sizes["j"], sizes["t"])
+        return sizes
+
+
+def _rebuild(model: type[Instance], values: dict[str, Any]) -> Instance:
+    return model(**values)
+
+
+def _parse(field: Field, value: object) -> FloatArray | None:
+    if value is not None:
+        return field.parse(value)
+    if field.default == "required":
+        raise InputError(f"{field.name}: this field is required, but is missing")
+    return None if field.default == "absent" else np.array(field.default, dtype=np.float64)
+
+
+def _labels(value: object, axis_name: str, size: int) -> tuple[str, ...] | None:
+    if value is None:
+        return None
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"must be a list with one label per {axis_name}, not {shown(value)}")
+    labels = tuple(_text(label) for label in value)
+    if len(labels) != size:
+        raise InputError(f"needs one label per {axis_name} ({size}), but has {len(labels)}")
+    label, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"the label {shown(label)} is repeated")
+    return labels
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        return str(value).removesuffix(".0")
+    if not isinstance(value, str):
+        raise InputError(f"expected text, found {shown(value)}")
+    if any("\ud800" <= character <= "\udfff" for character in value):
+        raise InputError(f"{shown(value)} is not valid Unicode")
+    return str(value)

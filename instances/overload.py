@@ -1,0 +1,41 @@
+"""A proof of infeasibility that a person can follow: work due against capacity available."""
+
+import numpy as np
+
+from instances.models import Instance
+from instances.plan import TOLERANCE
+
+
+def first_overload(instance: Instance) -> str | None:
+    """Name the first period by which the demand due needs more time than all machines have had.
+
+    Each unit is counted at the fastest rate that it could have been made at, and each item with one
+    setup. `None` means only that this count shows nothing.
+
+    >>> from instances import Clsp
+    >>> first_overload(Clsp(demand=[[10, 50]], holding_cost=1, setup_time=5, capacity=30))
+    'period 2 is overloaded: the demand due by then needs at least 65 of capacity, and there is 60'
+    """
+    shop, demand = instance.shop, instance.required_demand
+    usable = shop.eligible[:, :, None]
+    due = np.cumsum(demand, axis=1) > 0
+    stranded = due & ~shop.eligible.any(axis=1)[:, None]
+    if stranded.any():
+        period, item = np.argwhere(stranded.T)[0]
+        return f"{instance.where(i=item, t=period)}: there is demand, but no machine is eligible"
+
+    def least_so_far(times: np.ndarray) -> np.ndarray:
+        least = np.minimum.accumulate(np.where(usable, times, np.inf).min(axis=1), axis=1)
+        return np.where(due, least, 0.0)
+
+    needed = np.cumsum((least_so_far(shop.unit_time) * demand).sum(axis=0))
+    needed += least_so_far(shop.setup_time).sum(axis=0)
+    available = np.cumsum(shop.capacity.sum(axis=0))
+    overloaded = np.flatnonzero(needed > available * (1 + TOLERANCE))
+    if not overloaded.size:
+        return None
+    period = overloaded[0]
+    return (
+        f"{instance.where(t=period)} is overloaded: the demand due by then needs at least "
+        f"{needed[period]:.9g} of capacity, and there is {available[period]:.9g}"
+    )

@@ -1,0 +1,33 @@
+"""A production plan, and what the checker finds out about one."""
+
+from dataclasses import dataclass, field
+
+from instances.fields import BoolArray, FloatArray
+
+TOLERANCE = 1e-8
+"""The relative slack that the checker allows on capacity and on demand."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The decisions, as `[item, period]` arrays, or `[item, machine, period]` for `parallel`."""
+
+    production: FloatArray
+    setup: BoolArray
+
+
+@dataclass(eq=False)
+class Audit:
+    """The checker's findings. `series` holds what follows from the plan: `stock`, `load` and so on."""
+
+    costs: dict[str, float] = field(default_factory=dict)
+    series: dict[str, FloatArray] = field(default_factory=dict)
+    violations: list[str] = field(default_factory=list)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
