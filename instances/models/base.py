@@ -29,6 +29,18 @@ class Shop(NamedTuple):
     capacity: FloatArray  # [machine, period]; infinite where there is no limit
     eligible: BoolArray  # [item, machine]
 
+    def largest_lots(self, most_made: FloatArray) -> FloatArray:
+        """The tightest M: what fits in the capacity beside its own setup, and at most `most_made[item, period]`."""
+        room = self.capacity - self.setup_time
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            fits = np.where(self.unit_time > 0, room / self.unit_time, np.inf)
+        return np.where((room >= 0) & self.eligible[:, :, None], np.minimum(fits, most_made[:, None]), 0.0)
+
+
+def remaining(demand: FloatArray) -> FloatArray:
+    """The demand `[item, period]` from each period to the last."""
+    return np.cumsum(demand[:, ::-1], axis=1)[:, ::-1]
+
 
 class Instance(ABC):
     """Validated, immutable data. Pass the model's fields by name, as numbers, lists or NumPy arrays.

@@ -1,0 +1,41 @@
+"""Branch and bound for any minimisation over whole-number quantities. See `examples/knapsack.py`."""
+
+from bnb.branching import MostFractional, PseudoCost, Reliability, Strong
+from bnb.limits import NodeLimit, TimeLimit
+from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
+from bnb.protocols import Bounding, Branching, Heuristic, Observer, Problem, Seed, Selection
+from bnb.search import Search
+from bnb.selection import BestBound, BestEstimate, BreadthFirst, DepthFirst, Ordered, Plunge, TaHybrid
+from bnb.statistics import Usage
+
+__all__ = [
+    "BestBound",
+    "BestEstimate",
+    "Bounding",
+    "Branching",
+    "BreadthFirst",
+    "Decision",
+    "DepthFirst",
+    "Heuristic",
+    "Incumbent",
+    "MostFractional",
+    "Node",
+    "NodeLimit",
+    "Observer",
+    "Ordered",
+    "Outcome",
+    "Plunge",
+    "Problem",
+    "PseudoCost",
+    "Relaxation",
+    "Reliability",
+    "Search",
+    "Seed",
+    "Selection",
+    "Split",
+    "Status",
+    "Strong",
+    "TaHybrid",
+    "TimeLimit",
+    "Usage",
+]

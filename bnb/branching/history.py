@@ -1,0 +1,74 @@
+"""Pseudo-costs: how much the bound has risen per unit that a quantity was moved (Benichou et al. 1971)."""
+
+from math import floor, inf
+
+import numpy as np
+
+from bnb.compiled import kernel, step
+from bnb.node import INTEGRALITY, FloatArray, IntArray, Relaxation
+
+DOWN, UP = 0, 1
+
+
+class History:
+    """Sums and counts of the observed gains, per quantity and side. The last row pools all quantities."""
+
+    def __init__(self, quantities: int) -> None:
+        self.gains = np.zeros((quantities + 1, 2))
+        self.counts = np.zeros((quantities + 1, 2))
+        self._candidates = np.empty((quantities, 5))
+
+    def record(self, quantity: int, shift: float, gain: float) -> None:
+        """Moving `quantity` by `shift` raised the bound by `gain`."""
+        if abs(shift) > 1e-6 and gain < inf:
+            _record(self.gains, self.counts, quantity, shift, max(gain, 0.0))
+
+    def rank(self, relaxation: Relaxation, most: int) -> list[list[float]]:
+        """The `most` best fractional quantities: score, quantity, down and up gain, and observations."""
+        if relaxation.values is None:
+            return []
+        values = np.ascontiguousarray(relaxation.values, dtype=np.float64)
+        lower, upper = np.asarray(relaxation.lower, np.int32), np.asarray(relaxation.upper, np.int32)
+        if not len(values) == len(lower) == len(upper) == len(self._candidates):
+            raise ValueError(f"a relaxation needs one value and range per quantity ({len(self._candidates)})")
+        found = _score(self.gains, self.counts, values, lower, upper, self._candidates)
+        return sorted(self._candidates[:found].tolist(), reverse=True)[:most]
+
+
+@step
+def product_score(down: float, up: float) -> float:
+    """Achterberg's (2007) product rule, with a floor that is free of the unit of cost."""
+    larger = max(down, up)
+    return larger * max(min(down, up), 1e-6 * larger)
+
+
+@kernel
+def _record(gains: FloatArray, counts: FloatArray, quantity: int, shift: float, gain: float) -> None:
+    side = UP if shift > 0 else DOWN
+    for row in (quantity, len(gains) - 1):
+        gains[row, side] += gain / abs(shift)
+        counts[row, side] += 1
+
+
+@step
+def _mean_gain(gains: FloatArray, counts: FloatArray, quantity: int, side: int) -> float:
+    row = quantity if counts[quantity, side] else len(gains) - 1
+    return gains[row, side] / counts[row, side] if counts[row, side] else 0.0
+
+
+@kernel
+def _score(
+    gains: FloatArray, counts: FloatArray, values: FloatArray, lower: IntArray, upper: IntArray, out: FloatArray
+) -> int:
+    found = 0
+    for quantity in range(len(values)):
+        fraction = values[quantity] - floor(values[quantity])
+        if INTEGRALITY < fraction < 1 - INTEGRALITY and lower[quantity] < upper[quantity]:
+            down = fraction * _mean_gain(gains, counts, quantity, DOWN)
+            up = (1 - fraction) * _mean_gain(gains, counts, quantity, UP)
+            # With no gain to go by, the negative score ranks by fractionality.
+            out[found, 0] = product_score(down, up) if down + up > 0 else -abs(fraction - 0.5)
+            out[found, 1], out[found, 2], out[found, 3] = quantity, down, up
+            out[found, 4] = min(counts[quantity, DOWN], counts[quantity, UP])
+            found += 1
+    return found

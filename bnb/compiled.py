@@ -1,0 +1,47 @@
+"""How functions are compiled with Numba.
+
+A `kernel` is called from Python and is cached on disk. A `step` is compiled into the kernels that call it,
+and stays an ordinary function when Python calls it. Neither may allocate: without Numba's reference
+counting, passing a tuple of arrays costs no atomic operations.
+"""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from numba import njit
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, which lets them vectorise. Infinities and NaNs keep their meaning.
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+
+
+def step(function: Function) -> Function:
+    """Let kernels call `function`."""
+    return register_jitable(**OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on its first call. It may call the steps of its own top-level package.
+
+    Numba's cache does not notice that a step in another file has changed, so the cache entry is named
+    after a digest of all of that package's compiled code.
+    """
+    function.__qualname__ += "_" + _digest(function.__module__.partition(".")[0])
+    return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+
+
+@cache
+def _digest(package: str) -> str:
+    digest = hashlib.sha256(repr(sorted(OPTIONS["fastmath"])).encode())
+    for folder in getattr(sys.modules[package], "__path__", ()):
+        for path in sorted(Path(folder).rglob("*.py")):
+            source = path.read_bytes()
+            if b"@step" in source or b"NamedTuple" in source:
+                digest.update(source)
+    return digest.hexdigest()[:8]

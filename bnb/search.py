@@ -1,0 +1,249 @@
+"""The branch-and-bound loop."""
+
+from collections.abc import Callable, Iterable, Sequence
+from math import inf, isnan
+from typing import Any
+
+import numpy as np
+
+from bnb.children import make_children
+from bnb.clock import Clock
+from bnb.frontier import Frontier
+from bnb.node import Decision, Incumbent, IntArray, Node, Outcome, Relaxation, Status
+from bnb.protocols import Bounding, Branching, Heuristic, Problem, Seed, Selection
+from bnb.statistics import Usage, name_of
+
+ROUNDING = 1e-9
+"""A bound within this fraction of the incumbent's cost equals it. No finer gap can be proved."""
+
+_EVENTS = ("start", "tick", "next_node", "node_bounded", "node_closed", "incumbent_found", "finish")
+
+
+class Search:
+    """One run of branch and bound on a minimisation `problem`. Plug-ins get it as their view of the run.
+
+    `bound` is valid at every moment: it counts the open nodes, the node in hand, and all that was dropped
+    within the relative `gap`. Only solutions cheaper than `cutoff` are looked for, if one is given.
+    Past `max_open_nodes` the search goes depth-first.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        bounding: Bounding,
+        branching: Branching,
+        selection: Selection,
+        *,
+        seeds: Sequence[Seed] = (),
+        heuristics: Sequence[Heuristic] = (),
+        observers: Sequence[object] = (),
+        gap: float = 1e-4,
+        cutoff: float = inf,
+        max_open_nodes: float = inf,
+        seed: int = 0,
+        clock: Clock | None = None,
+    ) -> None:
+        self.problem: Any = problem
+        self.bounding, self.branching, self.selection = bounding, branching, selection
+        self.gap_limit = gap
+        self.seed = seed
+        self.clock = clock or Clock()
+        self.frontier = Frontier(selection, max_open_nodes)
+        self.incumbent: Incumbent | None = None
+        self.objective = inf
+        self.cutoff = cutoff
+        """A node with this bound or more is not worth searching."""
+        self.dropped = inf
+        """The least bound of all that was closed without being branched."""
+        self.nodes = 0
+        """How many nodes have been bounded."""
+        self.created = 0
+        self.root_bound: float | None = None
+        self.status: Status | None = None
+
+        self._bounding = Usage("bounding", name_of(bounding))
+        self._branching = Usage("branching", name_of(branching))
+        self._selection = Usage("selection", name_of(selection))
+        self._seeds = [(plugin, Usage("seed", name_of(plugin))) for plugin in seeds]
+        self._heuristics = [(plugin, Usage("heuristic", name_of(plugin))) for plugin in heuristics]
+        plugins = {id(one): one for one in (bounding, branching, selection, *seeds, *heuristics, *observers)}
+        self._listeners: dict[str, list[Callable[..., None]]] = {
+            event: [getattr(one, event) for one in plugins.values() if callable(getattr(one, event, None))]
+            for event in _EVENTS
+        }
+        self._eager = bool(getattr(selection, "eager", False))
+
+    def run(self) -> "Search":
+        """Search until no node is open or an observer calls `stop`. Ctrl-C counts as such a call."""
+        try:
+            self._begin()
+            while self.frontier and not self._should_end():
+                node = self._select()
+                if node.bound >= self.cutoff:
+                    self._close(node, Outcome.PRUNED)
+                elif node.relaxation is not None:
+                    self._expand(node, node.relaxation)
+                elif relaxation := self._relax(node):
+                    if self._eager:
+                        self.frontier.put_back(node)
+                    else:
+                        self._expand(node, relaxation)
+        except KeyboardInterrupt:
+            self.frontier.recount()
+            self.stop(Status.INTERRUPTED)
+        self._end()
+        return self
+
+    def stop(self, status: Status) -> None:
+        """End the search as soon as the running step allows."""
+        self.status = self.status or Status(status)
+
+    def should_stop(self) -> bool:
+        """Whether a limit is reached. A plug-in that works for long asks this now and then."""
+        for tick in self._listeners["tick"]:
+            tick(self)
+        return self.status is not None
+
+    def offer(self, solution: Any, source: str) -> bool:
+        """Check `solution`, and keep it if it is the best so far. Says whether it was kept."""
+        objective = self.problem.evaluate(solution)
+        if objective is None or not objective < self.objective:
+            return False
+        self.incumbent = Incumbent(solution, float(objective), source, self.nodes, self.clock.seconds())
+        self.objective = self.incumbent.objective
+        # Stay a little inside the gap, so that rounding cannot push the reported one past it.
+        margin = max(self.gap_limit * (1 - 1e-6), ROUNDING * (1 - 1e-6))
+        self.cutoff = min(self.cutoff, self.objective - margin * abs(self.objective))
+        self._notify("incumbent_found", self.incumbent)
+        return True
+
+    def ranges(self, node: Node) -> tuple[IntArray, IntArray]:
+        """New arrays with the least and the greatest value that `node` allows for each quantity."""
+        lower, upper = np.array(self.problem.lower, np.int32), np.array(self.problem.upper, np.int32)
+        for quantity, least, greatest in node.decisions():
+            lower[quantity], upper[quantity] = max(least, lower[quantity]), min(greatest, upper[quantity])
+        return lower, upper
+
+    def probe(self, node: Node, relaxation: Relaxation, decision: Decision) -> float:
+        """A bound for the child that `decision` would make of `node`."""
+        if hasattr(self.bounding, "probe"):
+            return self.bounding.probe(node, relaxation, decision, self)
+        child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)
+        trial = self.bounding.bound(child, self)
+        return min(trial.bound, trial.discarded)
+
+    @property
+    def bound(self) -> float:
+        """No solution costs less than this."""
+        least_cost = -inf if self.created else getattr(self.problem, "least_cost", -inf)
+        bound = min(self.frontier.bound, self.dropped) if self.created else least_cost
+        if self.incumbent and bound >= self.objective - ROUNDING * abs(self.objective):
+            return self.objective
+        return float(bound)
+
+    @property
+    def gap(self) -> float:
+        """(objective - bound) / |objective|; infinite without an incumbent."""
+        distance = self.objective - self.bound if self.incumbent else inf
+        return distance / abs(self.objective) if 0 < abs(self.objective) < inf else inf if distance else 0.0
+
+    @property
+    def statistics(self) -> list[Usage]:
+        """An account of each plug-in."""
+        others = (usage for _, usage in (*self._seeds, *self._heuristics))
+        return [self._bounding, self._branching, self._selection, *others]
+
+    def _begin(self) -> None:
+        while len(self.selection):  # left over from a search that was stopped
+            self.selection.pop()
+        self._notify("start")
+        if not self.created:  # else an observer has restored a saved tree
+            least_cost = self.bound
+            self.frontier.add([Node(0, None, None, 0, least_cost, least_cost)])
+            self.created = 1
+            for plugin, usage in self._seeds:
+                self._collect(usage, plugin.seed, self)
+
+    def _should_end(self) -> bool:
+        for listener in self._listeners["next_node"]:
+            listener(self)
+        return self.should_stop()
+
+    def _select(self) -> Node:
+        began = self.clock.seconds()
+        node = self.frontier.take()
+        self._charge(self._selection, began)
+        return node
+
+    def _relax(self, node: Node) -> Relaxation | None:
+        """Bound `node`. Returns its relaxation, or `None` if that closes the node."""
+        began = self.clock.seconds()
+        relaxation = self.bounding.bound(node, self)
+        self._charge(self._bounding, began)
+        if isnan(relaxation.bound):
+            raise RuntimeError(f"{self._bounding.name} gave the bound NaN at {node!r}")
+        self.nodes += 1
+        node.relaxation, node.warm_start = relaxation, None
+        self.dropped = min(self.dropped, relaxation.discarded)
+        self.frontier.raise_bound(node, relaxation.bound)
+        if node.parent is None:
+            self.root_bound = float(relaxation.bound)
+        if relaxation.solution is not None:
+            self._bounding.solutions += self.offer(relaxation.solution, self._bounding.name)
+        for listener in self._listeners["node_bounded"]:
+            listener(node, relaxation, self)
+        if node.bound >= self.cutoff:
+            self._close(node, Outcome.PRUNED if relaxation.solution is None else Outcome.SOLVED)
+            return None
+        if relaxation.lower is None or relaxation.upper is None:
+            relaxation.lower, relaxation.upper = self.ranges(node)
+        return relaxation
+
+    def _expand(self, node: Node, relaxation: Relaxation) -> None:
+        """Run the heuristics, then branch. At a stop the node stays open."""
+        for plugin, usage in self._heuristics:
+            if self.status is None and node.bound < self.cutoff:
+                self._collect(usage, plugin.propose, node, relaxation, self)
+        if node.bound >= self.cutoff:
+            self._close(node, Outcome.PRUNED)
+        elif self.status is None:
+            began = self.clock.seconds()
+            choice = self.branching.branch(node, relaxation, self)
+            self._charge(self._branching, began)
+            children = make_children(node, relaxation, choice, self.created)
+            self.created += len(children)
+            self.frontier.add(children)
+            # A leaf that its bounding could not close is given up, and its bound keeps the gap open.
+            self._close(node, Outcome.BRANCHED if children else Outcome.PRUNED)
+
+    def _close(self, node: Node, outcome: Outcome) -> None:
+        if outcome is not Outcome.BRANCHED:
+            self.dropped = min(self.dropped, node.bound)
+        node.outcome = Outcome.INFEASIBLE if node.bound == inf else outcome
+        self.frontier.remove(node)
+        for listener in self._listeners["node_closed"]:
+            listener(node, self)
+        node.relaxation = node.warm_start = None
+
+    def _collect(self, usage: Usage, find: Callable[..., Iterable[Any] | None], *arguments: Any) -> None:
+        began = self.clock.seconds()
+        for solution in find(*arguments) or ():
+            usage.solutions += self.offer(solution, usage.name)
+        self._charge(usage, began)
+
+    def _charge(self, usage: Usage, began: float) -> None:
+        usage.calls += 1
+        usage.seconds += self.clock.seconds() - began
+
+    def _notify(self, event: str, *arguments: Any) -> None:
+        for listener in self._listeners[event]:
+            listener(*arguments, self)
+
+    def _end(self) -> None:
+        """The status follows from the numbers, never from the way in which the loop ended."""
+        if self.incumbent and self.gap <= self.gap_limit:
+            self.status = Status.OPTIMAL
+        elif self.bound == inf:
+            self.status = Status.INFEASIBLE
+        self.stop(Status.INTERRUPTED)
+        self._notify("finish")

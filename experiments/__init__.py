@@ -1,0 +1,1 @@
+"""The laboratory: comparisons, benchmarks against peers, and the papers' tables."""

@@ -1,0 +1,153 @@
+"""HiGHS and SCIP as rivals, on one thread. They never solve anything for the product."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.util import find_spec
+from math import inf, isfinite
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from instances import InputError, Instance
+from instances.formulations import Mip, formulate
+
+
+class Limits(NamedTuple):
+    """When a run stops."""
+
+    gap: float = 1e-4
+    time_limit: float | None = None
+    node_limit: int | None = None
+
+
+class Answer(NamedTuple):
+    """What a rival reports. `seconds` covers its solve call alone, not the building of the model."""
+
+    status: str
+    objective: float | None
+    bound: float | None
+    nodes: int
+    seconds: float
+    version: str
+
+
+@dataclass(frozen=True)
+class Peer:
+    """A solver, and the formulation that it gets."""
+
+    package: str
+    run: Callable[[Mip, Limits, int], Answer]
+    facility_location: bool = False
+
+    def require(self) -> None:
+        """Refuse to go on if the solver is not installed."""
+        if find_spec(self.package) is None:
+            raise InputError(f"{self.package} is not installed; in a checkout, run: pip install '.[peers]'")
+
+    def solve(self, instance: Instance, limits: Limits, seed: int) -> Answer:
+        return self.run(formulate(instance, self.facility_location), limits, seed)
+
+
+def load_highs(mip: Mip) -> Any:
+    """A quiet, single-threaded HiGHS that holds `mip`."""
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.resetGlobalScheduler(True)  # a scheduler that is left with more threads would refuse the run
+    matrix, columns = mip.matrix(), np.arange(len(mip.cost), dtype=np.int32)
+    highs.addVars(len(columns), np.zeros(len(columns)), mip.upper)
+    highs.changeColsCost(len(columns), columns, mip.cost)
+    highs.changeColsIntegrality(len(columns), columns, mip.is_whole.astype(np.uint8))
+    highs.addRows(matrix.shape[0], mip.row_lower, mip.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+    highs.changeObjectiveOffset(mip.offset)
+    return highs
+
+
+def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
+    highs = load_highs(mip)
+    options = {
+        "mip_rel_gap": float(limits.gap),
+        "random_seed": seed,
+        "time_limit": inf if limits.time_limit is None else float(limits.time_limit),
+        "mip_max_nodes": 2**31 - 1 if limits.node_limit is None else limits.node_limit,
+    }
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    began = perf_counter()
+    highs.run()
+    seconds, info = perf_counter() - began, highs.getInfo()
+    statuses = {
+        "kOptimal": "optimal",
+        "kInfeasible": "infeasible",
+        "kUnboundedOrInfeasible": "infeasible",
+        "kTimeLimit": "time_limit",
+        "kSolutionLimit": "node_limit",
+    }
+    status = _known("HiGHS", statuses, highs.getModelStatus().name)
+    objective = info.objective_function_value if info.primal_solution_status == 2 else None
+    bound = info.mip_dual_bound if status != "infeasible" and isfinite(info.mip_dual_bound) else None
+    return Answer(status, objective, bound, max(info.mip_node_count, 0), seconds, f"HiGHS {highs.version()}")
+
+
+def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
+    from pyscipopt import ExprCons, Model, quicksum
+
+    model = Model()
+    model.hideOutput()
+    variables = [
+        model.addVar(vtype="I" if whole else "C", ub=_or_none(upper), obj=cost)
+        for cost, upper, whole in zip(mip.cost.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
+    ]
+    matrix = mip.matrix()
+    for row, (lower, upper) in enumerate(zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        terms = zip(matrix.data[entries].tolist(), matrix.indices[entries], strict=True)
+        activity = quicksum(value * variables[column] for value, column in terms)
+        model.addCons(ExprCons(activity, _or_none(lower), _or_none(upper)))
+    model.addObjoffset(mip.offset)
+    model.setParams(
+        {
+            "limits/gap": limits.gap,
+            "limits/time": 1e20 if limits.time_limit is None else limits.time_limit,
+            "limits/totalnodes": -1 if limits.node_limit is None else limits.node_limit,
+            "lp/threads": 1,
+            "randomization/randomseedshift": seed,
+        }
+    )
+    began = perf_counter()
+    model.optimize()
+    seconds = perf_counter() - began
+    statuses = {
+        "optimal": "optimal",
+        "gaplimit": "optimal",
+        "infeasible": "infeasible",
+        "inforunbd": "infeasible",
+        "timelimit": "time_limit",
+        "totalnodelimit": "node_limit",
+    }
+    status = _known("SCIP", statuses, model.getStatus())
+    objective = model.getPrimalbound() if model.getNSols() else None
+    bound = None if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
+    return Answer(status, objective, bound, model.getNTotalNodes(), seconds, f"SCIP {model.version()}")
+
+
+def _known(solver: str, statuses: dict[str, str], status: str) -> str:
+    if status in ("userinterrupt", "kInterrupt"):
+        raise KeyboardInterrupt
+    if status not in statuses:
+        raise RuntimeError(f"{solver} ended with the status {status}")
+    return statuses[status]
+
+
+def _or_none(limit: float) -> float | None:
+    return limit if isfinite(limit) else None
+
+
+PEERS = {
+    "highs": Peer("highspy", _highs),
+    "highs-fl": Peer("highspy", _highs, facility_location=True),
+    "scip": Peer("pyscipopt", _scip),
+}

@@ -1,0 +1,15 @@
+"""Each model as a mixed-integer program."""
+
+from instances.formulations import lots
+from instances.formulations.mip import Mip
+from instances.models import Instance
+
+__all__ = ["Mip", "formulate"]
+
+_MODULES = {"clsp": lots, "parallel": lots}
+
+
+def formulate(instance: Instance, facility_location: bool = False) -> Mip:
+    """The textbook formulation, or the larger and tighter facility-location one."""
+    module = _MODULES[instance.model]
+    return module.facility_location(instance) if facility_location else module.textbook(instance)

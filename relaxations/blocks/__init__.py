@@ -1,0 +1,1 @@
+"""Block kernels: the small problems that are left once the linking rows are priced."""

@@ -1,0 +1,57 @@
+"""The two questions that a block answers.
+
+A block has a vector of variables. The first few are whole-number quantities, which a node confines to
+`lower` and `upper`. A *pattern* is a value for every variable that satisfies the block's own constraints.
+
+A model keeps its blocks' data in a named tuple, and registers its two kernels for that class. The calls
+below are resolved from the tuple's type when a kernel is compiled: each model gets its own copy of the
+bounding code, with no dispatch at run time, and Numba can cache it.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba.extending import overload
+
+from bnb.compiled import OPTIONS
+from bnb.node import FloatArray, IntArray
+
+_KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
+
+
+def register(data: type, cheapest: Callable[..., float], restricted: Callable[..., float]) -> None:
+    """Name the steps that answer `cheapest_pattern` and `restricted_costs` for blocks of the class `data`."""
+    _KERNELS[data] = cheapest, restricted
+
+
+def cheapest_pattern(
+    blocks: Any, block: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+) -> float:
+    """Write the pattern that minimises `price @ pattern`, and return that cost: infinite if there is none."""
+    return _KERNELS[type(blocks)][0](blocks, block, price, lower, upper, pattern)
+
+
+def restricted_costs(
+    blocks: Any,
+    block: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    lowered: FloatArray,
+    raised: FloatArray,
+) -> float:
+    """Return the cheapest pattern's cost, and write for each free quantity what it becomes
+
+    if the quantity may not take its greatest value (`lowered`), or not its least (`raised`).
+    """
+    return _KERNELS[type(blocks)][1](blocks, block, price, lower, upper, lowered, raised)
+
+
+@overload(cheapest_pattern, jit_options=OPTIONS, strict=False)  # type: ignore[untyped-decorator]
+def _find_cheapest(blocks: Any, *_: Any) -> Callable[..., Any]:
+    return _KERNELS[blocks.instance_class][0]
+
+
+@overload(restricted_costs, jit_options=OPTIONS, strict=False)  # type: ignore[untyped-decorator]
+def _find_restricted(blocks: Any, *_: Any) -> Callable[..., Any]:
+    return _KERNELS[blocks.instance_class][1]

@@ -1,0 +1,1 @@
+"""Each model as blocks and linking rows."""

@@ -1,0 +1,36 @@
+"""`clsp` and `parallel`: a Wagner-Whitin block per item, tied by the machines' capacities."""
+
+import numpy as np
+
+from bnb.node import FloatArray
+from instances import Instance, Plan
+from instances.models.base import remaining
+from relaxations.blocks.wagner_whitin import make_items
+from relaxations.master import Rows
+from relaxations.problem import LotSizing
+
+
+class Machines(LotSizing):
+    """The decomposition of Toledo and Armentano (2007, section 3.1).
+
+    The blocks meet the net demand. Holding what is left of the initial stock is a constant.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
+        shop, (items, machines, periods) = instance.shop, instance.shape
+        parts = (shop.setup_cost.reshape(items, -1), shop.unit_cost.reshape(items, -1), instance.holding_cost)
+        cost = np.concatenate(parts, axis=1)
+        offset = (instance.holding_cost * instance.leftover_stock).sum()
+        most_made = remaining(instance.net_demand)
+
+        rows = Rows()
+        self._add_capacity(rows, cost.shape[1], most_made)
+        self.master = rows.master(make_items(instance.net_demand), cost, [machines * periods] * items, offset)
+        self.lower, self.upper = self._setup_ranges()
+        dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
+        self.ceiling = 2 * float(offset + shop.setup_cost.sum() + dearest_unit @ most_made[:, 0]) or 1.0
+
+    def plan(self, point: FloatArray) -> Plan:
+        production = self._lots(point)
+        return Plan(production, production > 0)

@@ -1,0 +1,104 @@
+"""A lot-sizing instance as a problem for the tree."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from math import inf, prod
+
+import numpy as np
+
+from bnb import Decision, Relaxation
+from bnb.node import FloatArray, IntArray
+from instances import Instance, Plan, check_plan
+from relaxations.master import Master, Rows
+
+
+class LotSizing(ABC):
+    """An instance, its whole-number quantities, and its decomposition into blocks and linking rows.
+
+    The first `setups` quantities are the setups, in the order of `[item, machine, period]`. Any others are
+    the model's own. The first blocks are the items; each has its setups, then its production, then the rest.
+    A plug-in finds this object at `search.problem`.
+    """
+
+    lower: IntArray
+    upper: IntArray
+    master: Master
+    ceiling: float
+    """Above the cost of the best plan of any node that has one. A bound past it proves infeasibility."""
+    least_cost = 0.0
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.setups = prod(instance.shape)
+
+    @abstractmethod
+    def plan(self, point: FloatArray) -> Plan:
+        """The plan at a `point[block, variable]` whose quantities are whole."""
+
+    def evaluate(self, solution: Plan) -> float | None:
+        """The checker's verdict on a plan."""
+        audit = check_plan(self.instance, solution)
+        return audit.cost if audit.feasible else None
+
+    def setup(self, item: int, machine: int, period: int) -> int:
+        """The quantity that is this setup."""
+        return int(np.ravel_multi_index((item, machine, period), self.instance.shape))
+
+    def locate(self, quantity: int) -> tuple[int, int, int]:
+        """The item, machine and period of a setup."""
+        item, machine, period = np.unravel_index(quantity, self.instance.shape)
+        return int(item), int(machine), int(period)
+
+    def describe(self, decision: Decision) -> str:
+        """A decision in the model's words."""
+        item, machine, period = self.locate(decision.quantity)
+        place = self.instance.where(i=item, j=machine, t=period)
+        return f"{'setup' if decision.lower else 'no setup'}: {place}"
+
+    def quantities(self, plan: Plan) -> IntArray:
+        """The value of each quantity in `plan`."""
+        return plan.setup.ravel().astype(np.int32)
+
+    def production(self, point: FloatArray) -> FloatArray:
+        """The production at `point`, as a new `[item, machine, period]` array."""
+        items, machines, periods = self.instance.shape
+        return point[:items, machines * periods : 2 * machines * periods].reshape(items, machines, periods).copy()
+
+    def trimmed(self, bound: float) -> float:
+        """`bound`, or infinity if it proves that there is no plan."""
+        return inf if bound >= self.ceiling else bound
+
+    def _lots(self, point: FloatArray) -> FloatArray:
+        """The production at `point` in the shape of a plan, without the traces under setups that round to 0."""
+        items, machines, periods = self.instance.shape
+        is_set_up = point[:items, : machines * periods].reshape(items, machines, periods) > 0.5
+        return (self.production(point) * is_set_up).reshape(self.instance.plan_shape)
+
+    def _setup_ranges(self) -> tuple[IntArray, IntArray]:
+        upper = np.repeat(self.instance.shop.eligible.ravel(), self.instance.shape[2]).astype(np.int32)
+        return np.zeros_like(upper), upper
+
+    def _add_capacity(self, rows: Rows, width: int, most_made: FloatArray) -> None:
+        """A row per machine and period, unless capacity is unlimited. `most_made[item, period]` caps a lot."""
+        shop, (items, machines, periods) = self.instance.shop, self.instance.shape
+        if np.isinf(shop.capacity).all():
+            return
+        usable = shop.eligible[:, :, None]
+        most_load = ((shop.unit_time * most_made[:, None] + shop.setup_time) * usable).sum(axis=0)
+        limit = np.minimum(shop.capacity, 2 * most_load)  # a limit that cannot bind must not set the scale
+        row = rows.add(limit, np.maximum(limit, 1e-4 * most_load / periods))
+        setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
+        rows.put(row, setup, shop.setup_time * usable)
+        rows.put(row, setup + machines * periods, shop.unit_time * usable)
+
+
+@dataclass(slots=True, eq=False)
+class PricedRelaxation(Relaxation):
+    """What the built-in boundings know beyond a plain `Relaxation`."""
+
+    prices: FloatArray | None = None
+    """The multipliers of the scaled linking rows."""
+    point: FloatArray | None = None
+    """The relaxed solution, `[block, variable]`."""
+    basis: object = None
+    """The bounding's own state, for probing."""

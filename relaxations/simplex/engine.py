@@ -1,0 +1,103 @@
+"""The dual simplex as an object: its memory, and calls short enough to keep a time limit."""
+
+from collections.abc import Callable
+from math import inf, prod
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.node import FloatArray, IntArray
+from relaxations.lagrangian import make_pricing
+from relaxations.master import Master
+from relaxations.simplex.basis import Basis, Scratch
+from relaxations.simplex.iteration import NO_BASIS, UNFINISHED, optimise
+
+Snapshot = NDArray[np.uint8]
+
+_WORK_PER_CALL = 4_000_000  # array entries touched, about 20 ms
+_MOST_RESTARTS = 8
+
+
+class Ending(NamedTuple):
+    """How a solve ended: one of the codes of `iteration`, a valid bound, and that of what was fixed away."""
+
+    code: int
+    bound: float
+    discarded: float
+
+
+class DualSimplex:
+    """One basis of `master`, in one piece of memory, so that saving or restoring it is a single copy."""
+
+    def __init__(self, master: Master) -> None:
+        (blocks, width), rows, quantities = master.cost.shape, len(master.limit), int(master.first[-1])
+        self.master = master
+        self.memory, parts = _one_allocation(
+            floats=[(rows,), (rows,), (rows, rows), (blocks + rows, width)],
+            integers=[(rows,), (quantities,), (quantities,), (1,)],
+        )
+        self.basis = Basis(*parts)
+        self.pricing = make_pricing(master)
+        self.point, self.values = np.zeros((blocks, width)), np.zeros(quantities)
+        self.pivots = 0
+        self._work = Scratch(
+            weights=np.zeros(blocks + rows),
+            forbidden=np.zeros(blocks + rows, np.int32),
+            slots_of=np.zeros(blocks, np.int32),
+            active=np.zeros(blocks, np.int32),
+            direction=np.zeros(rows),
+            drift=np.zeros((blocks, width)),
+            trial=np.zeros(width),
+            entering=np.zeros(width),
+            column=np.zeros(rows),
+            square=np.zeros((rows, rows)),
+        )
+        self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * blocks * width + rows * rows))
+        self._most_pivots = 2000 + 200 * rows + 20 * blocks
+
+    def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
+        """Forget the basis, and begin at `prices`, or at 0."""
+        self.basis.prices[:] = 0.0 if prices is None else prices
+        self.basis.lower[:], self.basis.upper[:], self.basis.age[0] = lower, upper, NO_BASIS
+
+    def save(self) -> Snapshot:
+        return self.memory.copy()
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self.memory[:] = snapshot
+
+    def narrow(self, quantity: int, lower: int, upper: int) -> None:
+        """Confine a quantity further. The basis stays dual feasible."""
+        basis = self.basis
+        basis.lower[quantity] = max(lower, basis.lower[quantity])
+        basis.upper[quantity] = min(upper, basis.upper[quantity])
+
+    def solve(
+        self, cutoff: float, wanted: int, should_stop: Callable[[], bool], most_pivots: int | None = None
+    ) -> Ending:
+        """Pivot until the master is solved, the finite `cutoff` is reached, or it is time to stop."""
+        left, restarts, best = most_pivots or self._most_pivots, 0, -inf
+        while True:
+            allowed = min(left, self._pivots_per_call)
+            code, bound, discarded, pivots = optimise(
+                self.master, self.basis, self._work, self.pricing, self.point, self.values, cutoff, allowed, wanted
+            )
+            self.pivots += pivots
+            if code != UNFINISHED:
+                return Ending(code, bound, discarded)
+            left, best = left - pivots, max(best, bound)
+            restarts += self.basis.age[0] == NO_BASIS
+            if left <= 0 or restarts > _MOST_RESTARTS or should_stop():
+                return Ending(UNFINISHED, best, inf)
+
+
+def _one_allocation(floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]) -> tuple[Snapshot, list[Any]]:
+    """A buffer, and arrays of the given shapes that are views of it."""
+    layout = [(shape, np.float64, 8 * prod(shape)) for shape in floats]
+    layout += [(shape, np.int32, 4 * prod(shape)) for shape in integers]  # type: ignore[misc]
+    memory, start, views = np.zeros(sum(size for *_, size in layout), np.uint8), 0, []
+    for shape, dtype, size in layout:
+        views.append(memory[start : start + size].view(dtype).reshape(shape))
+        start += size
+    return memory, views

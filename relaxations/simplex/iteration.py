@@ -1,0 +1,202 @@
+"""The pivoting loop, and the certified result that it ends with."""
+
+from math import inf, sqrt
+
+from bnb.compiled import kernel, step
+from bnb.node import INTEGRALITY, FloatArray
+from relaxations.blocks.interface import cheapest_pattern
+from relaxations.lagrangian import Pricing, dual_value, fix_by_penalty, penalise, price_variables
+from relaxations.master import Master, add_prices
+from relaxations.simplex.basis import (
+    DUAL_TOLERANCE,
+    PRIMAL_TOLERANCE,
+    Basis,
+    Scratch,
+    compute_weights,
+    exchange,
+    move_key_to_slot,
+    move_prices,
+    refactorise,
+    replace_key,
+    restart,
+    sum_rows_of,
+    survey,
+)
+from relaxations.simplex.ratio_test import NOBODY, ratio_test
+from relaxations.vectors import add_scaled, dot, fill
+
+# How a call ends.
+UNFINISHED, CUT_OFF, FRACTIONAL, WHOLE = range(4)
+# What it is asked for besides the bound.
+BOUND_ONLY, WITH_POINT, WITH_FIXING = range(3)
+
+NO_BASIS = -1  # the age of a basis of which only the prices are set
+_REFACTORISE_AFTER = 60  # pivots
+_STALL = 20  # pivots without progress, before the leaving variable is drawn at random
+_AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
+
+
+@kernel
+def optimise(
+    master: Master,
+    basis: Basis,
+    work: Scratch,
+    pricing: Pricing,
+    point: FloatArray,
+    values: FloatArray,
+    cutoff: float,
+    most_pivots: int,
+    wanted: int,
+) -> tuple[int, float, float, int]:
+    """Pivot until the master is solved or its bound reaches the finite `cutoff`.
+
+    Returns how it ended, the bound, the least bound of what fixing cut away, and the number of pivots.
+    The bound is the Lagrangian at the final prices, never the simplex's own objective.
+    """
+    ending, objective, pivots = _pivot(master, basis, work, pricing, cutoff, most_pivots)
+    if ending == FRACTIONAL and wanted == WITH_FIXING:
+        bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
+    else:
+        bound = dual_value(master, basis.prices, basis.lower, basis.upper, pricing)
+    if bound >= cutoff:
+        return CUT_OFF, bound, inf, pivots
+    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(master, basis)):
+        basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
+        return UNFINISHED, bound, inf, pivots
+    if ending == UNFINISHED or wanted == BOUND_ONLY:
+        return ending, bound, inf, pivots
+    discarded = inf
+    if wanted == WITH_FIXING:
+        discarded = fix_by_penalty(pricing.penalties, cutoff, basis.lower, basis.upper)
+    is_whole = _write_point(master, basis, work, point, values)
+    return WHOLE if is_whole else FRACTIONAL, bound, discarded, pivots
+
+
+@step
+def _pivot(
+    master: Master, basis: Basis, work: Scratch, pricing: Pricing, cutoff: float, most_pivots: int
+) -> tuple[int, float, int]:
+    """The dual simplex proper. Returns how it ended, its objective and the number of pivots."""
+    blocks, stalled, best = len(master.cost), 0, -inf
+    for pivots in range(most_pivots + 1):
+        if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(master, basis, work, pricing):
+            basis.age[0] = NO_BASIS
+        is_fresh = basis.age[0] == NO_BASIS
+        if is_fresh and restart(master, basis, pricing) == inf:
+            return CUT_OFF, inf, pivots
+        if is_fresh or pivots == 0:
+            survey(master, basis, work)
+        objective = _objective(master, basis, work, pricing)
+        if objective >= cutoff + 1e-12 * abs(cutoff):
+            return CUT_OFF, objective, pivots
+        slack = DUAL_TOLERANCE * abs(objective)
+        stalled, best = 0 if objective > best + slack else stalled + 1, max(best, objective)
+
+        compute_weights(basis, work.weights)
+        leaving = _choose_leaving(master, basis, work, pivots if stalled > _STALL else 0)
+        if leaving < 0 or pivots == most_pivots:
+            return FRACTIONAL if leaving < 0 else UNFINISHED, objective, pivots
+        slot = move_key_to_slot(master, basis, work, leaving) if leaving < blocks else leaving - blocks
+        slope = _aim(master, basis, work, slot)
+        reach = (2 * (cutoff - objective) + 1e-9 * abs(cutoff)) / slope
+        length, owner = ratio_test(master, basis, work, pricing, slope, reach, slack)
+        move_prices(master, basis, work.direction, length, slot)
+        if owner == NOBODY:
+            return CUT_OFF, objective, pivots + 1
+        if owner < 0:
+            basis.prices[~owner] = 0.0
+        exchange(master, basis, work, slot, owner)
+    return UNFINISHED, best, most_pivots
+
+
+@step
+def _objective(master: Master, basis: Basis, work: Scratch, pricing: Pricing) -> float:
+    """The keys' Lagrangian cost. A forbidden key with no slot to give way to is replaced first."""
+    price_variables(master, basis.prices, pricing.priced)
+    total = master.offset - dot(basis.prices, master.limit)
+    for block in range(len(master.cost)):
+        priced = pricing.priced[block]
+        if work.forbidden[block] and not work.slots_of[block]:
+            first, last = master.first[block], master.first[block + 1]
+            lower, upper = basis.lower[first:last], basis.upper[first:last]
+            if cheapest_pattern(master.blocks, block, priced, lower, upper, work.entering) == inf:
+                return inf
+            replace_key(master, basis, block, work.entering)
+            work.forbidden[block] = False
+        total += dot(basis.patterns[block], priced)
+    return total
+
+
+@step
+def _rent(master: Master, basis: Basis) -> float:
+    """The size of the terms that cancel in the objective."""
+    total = 0.0
+    for row in range(len(basis.prices)):
+        total += abs(basis.prices[row]) * max(abs(master.limit[row]), 1.0)
+    return total
+
+
+@step
+def _choose_leaving(master: Master, basis: Basis, work: Scratch, shuffle: int) -> int:
+    """Dual steepest edge: the infeasible variable along whose edge the bound rises fastest, or -1.
+
+    A nonzero `shuffle` weights the candidates pseudo-randomly, which breaks a cycle.
+    """
+    blocks, leaving, steepest = len(master.cost), -1, 0.0
+    for index in range(len(work.weights)):
+        weight, must_be_zero = work.weights[index], work.forbidden[index] != 0
+        if index >= blocks and basis.owner[index - blocks] < 0:
+            row = ~basis.owner[index - blocks]
+            must_be_zero = master.is_balance[row] or basis.prices[row] != 0
+        if weight < -PRIMAL_TOLERANCE or (must_be_zero and weight > PRIMAL_TOLERANCE):
+            if index < blocks:
+                sum_rows_of(basis, index, work.column)
+            edge = work.column if index < blocks else basis.inverse[index - blocks]
+            length = dot(edge, edge)
+            if weight * weight <= 1e-26 * length:
+                continue  # a long row of the inverse has magnified the rounding of the residual
+            score = weight * weight / length
+            if shuffle:
+                score = 1.0 + (index + 1) * shuffle * 2654435761 % 1021
+            if score > steepest:
+                leaving, steepest = index, score
+    return leaving
+
+
+@step
+def _aim(master: Master, basis: Basis, work: Scratch, slot: int) -> float:
+    """Set the unit direction that keeps every tie but that of `slot`. Returns the objective's slope along it."""
+    edge, weight = basis.inverse[slot], work.weights[len(master.cost) + slot]
+    length = sqrt(dot(edge, edge))
+    fill(work.direction, 0.0)
+    add_scaled(edge, (1.0 if weight < 0 else -1.0) / length, work.direction)
+    for other in range(len(basis.owner)):
+        if basis.owner[other] < 0 and other != slot:
+            work.direction[~basis.owner[other]] = 0.0
+    fill(work.drift, 0.0)
+    add_prices(master.by_row, work.direction, work.drift)
+    return abs(weight) / length
+
+
+@step
+def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray, values: FloatArray) -> bool:
+    """Write the weighted sum of the basic patterns, and its quantities. Says whether those are all whole."""
+    blocks, is_whole = len(master.cost), True
+    fill(point, 0.0)
+    for index in range(len(work.weights)):
+        block = index if index < blocks else basis.owner[index - blocks]
+        weight = work.weights[index]
+        if block >= 0 and (weight <= PRIMAL_TOLERANCE / 100 or work.forbidden[index]):
+            weight = 0.0
+        if block >= 0:
+            add_scaled(basis.patterns[index], weight, point[block])
+            work.weights[block] = weight if index < blocks else work.weights[block] + weight
+    for block in range(blocks):
+        variables, first = point[block], master.first[block]
+        if work.weights[block] != 1:
+            for variable in range(len(variables)):
+                variables[variable] /= work.weights[block]
+        for quantity in range(master.first[block + 1] - first):
+            values[first + quantity] = value = variables[quantity]
+            is_whole &= abs(value - round(value)) <= INTEGRALITY
+    return is_whole
