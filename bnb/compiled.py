@@ -18,7 +18,12 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise. Infinities and NaNs keep their meaning.
-OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "forceinline": True,
+}
 
 
 def step(function: Function) -> Function:
@@ -32,8 +37,17 @@ def kernel(function: Function) -> Function:
     Numba's cache does not notice that a step in another file has changed, so the cache entry is named
     after a digest of all of that package's compiled code.
     """
+    return _cached(function, OPTIONS)
+
+
+def bundle_kernel(function: Function) -> Function:
+    """A `kernel` that takes a reference-counted argument, such as a `StructRef`."""
+    return _cached(function, OPTIONS | {"_nrt": True})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
     function.__qualname__ += "_" + _digest(function.__module__.partition(".")[0])
-    return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **options)(function)
 
 
 @cache

@@ -46,7 +46,8 @@ def stopping_on(search: Search, *signals: signal.Signals) -> Iterator[None]:
         search.stop(Status.INTERRUPTED)
 
     in_main_thread = threading.current_thread() is threading.main_thread()
-    previous = {number: signal.signal(number, interrupt) for number in signals if in_main_thread}
+    heeded = [number for number in signals if in_main_thread and signal.getsignal(number) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, interrupt) for number in heeded}
     try:
         yield
     finally:

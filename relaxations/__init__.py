@@ -1,1 +1,17 @@
-"""Bounds."""
+"""Bounds for lot sizing, and the branching rules that need to know the model."""
+
+from relaxations.ascent import Schedule
+from relaxations.branching import LargestSetupCost, TaHybridBranching
+from relaxations.exact_dual import ExactDual
+from relaxations.problem import LotSizing, PricedRelaxation
+from relaxations.subgradient import Subgradient
+
+__all__ = [
+    "ExactDual",
+    "LargestSetupCost",
+    "LotSizing",
+    "PricedRelaxation",
+    "Schedule",
+    "Subgradient",
+    "TaHybridBranching",
+]

@@ -1,7 +1,5 @@
 """The Lagrangian dual, solved exactly."""
 
-from math import inf
-
 import numpy as np
 
 from bnb import Decision, Node, Relaxation, Search
@@ -23,18 +21,19 @@ class ExactDual:
 
     def __init__(self, fixing: bool = True, probe_pivots: int = 25, basis_bytes: float = 2**29) -> None:
         self.fixing, self.probe_pivots, self.basis_bytes = fixing, probe_pivots, basis_bytes
+        self.root_prices: FloatArray | None = None
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        self._problem = search.problem
-        self.simplex = DualSimplex(search.problem.master)
+        if search.problem is not self._problem:
+            self._problem, self.simplex = search.problem, DualSimplex(search.problem.master)
         self._most_bases = self.basis_bytes / self.simplex.memory.nbytes
         self._last: tuple[Node, PricedRelaxation] | None = None
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
-        warm_start = node.warm_start
+        warm_start = node.warm_start if node.parent else self.root_prices
         if self._last and self._last[0] is node.parent:
             warm_start = self._last[1].basis
         is_basis = isinstance(warm_start, np.ndarray) and warm_start.dtype == np.uint8
@@ -49,6 +48,13 @@ class ExactDual:
             relaxation.warm_start = relaxation.basis if has_room else relaxation.prices
             self._last = node, relaxation
         return relaxation
+
+    def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
+        """What an open node holds besides `basis_bytes`: its prices, or its whole relaxation."""
+        rows, (blocks, width) = len(problem.master.limit), problem.master.cost.shape
+        return 8 * (
+            rows + is_kept_whole * (rows * rows + (2 * blocks + rows) * width + 3 * len(problem.lower) + 150)
+        )
 
     def bound_within(
         self, lower: IntArray, upper: IntArray, prices: FloatArray | None, search: Search
@@ -72,12 +78,14 @@ class ExactDual:
     def _solve(self, search: Search) -> PricedRelaxation:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
         cutoff = min(search.cutoff, problem.ceiling)
-        code, bound, discarded = simplex.solve(cutoff, WITH_FIXING if self.fixing else WITH_POINT, search.should_stop)
+        code, bound, discarded = simplex.solve(
+            cutoff, WITH_FIXING if self.fixing else WITH_POINT, search.should_stop
+        )
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()
             relaxation.prices, relaxation.basis = basis.prices.copy(), simplex.save()
-            relaxation.discarded = discarded if discarded < problem.ceiling else inf
+            relaxation.discarded = problem.trimmed(discarded)
         if code in (FRACTIONAL, WHOLE):
             relaxation.values, relaxation.point = simplex.values.copy(), simplex.point.copy()
         if code == WHOLE:

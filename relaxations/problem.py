@@ -1,12 +1,15 @@
 """A lot-sizing instance as a problem for the tree."""
 
 from abc import ABC, abstractmethod
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, prod
+from typing import Any, Self
 
 import numpy as np
 
-from bnb import Decision, Relaxation
+from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
 from relaxations.master import Master, Rows
@@ -35,6 +38,23 @@ class LotSizing(ABC):
     def plan(self, point: FloatArray) -> Plan:
         """The plan at a `point[block, variable]` whose quantities are whole."""
 
+    @cached_property
+    def item_of(self) -> IntArray:
+        """The item of each quantity; -1 if it belongs to none."""
+        items = np.indices(self.instance.shape, np.int32)[0].ravel()
+        return np.append(items, np.full(len(self.lower) - self.setups, -1, np.int32))
+
+    @cached_property
+    def period_of(self) -> IntArray:
+        """The period of each quantity. All quantities come in runs of one per period."""
+        return np.arange(len(self.lower), dtype=np.int32) % self.instance.shape[2]
+
+    def restricted(self, lower: IntArray, upper: IntArray) -> Self:
+        """The same problem within other ranges."""
+        narrower = copy(self)
+        narrower.lower, narrower.upper = lower, upper
+        return narrower
+
     def evaluate(self, solution: Plan) -> float | None:
         """The checker's verdict on a plan."""
         audit = check_plan(self.instance, solution)
@@ -62,7 +82,20 @@ class LotSizing(ABC):
     def production(self, point: FloatArray) -> FloatArray:
         """The production at `point`, as a new `[item, machine, period]` array."""
         items, machines, periods = self.instance.shape
-        return point[:items, machines * periods : 2 * machines * periods].reshape(items, machines, periods).copy()
+        return (
+            point[:items, machines * periods : 2 * machines * periods]
+            .reshape(items, machines, periods)
+            .copy()
+        )
+
+    def inherit(self, node: Node, search: Search) -> tuple[Any, IntArray, IntArray]:
+        """For a bounding whose warm start is `(state, lower, upper)`: the parent's state, and the node's ranges."""
+        if not isinstance(node.warm_start, tuple) or node.decision is None:
+            return None, *search.ranges(node)
+        state, lower, upper = node.warm_start
+        lower, upper, (quantity, least, greatest) = lower.copy(), upper.copy(), node.decision
+        lower[quantity], upper[quantity] = least, greatest
+        return state, lower, upper
 
     def trimmed(self, bound: float) -> float:
         """`bound`, or infinity if it proves that there is no plan."""
@@ -74,8 +107,11 @@ class LotSizing(ABC):
         is_set_up = point[:items, : machines * periods].reshape(items, machines, periods) > 0.5
         return (self.production(point) * is_set_up).reshape(self.instance.plan_shape)
 
-    def _setup_ranges(self) -> tuple[IntArray, IntArray]:
-        upper = np.repeat(self.instance.shop.eligible.ravel(), self.instance.shape[2]).astype(np.int32)
+    def _setup_ranges(self, most_made: FloatArray) -> tuple[IntArray, IntArray]:
+        """A setup is ruled out where even the relaxation could make nothing with it."""
+        shop = self.instance.shop
+        is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
+        upper = (shop.eligible[:, :, None] & ~is_closed & (most_made[:, None] > 0)).ravel().astype(np.int32)
         return np.zeros_like(upper), upper
 
     def _add_capacity(self, rows: Rows, width: int, most_made: FloatArray) -> None:
@@ -87,7 +123,9 @@ class LotSizing(ABC):
         most_load = ((shop.unit_time * most_made[:, None] + shop.setup_time) * usable).sum(axis=0)
         limit = np.minimum(shop.capacity, 2 * most_load)  # a limit that cannot bind must not set the scale
         row = rows.add(limit, np.maximum(limit, 1e-4 * most_load / periods))
-        setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
+        setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(
+            machines, periods
+        )
         rows.put(row, setup, shop.setup_time * usable)
         rows.put(row, setup + machines * periods, shop.unit_time * usable)
 

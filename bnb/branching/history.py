@@ -18,6 +18,12 @@ class History:
         self.counts = np.zeros((quantities + 1, 2))
         self._candidates = np.empty((quantities, 5))
 
+    def copy(self) -> "History":
+        """An independent history with the same observations."""
+        twin = History(len(self._candidates))
+        twin.gains[:], twin.counts[:] = self.gains, self.counts
+        return twin
+
     def record(self, quantity: int, shift: float, gain: float) -> None:
         """Moving `quantity` by `shift` raised the bound by `gain`."""
         if abs(shift) > 1e-6 and gain < inf:
@@ -58,7 +64,12 @@ def _mean_gain(gains: FloatArray, counts: FloatArray, quantity: int, side: int) 
 
 @kernel
 def _score(
-    gains: FloatArray, counts: FloatArray, values: FloatArray, lower: IntArray, upper: IntArray, out: FloatArray
+    gains: FloatArray,
+    counts: FloatArray,
+    values: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    out: FloatArray,
 ) -> int:
     found = 0
     for quantity in range(len(values)):

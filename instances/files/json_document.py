@@ -41,9 +41,7 @@ def parse_document(text: str, format_name: str, newest_version: int) -> dict[str
 
 def format_document(document: dict[str, Any]) -> str:
     """Strict JSON with one line per field."""
-    lines = (
-        f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items()
-    )
+    lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

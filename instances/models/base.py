@@ -1,5 +1,6 @@
 """What all models share: validation, immutability, labels, and a uniform view of the machines."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -153,6 +154,14 @@ class Instance(ABC):
         """The arguments that build this instance again."""
         keys = ("name", *LABELS, *(field.name for field in self.fields))
         return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+
+    def fingerprint(self) -> str:
+        """A digest of the model and its numbers. Names and labels do not count."""
+        digest = hashlib.sha256(repr((self.model, self.shape)).encode())
+        for field in self.fields:
+            if (value := getattr(self, field.name)) is not None:
+                digest.update(field.name.encode() + (np.asarray(value, dtype="<f8") + 0.0).tobytes())
+        return digest.hexdigest()
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed."""

@@ -27,7 +27,7 @@ class Machines(LotSizing):
         rows = Rows()
         self._add_capacity(rows, cost.shape[1], most_made)
         self.master = rows.master(make_items(instance.net_demand), cost, [machines * periods] * items, offset)
-        self.lower, self.upper = self._setup_ranges()
+        self.lower, self.upper = self._setup_ranges(most_made)
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
         self.ceiling = 2 * float(offset + shop.setup_cost.sum() + dearest_unit @ most_made[:, 0]) or 1.0
 

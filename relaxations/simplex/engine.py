@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.node import FloatArray, IntArray
+from relaxations.bundle import Bundle
 from relaxations.lagrangian import make_pricing
 from relaxations.master import Master
 from relaxations.simplex.basis import Basis, Scratch
@@ -41,7 +42,7 @@ class DualSimplex:
         self.pricing = make_pricing(master)
         self.point, self.values = np.zeros((blocks, width)), np.zeros(quantities)
         self.pivots = 0
-        self._work = Scratch(
+        work = Scratch(
             weights=np.zeros(blocks + rows),
             forbidden=np.zeros(blocks + rows, np.int32),
             slots_of=np.zeros(blocks, np.int32),
@@ -53,6 +54,7 @@ class DualSimplex:
             column=np.zeros(rows),
             square=np.zeros((rows, rows)),
         )
+        self._state = Bundle((master, self.basis, work, self.pricing, self.point, self.values))
         self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * blocks * width + rows * rows))
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
@@ -80,9 +82,7 @@ class DualSimplex:
         left, restarts, best = most_pivots or self._most_pivots, 0, -inf
         while True:
             allowed = min(left, self._pivots_per_call)
-            code, bound, discarded, pivots = optimise(
-                self.master, self.basis, self._work, self.pricing, self.point, self.values, cutoff, allowed, wanted
-            )
+            code, bound, discarded, pivots = optimise(self._state, cutoff, allowed, wanted)
             self.pivots += pivots
             if code != UNFINISHED:
                 return Ending(code, bound, discarded)
@@ -92,7 +92,9 @@ class DualSimplex:
                 return Ending(UNFINISHED, best, inf)
 
 
-def _one_allocation(floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]) -> tuple[Snapshot, list[Any]]:
+def _one_allocation(
+    floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]
+) -> tuple[Snapshot, list[Any]]:
     """A buffer, and arrays of the given shapes that are views of it."""
     layout = [(shape, np.float64, 8 * prod(shape)) for shape in floats]
     layout += [(shape, np.int32, 4 * prod(shape)) for shape in integers]  # type: ignore[misc]

@@ -2,9 +2,10 @@
 
 from math import inf, sqrt
 
-from bnb.compiled import kernel, step
+from bnb.compiled import bundle_kernel, step
 from bnb.node import INTEGRALITY, FloatArray
 from relaxations.blocks.interface import cheapest_pattern
+from relaxations.bundle import Bundle
 from relaxations.lagrangian import Pricing, dual_value, fix_by_penalty, penalise, price_variables
 from relaxations.master import Master, add_prices
 from relaxations.simplex.basis import (
@@ -36,23 +37,14 @@ _STALL = 20  # pivots without progress, before the leaving variable is drawn at 
 _AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
 
 
-@kernel
-def optimise(
-    master: Master,
-    basis: Basis,
-    work: Scratch,
-    pricing: Pricing,
-    point: FloatArray,
-    values: FloatArray,
-    cutoff: float,
-    most_pivots: int,
-    wanted: int,
-) -> tuple[int, float, float, int]:
+@bundle_kernel
+def optimise(state: Bundle, cutoff: float, most_pivots: int, wanted: int) -> tuple[int, float, float, int]:
     """Pivot until the master is solved or its bound reaches the finite `cutoff`.
 
     Returns how it ended, the bound, the least bound of what fixing cut away, and the number of pivots.
     The bound is the Lagrangian at the final prices, never the simplex's own objective.
     """
+    master, basis, work, pricing, point, values = state.contents
     ending, objective, pivots = _pivot(master, basis, work, pricing, cutoff, most_pivots)
     if ending == FRACTIONAL and wanted == WITH_FIXING:
         bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
@@ -79,7 +71,9 @@ def _pivot(
     """The dual simplex proper. Returns how it ended, its objective and the number of pivots."""
     blocks, stalled, best = len(master.cost), 0, -inf
     for pivots in range(most_pivots + 1):
-        if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(master, basis, work, pricing):
+        if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(
+            master, basis, work, pricing
+        ):
             basis.age[0] = NO_BASIS
         is_fresh = basis.age[0] == NO_BASIS
         if is_fresh and restart(master, basis, pricing) == inf:

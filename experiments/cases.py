@@ -1,0 +1,96 @@
+"""The instances of a comparison: objects, files, folders, patterns or generator families."""
+
+import inspect
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from glob import glob
+from itertools import product
+from pathlib import Path
+
+from instances import Instance, read
+from instances.errors import InputError, located, unknown
+from instances.files.disk import PathLike
+from instances.generators import FAMILIES
+
+Source = Instance | PathLike
+
+_SUFFIXES = {".json", ".dat"}
+
+
+def load_cases(sources: Source | Iterable[Source]) -> dict[str, Instance]:
+    """Every instance, read and checked, under a name of its own.
+
+    A family is `name:key=value,...`, where a value may be a range `0..9` or alternatives `low+high`.
+
+    >>> list(load_cases("toledo-armentano-2007:items=6,seed=0..1"))
+    ['ta2007-NL-6x2x4-0', 'ta2007-NL-6x2x4-1']
+    """
+    many = [sources] if isinstance(sources, Instance | str | Path) else sources
+    instances = [instance for source in many for instance in _expand(source)]  # type: ignore[union-attr]
+    if not instances:
+        raise InputError("instances: none were given")
+    cases: dict[str, Instance] = {}
+    repeats: Counter[str] = Counter()
+    for instance in instances:
+        name = stem = instance.name or instance.model
+        while name in cases:
+            repeats[stem] += 1
+            name = f"{stem} ({repeats[stem] + 1})"
+        cases[name] = instance
+    return cases
+
+
+def _expand(source: Source) -> Iterator[Instance]:
+    if isinstance(source, Instance):
+        yield source
+        return
+    path, (family, _, arguments) = Path(source), str(source).partition(":")
+    if path.is_dir():
+        files = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES and file.is_file()]
+        if not files:
+            raise InputError(f"{source}: this folder holds no {', '.join(sorted(_SUFFIXES))} file")
+        yield from map(read, sorted(files, key=_natural_order))
+    elif not path.exists() and (family in FAMILIES or "=" in arguments):
+        with located(source):
+            yield from _generate(family, arguments)
+    else:
+        matches = [] if path.exists() else sorted(glob(str(source)), key=_natural_order)
+        yield from map(read, matches or [source])
+
+
+def _generate(family: str, text: str) -> Iterator[Instance]:
+    if family not in FAMILIES:
+        raise unknown("family", family, FAMILIES)
+    parameters = inspect.signature(FAMILIES[family]).parameters
+    choices: dict[str, list[object]] = {}
+    for part in filter(None, text.split(",")):
+        key, _, values = (piece.strip() for piece in part.partition("="))
+        key = key.replace("-", "_")
+        if key not in parameters:
+            raise unknown("argument", key, parameters)
+        choices[key] = (
+            [read(values)]
+            if key == "base"
+            else [one for value in values.split("+") for one in _values(value)]
+        )
+    for name, parameter in parameters.items():
+        if parameter.default is parameter.empty and name not in choices:
+            raise InputError(f"{name}: this argument is required")
+    for combination in product(*choices.values()):
+        yield FAMILIES[family](**dict(zip(choices, combination, strict=True)))
+
+
+def _values(text: str) -> Iterable[object]:
+    if span := re.fullmatch(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?", text):
+        return range(int(span[1]), int(span[2] or span[1]) + 1)
+    if re.fullmatch(r"[0-9]*\.[0-9]+", text):
+        return [float(text)]
+    return [{"true": True, "false": False}.get(text, text)]
+
+
+def _natural_order(path: PathLike) -> list[object]:
+    """F2 before F10."""
+    return [
+        int(part) if position % 2 else part for position, part in enumerate(re.split(r"([0-9]+)", str(path)))
+    ]

@@ -1,0 +1,53 @@
+"""Figures that sum up runs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from math import exp, inf, log, nan
+from statistics import fmean
+
+from experiments.runs import FAILED, Run
+
+AGREEMENT = 1e-6
+"""The relative slack before a bound above a plan's cost is a contradiction. The rivals work to this."""
+
+
+def geometric_mean(values: Iterable[float], shift: float = 0.0) -> float:
+    """With a `shift`, differences between values far below it count for little (Achterberg 2007).
+
+    >>> round(geometric_mean([0, 8], shift=1), 9)
+    2.0
+    """
+    logs = [log(value + shift) for value in values]
+    return exp(fmean(logs)) - shift if logs else nan
+
+
+def group(runs: Iterable[Run], attribute: str) -> dict[str, list[Run]]:
+    """The runs by `instance` or by `strategy`, in the order of first appearance."""
+    groups = defaultdict(list)
+    for run in runs:
+        groups[getattr(run, attribute)].append(run)
+    return dict(groups)
+
+
+def proven_bound(run: Run) -> float:
+    """What the run claims that no plan can beat."""
+    return inf if run.status == "infeasible" else -inf if run.bound is None else run.bound
+
+
+def contradictions(runs: Sequence[Run]) -> Iterator[str]:
+    """Each pair of runs on one instance where one's bound is above the cost of the other's plan."""
+    for name, rivals in group(runs, "instance").items():
+        for prover in rivals:
+            for finder in rivals:
+                if prover.status in FAILED or finder.objective is None:
+                    continue
+                if proven_bound(prover) > finder.objective + AGREEMENT * abs(finder.objective) + 1e-9:
+                    claim = (
+                        "that no plan exists"
+                        if prover.status == "infeasible"
+                        else f"the bound {prover.bound:.10g}"
+                    )
+                    yield (
+                        f"{name}: {prover.strategy} (seed {prover.seed}) claims {claim}, but "
+                        f"{finder.strategy} (seed {finder.seed}) has a plan of cost {finder.objective:.10g}"
+                    )

@@ -1,0 +1,116 @@
+"""One run: an instance, a strategy and a seed in, one tidy row out."""
+
+import platform
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import lotbound
+from experiments.peers import Limits
+from experiments.strategies import Strategy
+from instances import Instance
+
+FAILED = ("error", "crashed")
+
+_WARM: set[str] = set()
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run to do. `key` is the same whenever the run would be."""
+
+    key: str
+    name: str
+    instance: Instance
+    strategy: Strategy
+    seed: int
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Run:
+    """One row. `status` is a result's, or `error` if the run raised, or `crashed` if it lost its workers."""
+
+    instance: str
+    model: str
+    items: int
+    machines: int
+    periods: int
+    strategy: str
+    seed: int
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    root_bound: float | None = None
+    nodes: int | None = None
+    seconds: float | None = None
+    message: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    history: list[Any] = field(default_factory=list, repr=False)
+    key: str = field(default="", repr=False)
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether it ended with a proof."""
+        return self.status in ("optimal", "infeasible")
+
+
+def perform(job: Job) -> Run:
+    """Do `job`. An exception becomes a row."""
+    try:
+        return _rival(job) if job.strategy.peer else _ours(job)
+    except (Exception, SystemExit) as error:
+        return row_of(job, "error", message=f"{type(error).__name__}: {error}")
+
+
+def row_of(job: Job, status: str, **figures: Any) -> Run:
+    figures = {"settings": job.limits._asdict(), "versions": _versions()} | figures
+    instance = job.instance
+    return Run(
+        job.name,
+        instance.model,
+        *instance.shape,
+        job.strategy.label,
+        job.seed,
+        status,
+        key=job.key,
+        **figures,
+    )
+
+
+def _ours(job: Job) -> Run:
+    if job.instance.model not in _WARM:
+        # The first solve in a process spends some 10 ms on imports, which is more than many runs take.
+        _WARM.add(job.instance.model)
+        lotbound.solve(job.instance, time_limit=0.1, node_limit=30)
+    options = deepcopy(dict(job.strategy.options))  # so that no run sees what another left in a plug-in
+    result = lotbound.solve(job.instance, seed=job.seed, **options, **job.limits._asdict())
+    if result.status == "interrupted":
+        return row_of(job, "error", message=result.message)
+    kept = ("objective", "bound", "gap", "root_bound", "nodes", "seconds", "settings")
+    figures = {name: getattr(result, name) for name in kept}
+    return row_of(job, result.status, history=[list(entry) for entry in result.history], **figures)
+
+
+def _rival(job: Job) -> Run:
+    assert job.strategy.peer
+    figures = job.strategy.peer.solve(job.instance, job.limits, job.seed)._asdict()
+    objective, bound = figures["objective"], figures["bound"]
+    if objective is not None and bound is not None:
+        figures["gap"] = max(objective - bound, 0.0) / abs(objective) if objective else 0.0
+    solver, _, release = figures.pop("version").partition(" ")
+    formulation = "facility-location" if job.strategy.peer.facility_location else "textbook"
+    settings = job.limits._asdict() | {"solver": solver, "formulation": formulation, "threads": 1}
+    return row_of(
+        job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures
+    )
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "numba")}
+    return {"lotbound": lotbound.__version__, "python": platform.python_version()} | libraries

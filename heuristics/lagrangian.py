@@ -1,0 +1,88 @@
+"""The frame of every paper's heuristic: subgradient steps, each with an attempt to repair its solution."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import Protocol
+
+from bnb import Node, Relaxation, Search
+from bnb.node import FloatArray
+from instances import Plan
+from relaxations import LotSizing, Schedule
+from relaxations.ascent import Ascent
+
+
+class Repair(Protocol):
+    """Turns a relaxed solution, which may break the linking rows, into a plan."""
+
+    def repair(self, point: FloatArray, to_beat: float, should_stop: Callable[[], bool]) -> Plan | None:
+        """A plan near `point`. One that costs `to_beat` or more need not be returned."""
+
+
+MakeRepair = Callable[[LotSizing, int], Repair]
+"""Builds a repair from the problem and a random seed."""
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A paper's heuristic: its repair, and its subgradient steps."""
+
+    make_repair: MakeRepair
+    steps: int
+    schedule: Schedule = Schedule()
+
+
+class LagrangianHeuristic:
+    """Seed a search with a paper's heuristic, for all of the paper's steps or for only `steps`.
+
+    It also serves as the root's bounding, where the heuristic is to run alone.
+    """
+
+    def __init__(self, paper: Paper, name: str = "paper", steps: int | None = None) -> None:
+        self.paper, self.name = paper, name
+        self.steps = paper.steps if steps is None else steps
+        self.best_bound = -inf
+
+    def seed(self, search: Search) -> Iterator[Plan]:
+        problem = search.problem
+        ascent, repair = Ascent(problem), self.paper.make_repair(problem, search.seed)
+        self.best_bound = problem.least_cost
+        for factor in self.paper.schedule.factors(self.steps).reshape(-1, 1):
+            if search.should_stop():
+                return
+            can_rise = ascent.climb(factor, search.objective, search.cutoff, search.should_stop)
+            self.best_bound = max(self.best_bound, ascent.bound)
+            if self.best_bound >= search.cutoff:
+                return
+            if plan := repair.repair(ascent.point, search.objective, search.should_stop):
+                yield plan
+            if not can_rise:
+                return
+
+    def bound(self, node: Node, search: Search) -> Relaxation:
+        return Relaxation(self.best_bound)
+
+
+class RepairInTree:
+    """Run a paper's repair on the relaxed solution of the root, and of every `interval`th node.
+
+    With `growth` above 1, the interval is multiplied by it after each attempt that finds nothing.
+    """
+
+    def __init__(
+        self, paper: Paper, name: str = "smoothing", interval: int = 20, growth: float = 1.0
+    ) -> None:
+        self.paper, self.name, self.interval, self.growth = paper, name, interval, growth
+
+    def start(self, search: Search) -> None:
+        self._repair: Repair | None = None
+        self._due, self._wait = 0.0, float(self.interval)
+
+    def propose(self, node: Node, relaxation: Relaxation, search: Search) -> list[Plan] | None:
+        if search.nodes < self._due or (point := getattr(relaxation, "point", None)) is None:
+            return None
+        self._repair = self._repair or self.paper.make_repair(search.problem, search.seed + 1)
+        plan = self._repair.repair(point, search.objective, search.should_stop)
+        self._wait = self.interval if plan else self._wait * self.growth
+        self._due = search.nodes + self._wait
+        return [plan] if plan else None

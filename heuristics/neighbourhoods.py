@@ -1,0 +1,78 @@
+"""Improve the incumbent: keep most of its decisions, and search the rest with the tree itself."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb import Node, PseudoCost, Relaxation, Search
+from bnb.branching.history import History
+from heuristics.subtree import Subtrees
+from instances import Plan
+
+Mask = NDArray[np.bool_]
+
+
+class Neighbourhoods:
+    """Large-neighbourhood search, with three kinds of neighbourhood in turn.
+
+    They free the decisions on which the node's relaxation and the incumbent differ (RINS: Danna, Rothberg and
+    Le Pape 2005), a window of periods, or a few items. A kind's size grows when its search ends within
+    `nodes` nodes, and shrinks when it does not. The work is at most `effort` nodes per node of the main
+    tree, and less the longer it has found nothing.
+    """
+
+    name = "neighbourhoods"
+
+    def __init__(self, effort: float = 0.5, nodes: int = 60, patience: float = 10, first: int = 20) -> None:
+        self.effort, self.nodes, self.patience, self.first = effort, nodes, patience, first
+
+    def start(self, search: Search) -> None:
+        self._subtrees: Subtrees | None = None
+        self._due, self._failures, self._turn = float(self.first), 0, 0
+
+    def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
+        if search.nodes < self._due or search.incumbent is None:
+            return None
+        if self._subtrees is None:
+            self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
+            self._history = History(len(search.problem.lower))
+            self._sizes = [0.0, 4.0, 2.0]
+        return self._improve(self._subtrees, relaxation, search)
+
+    def _improve(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
+        while search.nodes >= self._due and search.incumbent and not search.should_stop():
+            problem, spent, objective = search.problem, subtrees.nodes, search.objective
+            kept = problem.quantities(search.incumbent.solution)
+            kind, self._turn = self._turn % 3, self._turn + 1
+            size = int(self._sizes[kind] + self._random.random())
+            if kind == 0:
+                free = self._disagreement(kept, relaxation)
+            else:
+                free = self._window(size, search) if kind == 1 else self._few_items(size, search)
+            lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
+            history = getattr(search.branching, "history", self._history)
+            prices = getattr(relaxation, "prices", None)
+            yield from subtrees.search(lower, upper, prices, PseudoCost(history.copy()), self.nodes, search)
+            self._sizes[kind] = min(
+                max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4
+            )
+            if search.objective < objective:
+                self._failures = 0
+            else:
+                self._failures += 1
+                self._due += (subtrees.nodes - spent) * (1 + self._failures / self.patience) / self.effort
+
+    def _disagreement(self, kept: np.ndarray, relaxation: Relaxation) -> Mask:
+        return np.abs(kept - (kept if relaxation.values is None else relaxation.values)) > 1e-6
+
+    def _window(self, size: int, search: Search) -> Mask:
+        periods = search.problem.instance.shape[2]
+        first = self._random.integers(-(size // 2), periods - size // 2)
+        first = min(max(first, 0), periods - size)
+        return (search.problem.period_of >= first) & (search.problem.period_of < first + size)
+
+    def _few_items(self, size: int, search: Search) -> Mask:
+        items = search.problem.instance.shape[0]
+        chosen = np.append(self._random.permutation(items) < size, True)
+        return chosen[search.problem.item_of]

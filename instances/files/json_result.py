@@ -1,0 +1,54 @@
+"""The plan inside a `lotbound-result` file."""
+
+from typing import Any
+
+import numpy as np
+
+from instances.checker import check_plan
+from instances.errors import InputError, located, shown
+from instances.fields import Field
+from instances.files.disk import PathLike, decode, read_bytes
+from instances.files.json_document import parse_document
+from instances.models import Instance
+from instances.models.base import LABELS
+from instances.plan import Plan
+
+FORMAT, VERSION = "lotbound-result", 1
+
+
+def read_result(path: PathLike) -> dict[str, Any]:
+    """The data of a result file."""
+    with located(path):
+        return parse_document(decode(read_bytes(path)), FORMAT, VERSION)
+
+
+def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """The decisions, what follows from them, and the labels that are needed to read them."""
+    audit = check_plan(instance, plan)
+    capacity = instance.shop.capacity.reshape(instance.plan_shape[1:])
+    arrays = {"production": plan.production, "setup": plan.setup.astype(int), **audit.series}
+    arrays |= {"demand": instance.demand} | ({"capacity": capacity} if np.isfinite(capacity).all() else {})
+    labels = {key: list(getattr(instance, key)) for key in LABELS if getattr(instance, key)}
+    return {key: array.tolist() for key, array in arrays.items()} | {"costs": audit.costs} | labels
+
+
+def plan_from_dict(instance: Instance, data: object) -> Plan:
+    """The decisions in `data`. Whether they are feasible, or even of the right shape, is the checker's to say."""
+    if not isinstance(data, dict):
+        raise InputError(f"plan: expected an object, found {shown(data)}")
+
+    def array(name: str, axes: str) -> Any:
+        if data.get(name) is None:
+            raise InputError(f"plan: {name}: this field is required, but is missing")
+        with located("plan"):
+            return Field(name, axes, kind="signed").parse(
+                _flags_as_numbers(data[name]) if name == "setup" else data[name]
+            )
+
+    return Plan(array("production", instance.plan_axes), array("setup", instance.plan_axes))
+
+
+def _flags_as_numbers(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_flags_as_numbers(entry) for entry in value]
+    return int(value) if isinstance(value, bool) else value

@@ -1,0 +1,48 @@
+"""Exact branch and bound for lot sizing.
+
+>>> import lotbound
+>>> instance = lotbound.Clsp(demand=[[40, 0, 60], [20, 30, 10]], holding_cost=[1, 2],
+...                          setup_cost=[90, 50], setup_time=10, capacity=[120, 80, 80])
+>>> result = lotbound.solve(instance)
+>>> print(result.status, result.objective)
+optimal 300.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lotbound.clash import check_names
+
+if TYPE_CHECKING:
+    from instances import Clsp, InputError, Instance, Parallel, Plan, check_plan, read, write
+    from lotbound.result import Result
+    from lotbound.solving import solve
+
+__version__ = "0.1.0"
+__all__ = [
+    "Clsp",
+    "InputError",
+    "Instance",
+    "Parallel",
+    "Plan",
+    "Result",
+    "check_plan",
+    "read",
+    "solve",
+    "write",
+]
+
+_HOMES = {"Result": "lotbound.result", "solve": "lotbound.solving"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that reading a file or asking for help does not load Numba."""
+    if name not in __all__:
+        raise AttributeError(f"module 'lotbound' has no attribute {name!r}")
+    check_names()
+    globals()[name] = getattr(import_module(_HOMES.get(name, "instances")), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,1 @@
+"""The `lotbound` command: arguments in, tables out."""

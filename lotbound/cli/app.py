@@ -1,0 +1,29 @@
+"""The commands, gathered."""
+
+from typing import Annotated
+
+import typer
+
+from lotbound import __version__
+from lotbound.cli import check, generate, solve
+from lotbound.cli.options import make_app
+
+app = make_app("Exact branch and bound for lot sizing.")
+app.command()(solve.solve)
+app.command()(check.check)
+app.add_typer(generate.app, name="generate")
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"lotbound {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass

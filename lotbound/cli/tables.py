@@ -1,0 +1,132 @@
+"""An instance, a result and a plan, printed for a person."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+from rich import box
+from rich.cells import cell_len
+from rich.table import Table
+from rich.text import Text
+
+from instances import Audit, Instance, Plan
+from instances.fields import AXIS_NAMES
+from instances.text import printable
+from lotbound.cli.console import number, out, percent, say
+from lotbound.result import Result
+
+_MOST_ROWS = 60
+_WIDEST_LABEL = 32
+_Row = tuple[str, np.ndarray]
+
+
+def print_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
+) -> None:
+    """A table whose first columns are text and whose others are numbers. No number is ever cut short."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
+    for position, heading in enumerate(header):
+        table.add_column(
+            Text(printable(heading)), justify="left" if position < text_columns else "right", no_wrap=True
+        )
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    say("")
+    say(title, style="bold")
+    table.width = out.measure(table, options=out.options.update_width(10**6)).maximum
+    out.print(table, crop=False)
+
+
+def print_result(result: Result, statistics: bool) -> None:
+    say(f"{result.instance.name}: {result.status}", style="bold")
+    say(result.message)
+    figures = (
+        f"objective {number(result.objective)}  bound {number(result.bound)}  gap {percent(result.gap)}  "
+    )
+    effort = f"nodes {result.nodes:,}  seconds {result.seconds:.3f}"
+    say(effort if result.status == "infeasible" else figures + effort)
+    if result.plan is not None and (audit := result.audit()):
+        _print_plan(result.instance, result.plan, audit)
+        print_costs(audit)
+    if statistics:
+        rows = (
+            (one["role"], one["name"], f"{one['calls']:,}", f"{one['seconds']:.3f}", str(one["solutions"]))
+            for one in result.statistics
+        )
+        print_table("Plug-ins", ("role", "name", "calls", "seconds", "plans"), rows, text_columns=2)
+
+
+def print_costs(audit: Audit) -> None:
+    costs = [*audit.costs.items(), ("total", audit.cost)]
+    print_table("Cost breakdown", ("kind", "cost"), ((kind, number(cost)) for kind, cost in costs))
+
+
+def size_in_words(instance: Instance) -> str:
+    """Such as `6 items, 15 periods`."""
+    sizes = ((instance.sizes[axis], AXIS_NAMES[axis]) for axis in instance.plan_axes)
+    return ", ".join(f"{size:,} {name}{'' if size == 1 else 's'}" for size, name in sizes)
+
+
+def _print_plan(instance: Instance, plan: Plan, audit: Audit) -> None:
+    _print_by_period(instance, "Production", "item", _lots(instance, plan))
+    totals = list(_loads(instance, audit))
+    for name, series in audit.series.items():
+        if name != "load" and series.ndim == 1:
+            totals.append((name.replace("_", " "), series))
+        elif name != "load" and (name == "stock" or series.any()):
+            rows = ((instance.label("i", item), row) for item, row in enumerate(series))
+            _print_by_period(instance, name.capitalize(), "item", rows)
+    if totals:
+        _print_by_period(instance, "Per period", "", iter(totals))
+
+
+def _lots(instance: Instance, plan: Plan) -> Iterator[_Row]:
+    for item, lots in enumerate(plan.production.reshape(instance.shape)):
+        for machine, row in enumerate(lots):
+            if "j" not in instance.plan_axes:
+                yield instance.label("i", item), row
+            elif row.any():
+                yield f"{instance.label('i', item)} on machine {instance.label('j', machine)}", row
+
+
+def _loads(instance: Instance, audit: Audit) -> Iterator[_Row]:
+    capacity = instance.shop.capacity
+    if np.isfinite(capacity).all():
+        for machine, load in enumerate(audit.series["load"].reshape(capacity.shape)):
+            suffix = f" of {instance.label('j', machine)}" if "j" in instance.plan_axes else ""
+            yield f"load{suffix}", load
+            yield f"capacity{suffix}", capacity[machine]
+
+
+def _print_by_period(instance: Instance, title: str, corner: str, rows: Iterator[_Row]) -> None:
+    """One table, or several with as many periods each as the terminal is wide."""
+    shown = list(islice(rows, _MOST_ROWS))
+    labels = [corner, *(_clipped(label) for label, _ in shown)]
+    columns = [
+        [_clipped(instance.label("t", period)), *(_amount(row[period]) for _, row in shown)]
+        for period in range(instance.shape[2])
+    ]
+    groups, room = list[list[list[str]]](), 0
+    for column in columns:
+        width = max(map(cell_len, column)) + 2
+        if width > room:
+            groups.append([])
+            room = out.width - max(map(cell_len, labels))
+        groups[-1].append(column)
+        room -= width
+    for position, group in enumerate(groups):
+        header, *body = zip(labels, *group, strict=True)
+        print_table(f"{title}, continued" if position else title, header, body)
+    if left_out := sum(1 for _ in rows):
+        say(f"... and {left_out:,} more rows; --out writes them all")
+
+
+def _amount(value: float) -> str:
+    if value == 0:
+        return "."
+    return number(round(value, 1) if abs(value) >= 100 else float(f"{value:.3g}"))
+
+
+def _clipped(label: str) -> str:
+    text = printable(label)
+    return text if len(text) <= _WIDEST_LABEL else text[: _WIDEST_LABEL - 13] + "..." + text[-10:]

@@ -1,0 +1,119 @@
+"""Presets, and the assembly of a search's plug-ins from one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bnb import Node, Relaxation, Search, Status
+from bnb.statistics import name_of
+from heuristics import Dive, LagrangianHeuristic, Neighbourhoods, RepairInTree
+from instances.errors import InputError, unknown
+from lotbound.models import Model
+from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS, resolve
+from relaxations import LotSizing
+
+_SEED_ALONE = "paper"  # in place of a bounding: the bound that the paper's heuristic has found
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A name for each plug-in."""
+
+    bounding: str
+    selection: str
+    branching: str
+    heuristics: tuple[str, ...]
+    fixing: bool
+    has_tree: bool = True
+
+
+PRESETS = {
+    "default": Preset(
+        "exact-dual", "plunge", "reliability", ("brief-paper", "smoothing", "dive", "neighbourhoods"), True
+    ),
+    "heuristic": Preset(_SEED_ALONE, "best-bound", "most-fractional", ("paper",), False, has_tree=False),
+}
+
+HEURISTICS: dict[str, Callable[[Model], object]] = {
+    "paper": lambda model: LagrangianHeuristic(model.paper, "paper"),
+    "brief-paper": lambda model: LagrangianHeuristic(model.paper, "brief-paper", steps=1),
+    "paper-smoothing": lambda model: RepairInTree(model.paper, "paper-smoothing", interval=20),
+    "smoothing": lambda model: RepairInTree(model.paper, "smoothing", interval=1, growth=1.3),
+    "dive": lambda model: Dive(),
+    "neighbourhoods": lambda model: Neighbourhoods(),
+}
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """The plug-ins of one search, and their names."""
+
+    bounding: Any
+    selection: Any
+    branching: Any
+    seeds: list[Any]
+    heuristics: list[Any]
+    observers: list[object]
+    settings: dict[str, Any]
+
+    def share_memory(self, problem: LotSizing, limit: float) -> float:
+        """Give half of `limit` bytes to the bounding's saved bases. Returns how many open nodes fit in the rest."""
+        if hasattr(self.bounding, "basis_bytes"):
+            self.bounding.basis_bytes = min(self.bounding.basis_bytes, limit / 2)
+        per_node = 900.0  # with its share of the ancestors and of the queues
+        if hasattr(self.bounding, "node_bytes"):
+            per_node += self.bounding.node_bytes(problem, getattr(self.selection, "eager", False))
+        return limit / 2 / per_node
+
+
+class _RootOnly:
+    def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
+        search.stop(Status.NODE_LIMIT)
+
+
+def assemble(
+    model: Model,
+    preset: str = "default",
+    bounding: object = None,
+    selection: object = None,
+    branching: object = None,
+    heuristics: Sequence[object] | None = None,
+    fixing: bool | None = None,
+) -> Strategy:
+    """The preset's plug-ins, but for those that are given."""
+    if not isinstance(preset, str) or preset not in PRESETS:
+        raise unknown("preset", preset, PRESETS)
+    if heuristics is not None and not isinstance(heuristics, list | tuple):
+        raise InputError("heuristics: expected a list of names or objects")
+    if fixing not in (None, True, False):
+        raise InputError("fixing: expected True or False")
+    base = PRESETS[preset]
+    fixing = base.fixing if fixing is None else bool(fixing)
+    choices = {
+        "bounding": base.bounding if bounding is None else bounding,
+        "selection": base.selection if selection is None else selection,
+        "branching": base.branching if branching is None else branching,
+    }
+    named = base.heuristics if heuristics is None else heuristics
+    finders = [resolve("heuristic", choice, HEURISTICS, model=model) for choice in named]
+    if choices["bounding"] == base.bounding == _SEED_ALONE:
+        seeds = (finder for finder in finders if isinstance(finder, LagrangianHeuristic))
+        bounder = next(seeds, None) or LagrangianHeuristic(model.paper, "paper")
+    else:
+        bounder = resolve("bounding", choices["bounding"], BOUNDINGS, fixing=fixing)
+    settings = {"preset": preset} | {role: _name(choice) for role, choice in choices.items()}
+    return Strategy(
+        bounding=bounder,
+        selection=resolve("selection", choices["selection"], SELECTIONS),
+        branching=resolve("branching", choices["branching"], BRANCHINGS),
+        seeds=[finder for finder in finders if callable(getattr(finder, "seed", None))],
+        heuristics=[finder for finder in finders if callable(getattr(finder, "propose", None))],
+        observers=[] if base.has_tree else [_RootOnly()],
+        settings=settings | {"heuristics": [_name(choice) for choice in named], "fixing": fixing},
+    )
+
+
+def _name(choice: object) -> str:
+    if isinstance(choice, type):
+        return f"{choice.__module__}:{choice.__qualname__}"
+    return choice if isinstance(choice, str) else name_of(choice)

@@ -1,0 +1,53 @@
+import csv
+
+import pytest
+
+import lotbound
+from experiments.bench import bench_table
+from experiments.measures import contradictions
+from experiments.runs import Run
+from tests.oracle import optimum
+from tests.support import ROOT, command
+
+
+def row(instance, strategy, status="optimal", **figures):
+    return Run(instance, "clsp", 1, 1, 1, strategy, 0, status, **figures)
+
+
+def test_the_speed_up_is_against_the_fastest_rival_per_instance():
+    seconds = {"a": (1, 4, 100), "b": (2, 900, 50)}
+    labels = ("default", "highs", "scip")
+    table = bench_table(
+        [
+            row(name, label, seconds=one)
+            for name in seconds
+            for label, one in zip(labels, seconds[name], strict=True)
+        ]
+    )
+    assert [line[4] for line in table.rows] == ["4.00", "25.0"]
+    assert "anyone proved: 10.0" in table.notes[1]
+
+
+def test_an_instance_that_only_a_rival_proves_counts_against_us():
+    table = bench_table(
+        [row("a", "default", "time_limit", seconds=20, gap=0.1), row("a", "highs", seconds=2, gap=0)]
+    )
+    assert "anyone proved: 0.100" in table.notes[1]
+    assert "faster on: a" in table.notes[1]
+
+
+def test_a_bound_above_another_runs_plan_is_flagged():
+    honest = [row("a", "x", objective=10, bound=9.999), row("a", "y", "time_limit", objective=12, bound=10)]
+    assert not list(contradictions(honest))
+    assert len(list(contradictions([*honest, row("a", "z", objective=11, bound=11)]))) == 1
+    assert len(list(contradictions([*honest, row("a", "z", "infeasible")]))) == 2
+
+
+def test_bench_runs_the_product_and_all_three_rivals(tmp_path):
+    bakery = ROOT / "examples/bakery.json"
+    finished = command("bench", bakery, "--out", tmp_path, module="experiments")
+    assert finished.returncode == 0, finished.stderr
+    with (tmp_path / "runs.csv").open() as file:
+        objectives = {line["strategy"]: float(line["objective"]) for line in csv.DictReader(file)}
+    expected = dict.fromkeys(("default", "highs", "highs-fl", "scip"), optimum(lotbound.read(bakery)))
+    assert objectives == pytest.approx(expected, rel=1e-4)

@@ -1,0 +1,134 @@
+from itertools import cycle, product
+
+import numpy as np
+import pytest
+
+import lotbound
+from instances.generators import toledo_armentano_2007
+from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
+from tests.irregular import MODELS, in_other_units, irregular
+from tests.oracle import optimum
+from tests.support import assert_consistent, assert_optimal, needs_shared, references, trigeiro
+
+RULES = list(product(SELECTIONS, BRANCHINGS))
+
+
+@needs_shared
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+def test_small_cases_agree_with_their_references_across_the_rules(bounding):
+    rules = cycle([*RULES, (None, None)])
+    for instance, _, best in references("cases/small"):
+        assert_optimal(lotbound.solve(instance, bounding=bounding, gap=1e-7), best, rounding=1e-4)
+        for heuristics in (None, [], None):
+            selection, branching = next(rules)
+            result = lotbound.solve(
+                instance,
+                bounding=bounding,
+                selection=selection,
+                branching=branching,
+                gap=1e-7,
+                heuristics=heuristics,
+            )
+            assert_optimal(result, best, rounding=1e-4)
+
+
+@needs_shared
+@pytest.mark.parametrize(("folder", "nodes"), [("trigeiro", 150), ("cases/medium", 1000), ("cases/large", 2)])
+def test_no_result_contradicts_the_references(folder, nodes):
+    for instance, lower, upper in references(folder):
+        assert_consistent(lotbound.solve(instance, node_limit=nodes, time_limit=2), lower, upper)
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "best"), [("G30", 37809), ("G53", 74634), ("G57", 136509)])
+def test_optima_from_the_literature_are_proved(name, best):
+    assert_optimal(lotbound.solve(trigeiro(name), gap=1e-7), best)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_irregular_instances_agree_with_the_mip(model):
+    for seed in range(60):
+        instance = irregular(model, seed, most_items=3, most_periods=5)
+        best = optimum(instance)
+        assert_optimal(lotbound.solve(instance, gap=0), best)
+        assert_optimal(lotbound.solve(instance, gap=0, heuristics=[], fixing=False), best)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+def test_the_answer_does_not_depend_on_the_units(model, bounding):
+    units = cycle(product((1e-5, 1, 1e5), repeat=3))
+    for seed in range(100, 118):
+        instance = irregular(model, seed, most_items=3, most_periods=4)
+        best = optimum(instance)
+        for money, quantity, time in (next(units) for _ in range(3)):
+            result = lotbound.solve(
+                in_other_units(instance, money, quantity, time), bounding=bounding, gap=1e-8
+            )
+            assert_optimal(result, None if best is None else best * money, rounding=1e-7 * money)
+
+
+@pytest.mark.parametrize("selection", SELECTIONS)
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+def test_a_stop_at_any_node_count_leaves_a_valid_bound(selection, bounding):
+    instance = toledo_armentano_2007(4, 2, 6, capacity="tight", setup_cost="high", seed=4)
+    best, statuses = optimum(instance), set()
+    for limit in range(40):
+        result = lotbound.solve(
+            instance, bounding=bounding, selection=selection, node_limit=limit, heuristics=[], gap=0.01
+        )
+        assert_consistent(result, best, best, rounding=0)
+        assert result.nodes <= limit
+        statuses.add(result.status)
+    assert "node_limit" in statuses
+
+
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+def test_no_step_cuts_off_a_known_optimum(bounding):
+    """Follow the optimal plan down the tree: while it is not found, no bound or fixing on its path may lose it."""
+    instance = toledo_armentano_2007(4, 2, 4, capacity="tight", setup_cost="high", seed=2)
+    best = optimum(instance)
+    known = lotbound.solve(instance, gap=0)
+    assert_optimal(known, best)
+    path = []
+
+    class Follower:
+        def node_bounded(self, node, relaxation, search):
+            values, (lower, upper) = search.problem.quantities(known.plan), search.ranges(node)
+            if search.cutoff > best and ((lower <= values) & (values <= upper)).all():
+                path.append(node)
+                assert node.bound <= best * (1 + 1e-9)
+                assert ((relaxation.lower <= values) & (values <= relaxation.upper)).all()
+
+    lotbound.solve(
+        instance, bounding=bounding, selection="breadth-first", observers=[Follower()], heuristics=[], gap=0
+    )
+    assert len(path) > 2
+
+
+def test_zero_demand_needs_no_setup():
+    result = lotbound.solve(lotbound.Clsp(demand=np.zeros((2, 3)), holding_cost=1, setup_cost=9, capacity=0))
+    assert (result.status, result.objective, result.gap) == ("optimal", 0, 0)
+
+
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+@pytest.mark.parametrize(("capacity", "expected"), [(30, 2), (30 - 1e-4, None)])
+def test_a_capacity_that_is_just_too_small_is_infeasible(bounding, capacity, expected):
+    instance = lotbound.Clsp(
+        demand=[[10], [10]], holding_cost=1, setup_cost=1, setup_time=5, capacity=capacity
+    )
+    assert_optimal(lotbound.solve(instance, bounding=bounding), expected)
+
+
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+def test_a_huge_cost_or_capacity_does_not_drown_the_others(bounding):
+    instance = irregular("clsp", 7, most_items=3).replace(capacity=150)
+    periods = instance.shape[2]
+    ends = np.arange(periods) == periods - 1
+    huge = instance.replace(
+        holding_cost=np.where(ends, 1e12, instance.holding_cost),
+        capacity=np.where(ends, 1e20, 150),
+        initial_stock=0,
+    )
+    plain = instance.replace(capacity=np.where(ends, 1e4, 150), initial_stock=0)
+    assert_optimal(lotbound.solve(huge, bounding=bounding, gap=1e-8), optimum(plain))

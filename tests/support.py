@@ -1,0 +1,66 @@
+"""The shared reference material, and what tests assert about a result."""
+
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import instances
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir() and not os.environ.get("CI"), reason="the reference material is not in ../shared"
+)
+
+
+def references(folder):
+    """Each instance of a shared folder, with the bounds on its optimum; both are None if it is infeasible."""
+    with (SHARED / folder / "reference.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        (path,) = (SHARED / folder).glob(row["name"] + ".*")
+        if any(word in row["name"] for word in ("absi", "safety", "transport", "piecewise")):
+            continue
+        lower = float(row["lower"]) if row["lower"] else None
+        yield instances.read(path), lower, float(row["upper"] or "inf") if row["lower"] else None
+
+
+def trigeiro(name):
+    return instances.read(SHARED / "trigeiro" / f"{name}.DAT")
+
+
+def assert_consistent(result, lower, upper, rounding=1e-4):
+    """The result does not contradict an optimum between `lower` and `upper`, and its plan is what it says."""
+    name = result.instance.name
+    if lower is None:
+        assert result.plan is None, name
+        return
+    assert result.status != "infeasible", name
+    assert result.bound <= upper * (1 + 1e-6) + rounding, name
+    if result.plan is not None:
+        audit = instances.check_plan(result.instance, result.plan)
+        assert audit.feasible, name
+        assert audit.cost == result.objective, name
+        assert result.objective >= lower * (1 - 1e-6) - rounding, name
+
+
+def assert_optimal(result, optimum, rounding=1e-7):
+    """The result proves `optimum`, or that there is none."""
+    assert result.status == ("infeasible" if optimum is None else "optimal"), result.instance.name
+    assert_consistent(result, optimum, optimum, rounding)
+    if optimum is not None:
+        assert result.gap <= result.settings["gap"]
+        assert result.objective == pytest.approx(optimum, rel=1e-6 + result.settings["gap"], abs=rounding), (
+            result.instance.name
+        )
+
+
+def command(*arguments, module="lotbound", **options):
+    """Run a command as a user would."""
+    words = [sys.executable, "-P", "-m", module, *map(str, arguments)]
+    return subprocess.run(words, capture_output=True, encoding="utf-8", timeout=600, check=False, **options)
