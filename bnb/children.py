@@ -5,9 +5,7 @@ from operator import index
 from bnb.node import Node, Relaxation, Split
 
 
-def make_children(
-    node: Node, relaxation: Relaxation, choice: Split | int | None, first_id: int
-) -> list[Node]:
+def make_children(node: Node, relaxation: Relaxation, choice: Split | int | None, first_id: int) -> list[Node]:
     """The children, with the one to try first in front. There are none if every quantity is decided."""
     if choice is None:
         choice = fallback(relaxation)

@@ -53,9 +53,7 @@ class LocalProcesses(Executor):
                     if self._is_closed:
                         break
                     if lane not in self._pools:
-                        self._pools[lane] = ProcessPoolExecutor(
-                            1, initializer=_serve, initargs=(os.getpid(),)
-                        )
+                        self._pools[lane] = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
                     future = self._pools[lane].submit(function, *arguments, **options)
                 return future.result()
             except BrokenExecutor:

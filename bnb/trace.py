@@ -28,9 +28,7 @@ class Trace:
         self._note(search)
 
     def _note(self, search: Search) -> None:
-        self.entries.append(
-            (search.clock.seconds(), search.nodes, finite(search.objective), finite(search.bound))
-        )
+        self.entries.append((search.clock.seconds(), search.nodes, finite(search.objective), finite(search.bound)))
 
 
 def finite(value: float | None) -> float | None:

@@ -25,6 +25,4 @@ if __name__ == "__main__":
     instance = lotbound.read(Path(__file__).with_name("bakery.json"))
     for rule in (EarliestPeriod(), "most-fractional", "reliability"):
         result = lotbound.solve(instance, branching=rule)
-        print(
-            f"{result.settings['branching']:25} {result.status} {result.objective:.1f} {result.nodes:5} nodes"
-        )
+        print(f"{result.settings['branching']:25} {result.status} {result.objective:.1f} {result.nodes:5} nodes")

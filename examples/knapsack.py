@@ -41,9 +41,7 @@ class Dantzig:
 
 if __name__ == "__main__":
     knapsack = Knapsack(
-        profits=[61, 34, 88, 47, 53, 29, 76, 40, 95, 18],
-        weights=[27, 16, 41, 23, 25, 15, 37, 21, 46, 10],
-        capacity=130,
+        profits=[61, 34, 88, 47, 53, 29, 76, 40, 95, 18], weights=[27, 16, 41, 23, 25, 15, 37, 21, 46, 10], capacity=130
     )
     search = bnb.Search(knapsack, Dantzig(), bnb.Reliability(), bnb.BestBound(), gap=0).run()
     objects = np.flatnonzero(search.incumbent.solution) + 1

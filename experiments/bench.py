@@ -31,12 +31,8 @@ def bench_table(runs: Sequence[Run]) -> Table:
         times = [_time(by_label[label]) for label in labels]
         gaps = fixed(100 * _gap(ours), 3), fixed(None if best_gap is None else 100 * best_gap, 3)
         rows.append([name, *times, (">" if is_at_least else "") + significant(ratio), *gaps])
-    proved = (
-        f"{label} {sum(run.is_solved for run in own)}" for label, own in group(runs, "strategy").items()
-    )
-    notes = [
-        f"Proved, of {len(rows)}: {', '.join(proved)}. A time with > is a run that ended without a proof."
-    ]
+    proved = (f"{label} {sum(run.is_solved for run in own)}" for label, own in group(runs, "strategy").items())
+    notes = [f"Proved, of {len(rows)}: {', '.join(proved)}. A time with > is a run that ended without a proof."]
     if ratios:
         notes.append(
             f"Speed-up over the fastest rival, as a geometric mean on the {len(ratios)} instances that anyone proved: "

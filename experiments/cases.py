@@ -56,7 +56,7 @@ def _expand(source: Source) -> Iterator[Instance]:
             yield from _generate(family, arguments)
     else:
         matches = [] if path.exists() else sorted(glob(str(source)), key=_natural_order)
-        yield from map(read, matches or [source])
+        yield from map(read, matches or [str(source)])
 
 
 def _generate(family: str, text: str) -> Iterator[Instance]:
@@ -70,9 +70,7 @@ def _generate(family: str, text: str) -> Iterator[Instance]:
         if key not in parameters:
             raise unknown("argument", key, parameters)
         choices[key] = (
-            [read(values)]
-            if key == "base"
-            else [one for value in values.split("+") for one in _values(value)]
+            [read(values)] if key == "base" else [one for value in values.split("+") for one in _values(value)]
         )
     for name, parameter in parameters.items():
         if parameter.default is parameter.empty and name not in choices:
@@ -91,6 +89,4 @@ def _values(text: str) -> Iterable[object]:
 
 def _natural_order(path: PathLike) -> list[object]:
     """F2 before F10."""
-    return [
-        int(part) if position % 2 else part for position, part in enumerate(re.split(r"([0-9]+)", str(path)))
-    ]
+    return [int(part) if position % 2 else part for position, part in enumerate(re.split(r"([0-9]+)", str(path)))]

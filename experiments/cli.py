@@ -9,12 +9,8 @@ from lotbound.cli.options import Gap, TimeLimit, make_app
 
 app = make_app("Compare strategies, benchmark against other solvers, and reproduce the papers.")
 
-Instances = Annotated[
-    list[str], Argument(help="Files, folders, or families such as toledo-armentano-2007:seed=0..9.")
-]
-Out = Annotated[
-    Path | None, Option(metavar="FOLDER", help="Save here. The same command again goes on from it.")
-]
+Instances = Annotated[list[str], Argument(help="Files, folders, or families such as toledo-armentano-2007:seed=0..9.")]
+Out = Annotated[Path | None, Option(metavar="FOLDER", help="Save here. The same command again goes on from it.")]
 
 
 @app.callback()
@@ -26,9 +22,7 @@ def _commands() -> None:
 def bench(
     instances: Instances,
     peers: Annotated[str, Option(help="The rivals, joined by commas.")] = "highs,highs-fl,scip",
-    strategy: Annotated[
-        str, Option(help="Our side: a preset, and rules such as branching=strong.")
-    ] = "default",
+    strategy: Annotated[str, Option(help="Our side: a preset, and rules such as branching=strong.")] = "default",
     gap: Gap = 1e-4,
     time_limit: TimeLimit = 60,
     seed: int = 0,

@@ -19,12 +19,7 @@ from lotbound.cli.tables import print_table
 def showing_runs() -> Iterator[OnRun]:
     """A bar on a terminal; elsewhere a line every ten seconds."""
     bar = Progress(
-        BarColumn(),
-        MofNCompleteColumn(),
-        "runs",
-        TimeElapsedColumn(),
-        console=err,
-        disable=not err.is_terminal,
+        BarColumn(), MofNCompleteColumn(), "runs", TimeElapsedColumn(), console=err, disable=not err.is_terminal
     )
     task, due = bar.add_task(""), 0.0
 
@@ -32,10 +27,7 @@ def showing_runs() -> Iterator[OnRun]:
         nonlocal due
         bar.update(task, completed=done, total=total)
         if run is None:
-            say(
-                f"{total} runs, of which {done} are saved already. The first use of a model compiles its kernels.",
-                err,
-            )
+            say(f"{total} runs, of which {done} are saved already. The first use of a model compiles its kernels.", err)
         elif not err.is_terminal and (monotonic() >= due or done == total):
             due = monotonic() + 10
             say(f"{done}/{total} runs: {run.instance}, {run.strategy}: {run.status}", err)

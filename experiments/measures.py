@@ -42,11 +42,7 @@ def contradictions(runs: Sequence[Run]) -> Iterator[str]:
                 if prover.status in FAILED or finder.objective is None:
                     continue
                 if proven_bound(prover) > finder.objective + AGREEMENT * abs(finder.objective) + 1e-9:
-                    claim = (
-                        "that no plan exists"
-                        if prover.status == "infeasible"
-                        else f"the bound {prover.bound:.10g}"
-                    )
+                    claim = "that no plan exists" if prover.status == "infeasible" else f"the bound {prover.bound:.10g}"
                     yield (
                         f"{name}: {prover.strategy} (seed {prover.seed}) claims {claim}, but "
                         f"{finder.strategy} (seed {finder.seed}) has a plan of cost {finder.objective:.10g}"

@@ -61,9 +61,7 @@ def load_highs(mip: Mip) -> Any:
     highs.addVars(len(columns), np.zeros(len(columns)), mip.upper)
     highs.changeColsCost(len(columns), columns, mip.cost)
     highs.changeColsIntegrality(len(columns), columns, mip.is_whole.astype(np.uint8))
-    highs.addRows(
-        matrix.shape[0], mip.row_lower, mip.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
-    )
+    highs.addRows(matrix.shape[0], mip.row_lower, mip.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
     highs.changeObjectiveOffset(mip.offset)
     return highs
 

@@ -27,9 +27,7 @@ OnRun = Callable[[Run | None, int, int], None]
 """Gets the run that has just finished (`None` at the start), how many are done, and how many there are."""
 
 
-def plan_jobs(
-    cases: Mapping[str, Instance], strategies: Strategies, seeds: Iterable[int], limits: Limits
-) -> list[Job]:
+def plan_jobs(cases: Mapping[str, Instance], strategies: Strategies, seeds: Iterable[int], limits: Limits) -> list[Job]:
     """The grid. Whatever is wrong with it is reported here, before any run starts."""
     parsed, seeds = _parse_all(strategies), list(dict.fromkeys(seeds))
     if not seeds:
@@ -46,14 +44,7 @@ def plan_jobs(
             for seed in map(int, seeds):
                 facts = json.dumps([content, identity, seed, limits, lotbound.__version__])
                 jobs.append(
-                    Job(
-                        hashlib.sha256(facts.encode()).hexdigest()[:24],
-                        name,
-                        instance,
-                        strategy,
-                        seed,
-                        limits,
-                    )
+                    Job(hashlib.sha256(facts.encode()).hexdigest()[:24], name, instance, strategy, seed, limits)
                 )
     return jobs
 
@@ -112,9 +103,7 @@ def _parse_all(strategies: Strategies) -> list[Strategy]:
     if isinstance(strategies, Mapping):
         parsed = [parse_strategy(choice, label) for label, choice in strategies.items()]
     else:
-        parsed = [
-            parse_strategy(choice) for choice in ([strategies] if isinstance(strategies, str) else strategies)
-        ]
+        parsed = [parse_strategy(choice) for choice in ([strategies] if isinstance(strategies, str) else strategies)]
     labels = [strategy.label for strategy in parsed]
     if not labels:
         raise InputError("strategies: none were given")

@@ -70,16 +70,7 @@ def perform(job: Job) -> Run:
 def row_of(job: Job, status: str, **figures: Any) -> Run:
     figures = {"settings": job.limits._asdict(), "versions": _versions()} | figures
     instance = job.instance
-    return Run(
-        job.name,
-        instance.model,
-        *instance.shape,
-        job.strategy.label,
-        job.seed,
-        status,
-        key=job.key,
-        **figures,
-    )
+    return Run(job.name, instance.model, *instance.shape, job.strategy.label, job.seed, status, key=job.key, **figures)
 
 
 def _ours(job: Job) -> Run:
@@ -105,9 +96,7 @@ def _rival(job: Job) -> Run:
     solver, _, release = figures.pop("version").partition(" ")
     formulation = "facility-location" if job.strategy.peer.facility_location else "textbook"
     settings = job.limits._asdict() | {"solver": solver, "formulation": formulation, "threads": 1}
-    return row_of(
-        job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures
-    )
+    return row_of(job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures)
 
 
 @cache

@@ -31,9 +31,7 @@ class Strategy:
             return [self.peer.package, self.peer.facility_location]
         parts = assemble(MODELS["clsp"], **self.options)
         plugins = (parts.bounding, parts.selection, parts.branching, *parts.seeds, *parts.heuristics)
-        given = [
-            one for value in self.options.values() for one in (value if isinstance(value, list) else [value])
-        ]
+        given = [one for value in self.options.values() for one in (value if isinstance(value, list) else [value])]
         return [parts.settings, [_code_digest(type(one)) for one in plugins], [_state(one) for one in given]]
 
 
@@ -67,9 +65,7 @@ def parse_strategy(choice: str | Mapping[str, Any], label: str | None = None) ->
 def _parse_text(text: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for part in text.split(","):
-        key, _, value = (
-            piece.strip() for piece in (part if "=" in part else f"preset={part}").partition("=")
-        )
+        key, _, value = (piece.strip() for piece in (part if "=" in part else f"preset={part}").partition("="))
         if key == "preset" and ":" in value:
             raise InputError(f"say which role the class has, as in branching={value}")
         if key in options:
@@ -99,10 +95,7 @@ def _code_digest(kind: type) -> str:
     except (OSError, TypeError):  # a class from a notebook has no file
         codes = (member.__code__ for member in vars(kind).values() if inspect.isfunction(member))
         source = repr(
-            [
-                (code.co_code, code.co_names, [c for c in code.co_consts if not inspect.iscode(c)])
-                for code in codes
-            ]
+            [(code.co_code, code.co_names, [c for c in code.co_consts if not inspect.iscode(c)]) for code in codes]
         )
     return hashlib.sha256(source.encode()).hexdigest()[:12]
 
@@ -111,7 +104,5 @@ def _state(plugin: object) -> dict[str, Any]:
     """The plain public attributes of an object, which are taken to be its parameters."""
     attributes = {} if isinstance(plugin, type) else getattr(plugin, "__dict__", {})
     return {
-        key: repr(value)
-        for key, value in attributes.items()
-        if not key.startswith("_") and " at 0x" not in repr(value)
+        key: repr(value) for key, value in attributes.items() if not key.startswith("_") and " at 0x" not in repr(value)
     }

@@ -11,12 +11,7 @@ from pathlib import Path
 from instances.files.disk import write_text
 from instances.text import inert, printable
 
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "|": r"\textbar{}",
-}
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
 _LATEX |= {character: "\\" + character for character in "&%$#_{}"}
 
@@ -42,11 +37,7 @@ class Table:
 
     def markdown(self) -> str:
         rule = ["---" if position < self.text_columns else "---:" for position in range(len(self.header))]
-        rows = [
-            list(map(markdown_text, self.header)),
-            rule,
-            *(list(map(markdown_text, row)) for row in self.rows),
-        ]
+        rows = [list(map(markdown_text, self.header)), rule, *(list(map(markdown_text, row)) for row in self.rows)]
         table = "\n".join("| " + " | ".join(row) + " |" for row in rows)
         return "\n\n".join([f"## {markdown_text(self.title)}", table, *map(markdown_text, self.notes)]) + "\n"
 
@@ -55,15 +46,8 @@ class Table:
         columns = "l" * self.text_columns + "r" * (len(self.header) - self.text_columns)
         header, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in (self.header, *self.rows))
         caption = latex_text(" ".join((self.title.rstrip(".") + ".", *self.notes)))
-        lines = [
-            r"\begin{table}",
-            r"\centering\small",
-            rf"\caption{{{caption}}}",
-            rf"\begin{{tabular}}{{{columns}}}",
-        ]
-        return "\n".join(
-            [*lines, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", r"\end{table}", ""]
-        )
+        lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{caption}}}", rf"\begin{{tabular}}{{{columns}}}"]
+        return "\n".join([*lines, r"\hline", header, r"\hline", *body, r"\hline", r"\end{tabular}", r"\end{table}", ""])
 
     def save(self, stem: Path) -> None:
         """Write `stem` with the suffixes .csv, .md and .tex."""
@@ -90,6 +74,4 @@ def significant(value: float | None) -> str:
     """Three significant digits, with no exponent."""
     if value is None or not isfinite(value):
         return "-"
-    return fixed(
-        value, next((digits for digits in range(6) if abs(value) >= 99.95 / 10**digits), 6) if value else 0
-    )
+    return fixed(value, next((digits for digits in range(6) if abs(value) >= 99.95 / 10**digits), 6) if value else 0)

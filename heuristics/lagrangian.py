@@ -69,9 +69,7 @@ class RepairInTree:
     With `growth` above 1, the interval is multiplied by it after each attempt that finds nothing.
     """
 
-    def __init__(
-        self, paper: Paper, name: str = "smoothing", interval: int = 20, growth: float = 1.0
-    ) -> None:
+    def __init__(self, paper: Paper, name: str = "smoothing", interval: int = 20, growth: float = 1.0) -> None:
         self.paper, self.name, self.interval, self.growth = paper, name, interval, growth
 
     def start(self, search: Search) -> None:

@@ -54,9 +54,7 @@ class Neighbourhoods:
             history = getattr(search.branching, "history", self._history)
             prices = getattr(relaxation, "prices", None)
             yield from subtrees.search(lower, upper, prices, PseudoCost(history.copy()), self.nodes, search)
-            self._sizes[kind] = min(
-                max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4
-            )
+            self._sizes[kind] = min(max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4)
             if search.objective < objective:
                 self._failures = 0
             else:

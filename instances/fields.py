@@ -82,8 +82,7 @@ class Field:
         elif not _is_sequence(value) or len(value) != shape[0]:
             found = f"{len(value)} entries" if _is_sequence(value) else shown(value)
             raise InputError(
-                f"{self.place(index)}: ragged data: expected a list of {shape[0]} like the first, "
-                f"found {found}"
+                f"{self.place(index)}: ragged data: expected a list of {shape[0]} like the first, found {found}"
             )
         elif len(shape) > 1 or not set(map(type, value)) <= {int, float}:
             for at, entry in enumerate(value):

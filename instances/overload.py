@@ -19,7 +19,7 @@ def first_overload(instance: Instance) -> str | None:
     shop, demand = instance.shop, instance.required_demand
     usable = shop.eligible[:, :, None]
     due = np.cumsum(demand, axis=1) > 0
-    stranded = due & ~shop.eligible.any(axis=1)[:, None]
+    stranded = due & ~usable.any(axis=1)
     if stranded.any():
         period, item = np.argwhere(stranded.T)[0]
         return f"{instance.where(i=item, t=period)}: there is demand, but no machine is eligible"

@@ -19,18 +19,7 @@ if TYPE_CHECKING:
     from lotbound.solving import solve
 
 __version__ = "0.1.0"
-__all__ = [
-    "Clsp",
-    "InputError",
-    "Instance",
-    "Parallel",
-    "Plan",
-    "Result",
-    "check_plan",
-    "read",
-    "solve",
-    "write",
-]
+__all__ = ["Clsp", "InputError", "Instance", "Parallel", "Plan", "Result", "check_plan", "read", "solve", "write"]
 
 _HOMES = {"Result": "lotbound.result", "solve": "lotbound.solving"}
 

@@ -4,7 +4,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-PACKAGES = ("bnb", "instances", "relaxations", "heuristics")
+PACKAGES = ("bnb", "networks", "instances", "relaxations", "heuristics")
 
 
 class NameClashError(ImportError):

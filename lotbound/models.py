@@ -16,7 +16,4 @@ class Model(NamedTuple):
     paper: Paper
 
 
-MODELS = {
-    "clsp": Model(Machines, TOLEDO_ARMENTANO),
-    "parallel": Model(Machines, TOLEDO_ARMENTANO),
-}
+MODELS = {"clsp": Model(Machines, TOLEDO_ARMENTANO), "parallel": Model(Machines, TOLEDO_ARMENTANO)}

@@ -17,9 +17,7 @@ def _by_name(*classes: Any) -> dict[str, Callable[..., Any]]:
 
 
 BOUNDINGS = _by_name(relaxations.ExactDual, relaxations.Subgradient)
-SELECTIONS = _by_name(
-    bnb.BestBound, bnb.DepthFirst, bnb.BreadthFirst, bnb.BestEstimate, bnb.Plunge, bnb.TaHybrid
-)
+SELECTIONS = _by_name(bnb.BestBound, bnb.DepthFirst, bnb.BreadthFirst, bnb.BestEstimate, bnb.Plunge, bnb.TaHybrid)
 BRANCHINGS = _by_name(
     bnb.MostFractional,
     bnb.PseudoCost,
@@ -30,7 +28,7 @@ BRANCHINGS = _by_name(
 )
 
 # For each role, the sets of methods of which a plug-in must have one in full.
-_METHODS = {
+_METHODS: dict[str, list[tuple[str, ...]]] = {
     "bounding": [("bound",)],
     "selection": [("push", "pop", "__len__")],
     "branching": [("branch",)],

@@ -55,9 +55,7 @@ def solve(
     array([[ 0., 40.,  0.]])
     """
     if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: expected a model's data, not {shown(instance)}; lotbound.read opens a file"
-        )
+        raise InputError(f"instance: expected a model's data, not {shown(instance)}; lotbound.read opens a file")
     limits = checked_limits(gap, time_limit, node_limit, workers, seed, memory_limit)
     clock, trace, model = Clock(), Trace(), MODELS[instance.model]
     with clock.watching_compiler(), _without_full_collections():
@@ -155,7 +153,5 @@ def _message(instance: Instance, search: Search) -> str:
     found = "with a plan that is not proven optimal" if search.incumbent else "before any plan was found"
     if not search.frontier:
         return f"The bounding could not close a node with every decision made, so the search ended {found}."
-    cause = (
-        "It was interrupted" if search.status is Status.INTERRUPTED else f"The {search.status} was reached"
-    )
+    cause = "It was interrupted" if search.status is Status.INTERRUPTED else f"The {search.status} was reached"
     return f"{cause.replace('_', ' ')} {found}."

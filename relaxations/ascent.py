@@ -92,9 +92,7 @@ class Ascent:
         walk.prices[:] = 0.0 if prices is None else prices
         walk.lower[:], walk.upper[:], walk.visits[:], walk.record[:] = lower, upper, 0.0, (-inf, inf, 0.0)
 
-    def climb(
-        self, factors: FloatArray, target: float, cutoff: float, should_stop: Callable[[], bool]
-    ) -> bool:
+    def climb(self, factors: FloatArray, target: float, cutoff: float, should_stop: Callable[[], bool]) -> bool:
         """Take a step per factor, aimed at `target`. Says whether more steps could still help."""
         cutoff = min(cutoff, self.problem.ceiling)
         for first in range(0, len(factors), self._steps_per_call):

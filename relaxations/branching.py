@@ -35,9 +35,7 @@ class TaHybridBranching:
 
     def start(self, search: Search) -> None:
         instance = search.problem.instance
-        self._priority = (
-            instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None]
-        ).ravel()
+        self._priority = (instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None]).ravel()
         self._pricing = make_pricing(search.problem.master)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | int | None:

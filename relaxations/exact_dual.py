@@ -1,5 +1,7 @@
 """The Lagrangian dual, solved exactly."""
 
+from typing import Any
+
 import numpy as np
 
 from bnb import Decision, Node, Relaxation, Search
@@ -33,7 +35,7 @@ class ExactDual:
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
-        warm_start = node.warm_start if node.parent else self.root_prices
+        warm_start: Any = node.warm_start if node.parent else self.root_prices
         if self._last and self._last[0] is node.parent:
             warm_start = self._last[1].basis
         is_basis = isinstance(warm_start, np.ndarray) and warm_start.dtype == np.uint8
@@ -52,9 +54,7 @@ class ExactDual:
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
         """What an open node holds besides `basis_bytes`: its prices, or its whole relaxation."""
         rows, (blocks, width) = len(problem.master.limit), problem.master.cost.shape
-        return 8 * (
-            rows + is_kept_whole * (rows * rows + (2 * blocks + rows) * width + 3 * len(problem.lower) + 150)
-        )
+        return 8 * (rows + is_kept_whole * (rows * rows + (2 * blocks + rows) * width + 3 * len(problem.lower) + 150))
 
     def bound_within(
         self, lower: IntArray, upper: IntArray, prices: FloatArray | None, search: Search
@@ -78,9 +78,7 @@ class ExactDual:
     def _solve(self, search: Search) -> PricedRelaxation:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
         cutoff = min(search.cutoff, problem.ceiling)
-        code, bound, discarded = simplex.solve(
-            cutoff, WITH_FIXING if self.fixing else WITH_POINT, search.should_stop
-        )
+        code, bound, discarded = simplex.solve(cutoff, WITH_FIXING if self.fixing else WITH_POINT, search.should_stop)
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()

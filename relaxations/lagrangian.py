@@ -46,12 +46,7 @@ def dual_value(master: Master, prices: FloatArray, lower: IntArray, upper: IntAr
     for block in range(len(master.cost)):
         first, last = master.first[block], master.first[block + 1]
         cost = cheapest_pattern(
-            master.blocks,
-            block,
-            work.priced[block],
-            lower[first:last],
-            upper[first:last],
-            work.cheapest[block],
+            master.blocks, block, work.priced[block], lower[first:last], upper[first:last], work.cheapest[block]
         )
         total, size = total + cost, size + abs(cost)
     return _less_rounding(master, prices, total, size)

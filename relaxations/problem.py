@@ -82,11 +82,7 @@ class LotSizing(ABC):
     def production(self, point: FloatArray) -> FloatArray:
         """The production at `point`, as a new `[item, machine, period]` array."""
         items, machines, periods = self.instance.shape
-        return (
-            point[:items, machines * periods : 2 * machines * periods]
-            .reshape(items, machines, periods)
-            .copy()
-        )
+        return point[:items, machines * periods : 2 * machines * periods].reshape(items, machines, periods).copy()
 
     def inherit(self, node: Node, search: Search) -> tuple[Any, IntArray, IntArray]:
         """For a bounding whose warm start is `(state, lower, upper)`: the parent's state, and the node's ranges."""
@@ -123,9 +119,7 @@ class LotSizing(ABC):
         most_load = ((shop.unit_time * most_made[:, None] + shop.setup_time) * usable).sum(axis=0)
         limit = np.minimum(shop.capacity, 2 * most_load)  # a limit that cannot bind must not set the scale
         row = rows.add(limit, np.maximum(limit, 1e-4 * most_load / periods))
-        setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(
-            machines, periods
-        )
+        setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
         rows.put(row, setup, shop.setup_time * usable)
         rows.put(row, setup + machines * periods, shop.unit_time * usable)
 

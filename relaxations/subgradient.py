@@ -49,10 +49,7 @@ class Subgradient:
         """What an open node holds: its warm start, or its whole relaxation."""
         quantities = len(problem.lower)
         return 8 * (
-            len(problem.master.limit)
-            + quantities
-            + 50
-            + is_kept_whole * (problem.master.cost.size + quantities + 50)
+            len(problem.master.limit) + quantities + 50 + is_kept_whole * (problem.master.cost.size + quantities + 50)
         )
 
     def _make_ascent(self, problem: LotSizing) -> Ascent:
@@ -66,9 +63,7 @@ class Subgradient:
             relaxation.prices, relaxation.point = ascent.best_prices.copy(), ascent.point.copy()
             lower, upper, cutoff = relaxation.lower, relaxation.upper, min(search.cutoff, problem.ceiling)
             if self.fixing:
-                fixed = penalties_and_fixing(
-                    problem.master, relaxation.prices, cutoff, lower, upper, ascent.pricing
-                )
+                fixed = penalties_and_fixing(problem.master, relaxation.prices, cutoff, lower, upper, ascent.pricing)
                 relaxation.discarded = problem.trimmed(fixed[1])
             relaxation.values = ascent.mean_values.clip(lower, upper)
             relaxation.warm_start = relaxation.prices, lower, upper

@@ -15,9 +15,7 @@ def irregular(model, seed, most_items=4, most_periods=6):
 
     def draw(high, *shape):
         given = shape if random.random() < 0.6 else shape[: random.integers(len(shape) + 1)]
-        values = (
-            random.integers(0, 4, given) * high / 4 if is_coarse else random.uniform(0, high, given).round(2)
-        )
+        values = random.integers(0, 4, given) * high / 4 if is_coarse else random.uniform(0, high, given).round(2)
         values = np.asarray(values * (random.random(given) > random.choice([0, 0.15, 0.4])))
         return np.broadcast_to(values.reshape(given + (1,) * (len(shape) - len(given))), shape)
 
@@ -62,8 +60,7 @@ def in_other_units(instance, money=1.0, quantity=1.0, time=1.0):
     """The same instance, with every cost `money` times as large."""
     values = instance.values()
     changed = {
-        name: values[name] * np.prod(np.power([money, quantity, time], _UNITS[name]))
-        for name in values.keys() & _UNITS
+        name: values[name] * np.prod(np.float_power([money, quantity, time], _UNITS[name])) for name in values.keys() & _UNITS
     }
     return instance.replace(**changed)
 

@@ -27,9 +27,7 @@ class Program:
                 matrix[number, variable] += value
         rows = LinearConstraint(matrix, [row[1] for row in self.rows], [row[2] for row in self.rows])
         options = {"mip_rel_gap": 1e-9, "presolve": False}
-        answer = milp(
-            self.cost, constraints=rows, bounds=Bounds(lower, upper), integrality=whole, options=options
-        )
+        answer = milp(self.cost, constraints=rows, bounds=Bounds(lower, upper), integrality=whole, options=options)
         assert answer.status in (0, 2), answer.message
         return answer
 
@@ -38,9 +36,7 @@ class Program:
         answer = self._solve(self.lower, self.upper, 0 if relaxed else self.whole)
         if answer.status == 0 and not relaxed:
             fixed = answer.x.round()
-            exact = self._solve(
-                np.where(self.whole, fixed, self.lower), np.where(self.whole, fixed, self.upper), 0
-            )
+            exact = self._solve(np.where(self.whole, fixed, self.lower), np.where(self.whole, fixed, self.upper), 0)
             answer = exact if exact.status == 0 else answer
         return answer.fun + self.constant if answer.status == 0 else None
 
@@ -51,16 +47,12 @@ def program_of(instance, lower=None, upper=None):
     shop, program, made, setup = instance.shop, Program(), {}, {}
     for number, at in enumerate(product(range(items), range(machines), range(periods))):
         allowed = float(shop.eligible[at[:2]] and (upper is None or upper[number]))
-        setup[at] = program.variable(
-            shop.setup_cost[at], allowed, True, 0 if lower is None else lower[number]
-        )
+        setup[at] = program.variable(shop.setup_cost[at], allowed, True, 0 if lower is None else lower[number])
         made[at] = program.variable(shop.unit_cost[at])
         program.row([(made[at], 1), (setup[at], -_big_m(instance, at[0], at[2]))], upper=0)
     for machine, period in product(range(machines), range(periods)):
         cells = [(item, machine, period) for item in range(items)]
-        load = [(made[at], shop.unit_time[at]) for at in cells] + [
-            (setup[at], shop.setup_time[at]) for at in cells
-        ]
+        load = [(made[at], shop.unit_time[at]) for at in cells] + [(setup[at], shop.setup_time[at]) for at in cells]
         program.row(load, upper=shop.capacity[machine, period])
     for item in range(items):
         before = []

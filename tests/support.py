@@ -60,6 +60,11 @@ def assert_optimal(result, optimum, rounding=1e-7):
         )
 
 
+def near(expected, rel, abs=0.0):
+    """`pytest.approx`, where None stands for infeasible."""
+    return None if expected is None else pytest.approx(expected, rel=rel, abs=abs)
+
+
 def command(*arguments, module="lotbound", **options):
     """Run a command as a user would."""
     words = [sys.executable, "-P", "-m", module, *map(str, arguments)]

@@ -64,12 +64,7 @@ def _mean_gain(gains: FloatArray, counts: FloatArray, quantity: int, side: int) 
 
 @kernel
 def _score(
-    gains: FloatArray,
-    counts: FloatArray,
-    values: FloatArray,
-    lower: IntArray,
-    upper: IntArray,
-    out: FloatArray,
+    gains: FloatArray, counts: FloatArray, values: FloatArray, lower: IntArray, upper: IntArray, out: FloatArray
 ) -> int:
     found = 0
     for quantity in range(len(values)):

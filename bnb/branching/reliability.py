@@ -50,9 +50,7 @@ class Reliability:
         rest = node.bound + sum([min(row[2], row[3]) for row in candidates if row[1] != quantity])
         return Split(quantity, None, bounds, (rest + down, rest + up), None if down == up else up < down)
 
-    def _probe(
-        self, node: Node, relaxation: Relaxation, quantity: int, search: Search
-    ) -> tuple[float, float]:
+    def _probe(self, node: Node, relaxation: Relaxation, quantity: int, search: Search) -> tuple[float, float]:
         assert relaxation.values is not None
         down, up = relaxation.sides(quantity)
         bounds = search.probe(node, relaxation, down), search.probe(node, relaxation, up)

@@ -57,9 +57,7 @@ def _excess(shop: Workshop, place: Place, stretch: float) -> float:
 
 
 @step
-def _best_shift(
-    shop: Workshop, source: Place, way: int, stretch: float, weight: float
-) -> tuple[int, Place, float]:
+def _best_shift(shop: Workshop, source: Place, way: int, stretch: float, weight: float) -> tuple[int, Place, float]:
     """The item, target and amount that minimise criterion (5). Targets reach to the item's next lot that way."""
     periods, machines, items = shop.made.shape
     excess, size = _excess(shop, source, stretch), shop.size[source[1], source[0]]

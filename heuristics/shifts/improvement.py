@@ -31,11 +31,7 @@ def _draw_from(shop: Workshop, origin: int, target: Place) -> bool:
     for machine in range(machines):
         source = machine, origin
         for item in range(items):
-            if (
-                shop.made[origin, machine, item] == 0
-                or source == target
-                or not shop.eligible[target[0], item]
-            ):
+            if shop.made[origin, machine, item] == 0 or source == target or not shop.eligible[target[0], item]:
                 continue
             room = capacity - shop.load[target[1], target[0]] - time_taken(shop, item, target, 0.0)
             amount = movable(shop, item, source, target[1]) if room >= 0 else 0.0
@@ -43,10 +39,7 @@ def _draw_from(shop: Workshop, origin: int, target: Place) -> bool:
             if amount * unit_time > room + TIGHT * capacity / 2:
                 amount = room / unit_time if room > TIGHT * capacity else 0.0
             # A saving of under a millionth is not worth another scan, and could go on without end.
-            if (
-                amount > 0
-                and cost_change(shop, item, source, target, amount) < -1e-6 * abs(shop.cost[0]) / items
-            ):
+            if amount > 0 and cost_change(shop, item, source, target, amount) < -1e-6 * abs(shop.cost[0]) / items:
                 move(shop, item, source, target, amount)
                 has_moved = True
     return has_moved

@@ -29,9 +29,7 @@ class SmoothingParameters:
 class Smoothing:
     """Shift production between periods and machines until it fits, and then while that saves cost."""
 
-    def __init__(
-        self, problem: LotSizing, seed: int, parameters: SmoothingParameters = SmoothingParameters()
-    ) -> None:
+    def __init__(self, problem: LotSizing, seed: int, parameters: SmoothingParameters = SmoothingParameters()) -> None:
         self.problem, self.parameters = problem, parameters
         self._shop = make_workshop(problem.instance)
         self._state = Bundle((self._shop,))

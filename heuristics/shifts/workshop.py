@@ -22,9 +22,7 @@ class Workshop(NamedTuple):
     """The data, as `[period, machine, item]` so that a scan of one period's lots is contiguous, and the plan."""
 
     setup_cost: FloatArray
-    unit_cost: (
-        FloatArray  # less the holding cost from the first period, so that a move's cost is a difference
-    )
+    unit_cost: FloatArray  # less the holding cost from the first period, so that a move's cost is a difference
     setup_time: FloatArray
     unit_time: FloatArray
     eligible: NDArray[np.bool_]  # [machine, item]
@@ -51,7 +49,7 @@ def make_workshop(instance: Instance) -> Workshop:
     )
     plan = np.zeros((periods, machines, items)), np.zeros((periods, items)), np.zeros((periods, machines))
     counters = np.zeros((machines, items), np.int32), np.zeros(1)
-    return Workshop(*(np.array(array.T, order="C") for array in data), *plan, *counters)
+    return Workshop._make([*(np.array(array.T, order="C") for array in data), *plan, *counters])
 
 
 @bundle_kernel
@@ -62,9 +60,7 @@ def take_stock(state: Bundle) -> float:
     cost = 0.0
     for period in range(periods):
         for item in range(items):
-            shop.stock[period, item] = (shop.stock[period - 1, item] if period else 0.0) - shop.demand[
-                period, item
-            ]
+            shop.stock[period, item] = (shop.stock[period - 1, item] if period else 0.0) - shop.demand[period, item]
         for machine in range(machines):
             shop.load[period, machine] = 0.0
             for item in range(items):

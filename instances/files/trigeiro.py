@@ -88,9 +88,7 @@ class _Words:
         legend_line = 0
         for word in self._words:
             if self._line != legend_line and _NUMBER.fullmatch(word):
-                raise InputError(
-                    f"line {self._line}: more numbers than the counts of items and periods call for"
-                )
+                raise InputError(f"line {self._line}: more numbers than the counts of items and periods call for")
             legend_line = self._line
 
     def _split(self, text: str) -> Iterator[str]:

@@ -39,9 +39,7 @@ def add_stock(mip: Mip, instance: Instance, made: Indices) -> tuple[Indices, Ind
     return stock, balance
 
 
-def add_shares(
-    mip: Mip, setup: Indices, demand: FloatArray, unit_cost: FloatArray, allowed: np.ndarray
-) -> Indices:
+def add_shares(mip: Mip, setup: Indices, demand: FloatArray, unit_cost: FloatArray, allowed: np.ndarray) -> Indices:
     """The share `[item, machine, period, due]` of each demand that each setup makes (Krarup and Bilde 1977).
 
     `unit_cost` and `allowed` are broadcast to that shape.
@@ -55,9 +53,7 @@ def add_shares(
     return share
 
 
-def add_facility_location(
-    mip: Mip, instance: Instance, unit_cost: FloatArray, allowed: np.ndarray
-) -> Indices:
+def add_facility_location(mip: Mip, instance: Instance, unit_cost: FloatArray, allowed: np.ndarray) -> Indices:
     """Lots that are sums of shares of the net demand. Returns the rows that define production."""
     demand = instance.net_demand
     setup, made = add_lots(mip, instance, None)

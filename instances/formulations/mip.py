@@ -28,9 +28,7 @@ class Mip:
         self.rows: dict[str, Indices] = {}
         self._entries: list[tuple[Indices, Indices, FloatArray]] = []
 
-    def add_columns(
-        self, name: str, cost: Any, upper: Any = np.inf, whole: bool = False, where: Any = True
-    ) -> Indices:
+    def add_columns(self, name: str, cost: Any, upper: Any = np.inf, whole: bool = False, where: Any = True) -> Indices:
         """Add a column per entry of the broadcast arguments."""
         cost, upper, where = np.broadcast_arrays(cost, upper, where)
         self.columns[name] = _number(where, len(self.cost))

@@ -27,9 +27,7 @@ def toledo_armentano_2006(
     <parallel instance 'ta2006-THL-8x2x4-3': items=8, machines=2, periods=4>
     """
     check_dimensions(items, machines, periods, most_machines=16)  # past that the capacity is negative
-    instance = _draw(
-        (items, machines, periods), 1.18 - 0.07 * machines, capacity, setup_cost, setup_time, seed
-    )
+    instance = _draw((items, machines, periods), 1.18 - 0.07 * machines, capacity, setup_cost, setup_time, seed)
     code = (capacity[0] + setup_cost[0] + setup_time[0]).upper()
     return instance.replace(name=f"ta2006-{code}-{items}x{machines}x{periods}-{seed}")
 

@@ -126,9 +126,7 @@ class Instance(ABC):
         """Add the stock, its cost and its faults to `audit`. A model with more to check extends this."""
         stock = self.stock_after(plan.production, self.demand, tolerance)
         for item, period in np.argwhere(stock < 0)[:5]:
-            audit.violations.append(
-                f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}"
-            )
+            audit.violations.append(f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}")
         audit.series["stock"] = stock
         audit.costs["holding"] = float((self.holding_cost * np.maximum(stock, 0)).sum())
 

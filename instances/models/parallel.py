@@ -37,6 +37,4 @@ class Parallel(Instance):
 
     @cached_property
     def shop(self) -> Shop:
-        return Shop(
-            self.setup_cost, self.unit_cost, self.setup_time, self.unit_time, self.capacity, self.eligible
-        )
+        return Shop(self.setup_cost, self.unit_cost, self.setup_time, self.unit_time, self.capacity, self.eligible)

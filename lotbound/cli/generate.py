@@ -21,9 +21,7 @@ _Base = Annotated[Path, Option(help="The instance to build on.")]
 def _as_command(generator: Callable[..., Instance]) -> Callable[..., None]:
     def command(out: Path | None, **arguments: Any) -> None:
         check_outputs(arguments.get("base"), out)
-        instance = generator(
-            **{key: read(value) if key == "base" else value for key, value in arguments.items()}
-        )
+        instance = generator(**{key: read(value) if key == "base" else value for key, value in arguments.items()})
         if out:
             write(instance, out)
         else:

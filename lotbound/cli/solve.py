@@ -20,9 +20,7 @@ def solve(
     bounding: Annotated[str | None, Option(help="exact-dual, subgradient or module:Class.")] = None,
     selection: Annotated[
         str | None,
-        Option(
-            help="best-bound, depth-first, breadth-first, best-estimate, plunge, ta-hybrid or module:Class."
-        ),
+        Option(help="best-bound, depth-first, breadth-first, best-estimate, plunge, ta-hybrid or module:Class."),
     ] = None,
     branching: Annotated[
         str | None,
@@ -33,9 +31,7 @@ def solve(
     heuristics: Annotated[
         str | None, Option(help="Names or module:Class, joined by +, in place of the preset's; or none.")
     ] = None,
-    fixing: Annotated[
-        bool | None, Option("--fixing/--no-fixing", help="Fix setups by their penalties.")
-    ] = None,
+    fixing: Annotated[bool | None, Option("--fixing/--no-fixing", help="Fix setups by their penalties.")] = None,
     gap: Gap = 1e-4,
     time_limit: TimeLimit = None,
     node_limit: NodeLimit = None,
@@ -46,18 +42,14 @@ def solve(
     seed: Annotated[int, Option(help="The same seed gives the same tree.")] = 0,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")] = False,
     out: Annotated[Path | None, Option(metavar="RESULT", help="Write the result as JSON.")] = None,
-    statistics: Annotated[
-        bool, Option("--statistics", help="Print the time and success of each plug-in.")
-    ] = False,
+    statistics: Annotated[bool, Option("--statistics", help="Print the time and success of each plug-in.")] = False,
 ) -> None:
     """Solve an instance to proven optimality, or until a limit."""
     instance = lotbound.read(file)
     check_outputs(file, out)
     say(f"Read {file}: {instance.model}, {size_in_words(instance)}", err)
 
-    from lotbound.cli.progress import (
-        showing_progress,
-    )  # loads Numba, so only once the input is known to be good
+    from lotbound.cli.progress import showing_progress  # loads Numba, so only once the input is known to be good
     from lotbound.plugins import split_names
 
     with showing_progress() as progress:

@@ -20,15 +20,11 @@ _WIDEST_LABEL = 32
 _Row = tuple[str, np.ndarray]
 
 
-def print_table(
-    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
-) -> None:
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
     """A table whose first columns are text and whose others are numbers. No number is ever cut short."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1))
     for position, heading in enumerate(header):
-        table.add_column(
-            Text(printable(heading)), justify="left" if position < text_columns else "right", no_wrap=True
-        )
+        table.add_column(Text(printable(heading)), justify="left" if position < text_columns else "right", no_wrap=True)
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
     say("")
@@ -40,9 +36,7 @@ def print_table(
 def print_result(result: Result, statistics: bool) -> None:
     say(f"{result.instance.name}: {result.status}", style="bold")
     say(result.message)
-    figures = (
-        f"objective {number(result.objective)}  bound {number(result.bound)}  gap {percent(result.gap)}  "
-    )
+    figures = f"objective {number(result.objective)}  bound {number(result.bound)}  gap {percent(result.gap)}  "
     effort = f"nodes {result.nodes:,}  seconds {result.seconds:.3f}"
     say(effort if result.status == "infeasible" else figures + effort)
     if result.plan is not None and (audit := result.audit()):

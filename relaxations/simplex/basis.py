@@ -167,9 +167,7 @@ def refactorise(master: Master, basis: Basis, work: Scratch, pricing: Pricing) -
     for slot in range(rows):
         block = basis.owner[slot]
         if block >= 0:
-            error = dot_difference(
-                basis.patterns[blocks + slot], basis.patterns[block], pricing.priced[block]
-            )
+            error = dot_difference(basis.patterns[blocks + slot], basis.patterns[block], pricing.priced[block])
             add_scaled(basis.inverse[slot], -error, work.column)
     move_prices(master, basis, work.column, 1.0, -1)
     basis.age[0] = 0

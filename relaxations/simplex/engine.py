@@ -92,9 +92,7 @@ class DualSimplex:
                 return Ending(UNFINISHED, best, inf)
 
 
-def _one_allocation(
-    floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]
-) -> tuple[Snapshot, list[Any]]:
+def _one_allocation(floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]) -> tuple[Snapshot, list[Any]]:
     """A buffer, and arrays of the given shapes that are views of it."""
     layout = [(shape, np.float64, 8 * prod(shape)) for shape in floats]
     layout += [(shape, np.int32, 4 * prod(shape)) for shape in integers]  # type: ignore[misc]

@@ -71,9 +71,7 @@ def _pivot(
     """The dual simplex proper. Returns how it ended, its objective and the number of pivots."""
     blocks, stalled, best = len(master.cost), 0, -inf
     for pivots in range(most_pivots + 1):
-        if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(
-            master, basis, work, pricing
-        ):
+        if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(master, basis, work, pricing):
             basis.age[0] = NO_BASIS
         is_fresh = basis.age[0] == NO_BASIS
         if is_fresh and restart(master, basis, pricing) == inf:

@@ -64,14 +64,7 @@ def _challenger(
 
 @step
 def _first_tie(
-    master: Master,
-    basis: Basis,
-    work: Scratch,
-    pricing: Pricing,
-    block: int,
-    length: float,
-    owner: int,
-    slack: float,
+    master: Master, basis: Basis, work: Scratch, pricing: Pricing, block: int, length: float, owner: int, slack: float
 ) -> tuple[float, int]:
     """Newton's method from above: shorten the step to where the challenger ties, until there is none."""
     while length > 0:

@@ -9,8 +9,8 @@ from examples.knapsack import Knapsack
 
 def random_knapsack(seed, objects=11):
     random = np.random.default_rng(seed)
-    weights = random.integers(5, 40, objects)
-    return Knapsack(weights + random.integers(0, 12, objects), weights, weights.sum() // 2)
+    weights = random.integers(20, 90, objects)
+    return Knapsack(weights + random.integers(0, 6, objects), weights, weights.sum() // 2)
 
 
 def brute_force(knapsack):

@@ -1,3 +1,4 @@
+from itertools import pairwise
 from math import inf, nan
 
 import numpy as np
@@ -17,9 +18,7 @@ BRANCHINGS = [bnb.MostFractional, bnb.PseudoCost, bnb.Strong, bnb.Reliability]
 def run(problem, bounding=None, branching=None, selection=None, **options):
     selection = bnb.BestBound() if selection is None else selection
     options.setdefault("gap", 0)
-    return bnb.Search(
-        problem, bounding or Dantzig(), branching or bnb.MostFractional(), selection, **options
-    ).run()
+    return bnb.Search(problem, bounding or Dantzig(), branching or bnb.MostFractional(), selection, **options).run()
 
 
 class Log:
@@ -54,9 +53,7 @@ def test_the_bound_is_valid_and_never_falls_during_a_search(selection):
 
 
 def test_nodes_dropped_within_the_gap_count_in_the_bound():
-    searches = [
-        (run(random_knapsack(seed), gap=0.1), brute_force(random_knapsack(seed))) for seed in range(10)
-    ]
+    searches = [(run(random_knapsack(seed), gap=0.1), brute_force(random_knapsack(seed))) for seed in range(10)]
     assert any(search.objective > best for search, best in searches)
     assert all(search.bound <= best and search.gap <= 0.1 for search, best in searches)
 
@@ -182,7 +179,7 @@ def test_ta_hybrid_takes_the_least_bound_until_it_stalls_and_then_the_better_chi
 
     assert (np.diff([node.bound for node in branched(10**9)]) >= 0).all()
     plunges = branched(0)
-    for node, following in zip(plunges, plunges[1:], strict=False):
+    for node, following in pairwise(plunges):
         children = [other for other in plunges if other.parent is node]
         assert not children or following is min(children, key=lambda child: child.bound)
 

@@ -18,20 +18,14 @@ def test_the_speed_up_is_against_the_fastest_rival_per_instance():
     seconds = {"a": (1, 4, 100), "b": (2, 900, 50)}
     labels = ("default", "highs", "scip")
     table = bench_table(
-        [
-            row(name, label, seconds=one)
-            for name in seconds
-            for label, one in zip(labels, seconds[name], strict=True)
-        ]
+        [row(name, label, seconds=one) for name in seconds for label, one in zip(labels, seconds[name], strict=True)]
     )
     assert [line[4] for line in table.rows] == ["4.00", "25.0"]
     assert "anyone proved: 10.0" in table.notes[1]
 
 
 def test_an_instance_that_only_a_rival_proves_counts_against_us():
-    table = bench_table(
-        [row("a", "default", "time_limit", seconds=20, gap=0.1), row("a", "highs", seconds=2, gap=0)]
-    )
+    table = bench_table([row("a", "default", "time_limit", seconds=20, gap=0.1), row("a", "highs", seconds=2, gap=0)])
     assert "anyone proved: 0.100" in table.notes[1]
     assert "faster on: a" in table.notes[1]
 

@@ -6,13 +6,7 @@ from tests.irregular import irregular
 from tests.oracle import optimum
 
 INSTANCE = Clsp(
-    demand=[[10, 20]],
-    holding_cost=2,
-    setup_cost=50,
-    unit_cost=1,
-    setup_time=5,
-    capacity=[31, 20],
-    initial_stock=4,
+    demand=[[10, 20]], holding_cost=2, setup_cost=50, unit_cost=1, setup_time=5, capacity=[31, 20], initial_stock=4
 )
 
 

@@ -3,6 +3,7 @@ import pytest
 from experiments.peers import PEERS, Limits
 from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
+from tests.support import near
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -13,4 +14,4 @@ def test_every_rival_reaches_the_optimum_from_our_formulation(model):
         for name, peer in PEERS.items():
             answer = peer.solve(instance, Limits(gap=0), 0)
             assert answer.status == ("infeasible" if expected is None else "optimal"), (name, seed)
-            assert answer.objective == pytest.approx(expected, rel=1e-6, abs=1e-4), (name, seed)
+            assert answer.objective == near(expected, rel=1e-6, abs=1e-4), (name, seed)

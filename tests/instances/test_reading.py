@@ -33,9 +33,7 @@ def reading(tmp_path):
 
 
 def test_missing_trailing_axes_are_constant():
-    instance = Parallel(
-        demand=[[1, 2], [3, 4]], holding_cost=[5, 6], setup_cost=[[7, 8], [9, 10]], capacity=[1, 2]
-    )
+    instance = Parallel(demand=[[1, 2], [3, 4]], holding_cost=[5, 6], setup_cost=[[7, 8], [9, 10]], capacity=[1, 2])
     assert instance.holding_cost.tolist() == [[5, 5], [6, 6]]
     assert instance.setup_cost[1].tolist() == [[9, 9], [10, 10]]
     assert instance.capacity.tolist() == [[1, 1], [2, 2]]

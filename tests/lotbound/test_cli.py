@@ -89,9 +89,7 @@ def test_bad_input_gets_status_2_and_no_traceback(arguments, message, tmp_path):
 
 
 def test_labels_cannot_command_the_terminal(tmp_path):
-    instance = lotbound.Clsp(
-        demand=[[1]], holding_cost=1, items=["[/bold]\x1b[2J"], periods=["é:smile:"], name="a\nb"
-    )
+    instance = lotbound.Clsp(demand=[[1]], holding_cost=1, items=["[/bold]\x1b[2J"], periods=["é:smile:"], name="a\nb")
     lotbound.write(instance, tmp_path / "a.json")
     shown = command("solve", tmp_path / "a.json", env=os.environ | {"PYTHONIOENCODING": "ascii"}).stdout
     assert "\x1b" not in shown
@@ -102,17 +100,7 @@ def test_labels_cannot_command_the_terminal(tmp_path):
 def test_ctrl_c_writes_the_best_plan_and_gives_status_130(tmp_path):
     instance = toledo_armentano_2006(12, 4, 12, setup_cost="high")
     lotbound.write(instance, tmp_path / "hard.json")
-    words = [
-        sys.executable,
-        "-m",
-        "lotbound",
-        "solve",
-        "hard.json",
-        "--out",
-        "best.json",
-        "--time-limit",
-        "120",
-    ]
+    words = [sys.executable, "-m", "lotbound", "solve", "hard.json", "--out", "best.json", "--time-limit", "120"]
     with subprocess.Popen(
         words,
         cwd=tmp_path,

@@ -22,12 +22,7 @@ def test_small_cases_agree_with_their_references_across_the_rules(bounding):
         for heuristics in (None, [], None):
             selection, branching = next(rules)
             result = lotbound.solve(
-                instance,
-                bounding=bounding,
-                selection=selection,
-                branching=branching,
-                gap=1e-7,
-                heuristics=heuristics,
+                instance, bounding=bounding, selection=selection, branching=branching, gap=1e-7, heuristics=heuristics
             )
             assert_optimal(result, best, rounding=1e-4)
 
@@ -62,9 +57,7 @@ def test_the_answer_does_not_depend_on_the_units(model, bounding):
         instance = irregular(model, seed, most_items=3, most_periods=4)
         best = optimum(instance)
         for money, quantity, time in (next(units) for _ in range(3)):
-            result = lotbound.solve(
-                in_other_units(instance, money, quantity, time), bounding=bounding, gap=1e-8
-            )
+            result = lotbound.solve(in_other_units(instance, money, quantity, time), bounding=bounding, gap=1e-8)
             assert_optimal(result, None if best is None else best * money, rounding=1e-7 * money)
 
 
@@ -100,9 +93,7 @@ def test_no_step_cuts_off_a_known_optimum(bounding):
                 assert node.bound <= best * (1 + 1e-9)
                 assert ((relaxation.lower <= values) & (values <= relaxation.upper)).all()
 
-    lotbound.solve(
-        instance, bounding=bounding, selection="breadth-first", observers=[Follower()], heuristics=[], gap=0
-    )
+    lotbound.solve(instance, bounding=bounding, selection="breadth-first", observers=[Follower()], heuristics=[], gap=0)
     assert len(path) > 2
 
 
@@ -114,9 +105,7 @@ def test_zero_demand_needs_no_setup():
 @pytest.mark.parametrize("bounding", BOUNDINGS)
 @pytest.mark.parametrize(("capacity", "expected"), [(30, 2), (30 - 1e-4, None)])
 def test_a_capacity_that_is_just_too_small_is_infeasible(bounding, capacity, expected):
-    instance = lotbound.Clsp(
-        demand=[[10], [10]], holding_cost=1, setup_cost=1, setup_time=5, capacity=capacity
-    )
+    instance = lotbound.Clsp(demand=[[10], [10]], holding_cost=1, setup_cost=1, setup_time=5, capacity=capacity)
     assert_optimal(lotbound.solve(instance, bounding=bounding), expected)
 
 
@@ -126,9 +115,7 @@ def test_a_huge_cost_or_capacity_does_not_drown_the_others(bounding):
     periods = instance.shape[2]
     ends = np.arange(periods) == periods - 1
     huge = instance.replace(
-        holding_cost=np.where(ends, 1e12, instance.holding_cost),
-        capacity=np.where(ends, 1e20, 150),
-        initial_stock=0,
+        holding_cost=np.where(ends, 1e12, instance.holding_cost), capacity=np.where(ends, 1e20, 150), initial_stock=0
     )
     plain = instance.replace(capacity=np.where(ends, 1e4, 150), initial_stock=0)
     assert_optimal(lotbound.solve(huge, bounding=bounding, gap=1e-8), optimum(plain))

@@ -112,9 +112,7 @@ def test_a_bad_argument_is_named(arguments):
 
 
 def run_python(*arguments, **options):
-    return subprocess.run(
-        [sys.executable, *arguments], capture_output=True, text=True, check=False, **options
-    )
+    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=False, **options)
 
 
 def test_the_knapsack_example_runs():
@@ -135,9 +133,7 @@ def test_the_branching_example_runs():
 def test_data_folders_do_not_shadow_the_packages(tmp_path):
     for name in ("instances", "experiments", "heuristics"):
         (tmp_path / name).mkdir()
-    assert (
-        run_python("-c", "import lotbound, experiments.runner; lotbound.solve", cwd=tmp_path).returncode == 0
-    )
+    assert run_python("-c", "import lotbound, experiments.runner; lotbound.solve", cwd=tmp_path).returncode == 0
 
 
 def test_a_users_module_that_shadows_ours_is_named(tmp_path):

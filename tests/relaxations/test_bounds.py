@@ -8,7 +8,7 @@ from instances.generators import toledo_armentano_2006
 from relaxations import ExactDual, Subgradient
 from tests.irregular import irregular
 from tests.oracle import optimum
-from tests.support import assert_optimal, needs_shared, trigeiro
+from tests.support import assert_optimal, near, needs_shared, trigeiro
 
 
 def lp_bound(instance, facility_location):
@@ -29,9 +29,7 @@ def test_the_exact_dual_is_the_facility_location_lp_bound(model):
     for seed in range(60):
         instance = irregular(model, seed, most_items=8, most_periods=9)
         if instance.shop.eligible.any():
-            assert root_bound(instance, "exact-dual") == pytest.approx(
-                lp_bound(instance, True), rel=1e-7, abs=1e-7
-            )
+            assert root_bound(instance, "exact-dual") == near(lp_bound(instance, True), rel=1e-7, abs=1e-7)
 
 
 def test_long_steps_reach_the_same_bound_with_many_items():
@@ -52,7 +50,7 @@ def test_the_root_bound_of_g30_is_the_published_one():
 
 
 def test_subgradient_steps_come_near_the_dual_optimum_from_below():
-    instance = toledo_armentano_2006(12, 2, 6, capacity="tight", seed=1)
+    instance = toledo_armentano_2006(12, 2, 6, setup_cost="high", seed=0)
     exact, start = lp_bound(instance, True), root_bound(instance, Subgradient(steps=1))
     reached = lotbound.solve(instance, bounding="subgradient", heuristics=["paper"], node_limit=1).root_bound
     assert start + 0.8 * (exact - start) < reached <= exact * (1 + 1e-9)
