@@ -111,3 +111,10 @@ def _parse_all(strategies: Strategies) -> list[Strategy]:
         if labels.count(label) > 1:
             raise InputError(f"strategies: two are called {shown(label)}; give one a label")
     return parsed
+
+
+def all_cores() -> int:
+    """The number of cores that this process may use."""
+    from loky import cpu_count
+
+    return int(cpu_count())

@@ -15,13 +15,26 @@ from lotbound.clash import check_names
 
 if TYPE_CHECKING:
     from instances import Clsp, InputError, Instance, Parallel, Plan, check_plan, read, write
+    from lotbound.models import network_graph
     from lotbound.result import Result
     from lotbound.solving import solve
 
 __version__ = "0.1.0"
-__all__ = ["Clsp", "InputError", "Instance", "Parallel", "Plan", "Result", "check_plan", "read", "solve", "write"]
+__all__ = [
+    "Clsp",
+    "InputError",
+    "Instance",
+    "Parallel",
+    "Plan",
+    "Result",
+    "check_plan",
+    "network_graph",
+    "read",
+    "solve",
+    "write",
+]
 
-_HOMES = {"Result": "lotbound.result", "solve": "lotbound.solving"}
+_HOMES = {"network_graph": "lotbound.models", "Result": "lotbound.result", "solve": "lotbound.solving"}
 
 
 def __getattr__(name: str) -> Any:

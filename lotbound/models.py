@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from heuristics.lagrangian import Paper
 from heuristics.papers import TOLEDO_ARMENTANO
+from instances import Instance
 from relaxations import LotSizing
 from relaxations.models.machines import Machines
 
@@ -17,3 +18,18 @@ class Model(NamedTuple):
 
 
 MODELS = {"clsp": Model(Machines, TOLEDO_ARMENTANO), "parallel": Model(Machines, TOLEDO_ARMENTANO)}
+
+
+def network_graph(instance: Instance) -> Any:
+    """The instance's LP relaxation as a `networkx.MultiDiGraph`, for `networks` to solve or to draw.
+
+    The LP bound is the flow's cost plus `graph.graph["offset"]`. Nodes have a `label` and a `pos`; edges have a `kind`.
+
+    >>> from lotbound import Clsp
+    >>> from networks import generalized_network_simplex
+    >>> graph = network_graph(Clsp(demand=[[20, 20]], holding_cost=1, setup_cost=60, capacity=50))
+    >>> generalized_network_simplex(graph)[0]
+    80.0
+    """
+    problem = MODELS[instance.model].problem(instance)
+    return problem.network().graph(problem.lower, problem.upper)

@@ -31,6 +31,8 @@ PRESETS = {
     "default": Preset(
         "exact-dual", "plunge", "reliability", ("brief-paper", "smoothing", "dive", "neighbourhoods"), True
     ),
+    "ta-lagrangian": Preset("subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False),
+    "ta-network": Preset("network", "ta-hybrid", "largest-setup-cost", ("paper",), False),
     "heuristic": Preset(_SEED_ALONE, "best-bound", "most-fractional", ("paper",), False, has_tree=False),
 }
 

@@ -25,16 +25,31 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
     places = places if len(places) == len(graph) else nx.circular_layout(graph)
     is_small = graph.number_of_edges() <= _MOST_LABELS
     drawn: Counter[frozenset[Hashable]] = Counter()
-    for tail, head, *key, data in graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True):
+    for tail, head, *key, data in (
+        graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+    ):
         flow = None if flows is None else flows[tail][head][key[0]] if key else flows[tail][head]
         gain, is_used = data.get("gain", 1), bool(flow and abs(flow) > 1e-9)
         text = f"{flow:.4g}" if is_used else f"x{gain:.3g}" if flows is None and gain != 1 and tail != head else ""
         rank, drawn[frozenset((tail, head))] = drawn[frozenset((tail, head))], drawn[frozenset((tail, head))] + 1
         _draw_edge(ax, places[tail], places[head], gain, rank, is_used, text if is_small else "")
     for node, demand in graph.nodes(data="demand", default=0):
-        box = {"boxstyle": "round,pad=0.3", "ec": "#555555", "fc": _SUPPLY if demand < 0 else _DEMAND if demand else _NEITHER}
+        box = {
+            "boxstyle": "round,pad=0.3",
+            "ec": "#555555",
+            "fc": _SUPPLY if demand < 0 else _DEMAND if demand else _NEITHER,
+        }
         label = str(graph.nodes[node].get("label", node)) + (f"\n{demand:+.5g}" if demand else "")
-        ax.text(*places[node], label if len(graph) <= _MOST_LABELS else " ", ha="center", va="center", size=7, bbox=box, parse_math=False, zorder=3)
+        ax.text(
+            *places[node],
+            label if len(graph) <= _MOST_LABELS else " ",
+            ha="center",
+            va="center",
+            size=7,
+            bbox=box,
+            parse_math=False,
+            zorder=3,
+        )
     ax.update_datalim(list(places.values()) or [(0, 0)])
     ax.margins(0.08)
     ax.autoscale_view()
@@ -48,10 +63,21 @@ def _draw_edge(ax: "Axes", start: Any, end: Any, gain: float, rank: int, is_used
     arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkB": 18}
     if tuple(start) == tuple(end):
         arrow |= {"arrowstyle": "-|>" if gain > 1 else "<|-"}
-        ax.annotate(text, end, (-38 + 14 * rank, 26), textcoords="offset points", size=6, color=colour, arrowprops=arrow)
+        ax.annotate(
+            text, end, (-38 + 14 * rank, 26), textcoords="offset points", size=6, color=colour, arrowprops=arrow
+        )
         return
     ax.annotate("", end, start, arrowprops=arrow | {"shrinkA": 18, "connectionstyle": f"arc3,rad={0.18 * rank}"})
     if text:
         middle = [0.35 * near + 0.65 * far for near, far in zip(start, end, strict=True)]
         box = {"fc": "white", "ec": "none", "pad": 0.5}
-        ax.annotate(text, (middle[0], middle[1]), (0, -11 * rank), textcoords="offset points", size=6, ha="center", va="center", bbox=box)
+        ax.annotate(
+            text,
+            (middle[0], middle[1]),
+            (0, -11 * rank),
+            textcoords="offset points",
+            size=6,
+            ha="center",
+            va="center",
+            bbox=box,
+        )

@@ -111,7 +111,14 @@ def cycle_echo(arcs: Arcs, forest: Forest, root: int) -> float:
 
 @step
 def supply(
-    arcs: Arcs, forest: Forest, node: int, need: float, change: FloatArray, size: FloatArray, touched: IntArray, count: int
+    arcs: Arcs,
+    forest: Forest,
+    node: int,
+    need: float,
+    change: FloatArray,
+    size: FloatArray,
+    touched: IntArray,
+    count: int,
 ) -> int:
     """Add to `change[v]` the flow on v's arc that delivers `need` to `node`.
 
@@ -167,7 +174,9 @@ def price_nodes(arcs: Arcs, forest: Forest, cost: FloatArray, potential: FloatAr
     for position in range(first, count):
         node = links[ORDER, position]
         arc = forest.basic[node]
-        potential[node] = (cost[arc] - far_entry(arcs, arc, node) * potential[links[PARENT, node]]) / entry(arcs, arc, node)
+        potential[node] = (cost[arc] - far_entry(arcs, arc, node) * potential[links[PARENT, node]]) / entry(
+            arcs, arc, node
+        )
 
 
 @step
@@ -177,7 +186,9 @@ def plant(arcs: Arcs, forest: Forest) -> None:
     for node in range(nodes):
         links[FIRST_CHILD, node], links[MARK, node] = NONE, 0
     for node in range(nodes):
-        is_null = abs(entry(arcs, forest.basic[node], node)) < _SINGULAR and far_entry(arcs, forest.basic[node], node) == 0
+        is_null = (
+            abs(entry(arcs, forest.basic[node], node)) < _SINGULAR and far_entry(arcs, forest.basic[node], node) == 0
+        )
         attach(arcs, forest, node, len(arcs.tail) - nodes + node if is_null else forest.basic[node])
     for position in range(list_roots(forest)):
         root = links[ORDER, position]

@@ -44,7 +44,9 @@ def generalized_network_simplex(
     if status == "unfinished":
         raise nx.ExceededMaxIterations("the simplex did not converge; the data may be too badly scaled")
     flows: dict[Hashable, dict[Hashable, Any]] = {node: {} for node in graph}
-    for (tail, head, *key), flow in zip(edges, (network.flow.clip(network.lower, network.upper) + 0.0).tolist(), strict=True):
+    for (tail, head, *key), flow in zip(
+        edges, (network.flow.clip(network.lower, network.upper) + 0.0).tolist(), strict=True
+    ):
         if key:
             flows[tail].setdefault(head, {})[key[0]] = flow
         else:

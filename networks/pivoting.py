@@ -147,7 +147,9 @@ def _compute_flows(arcs: Arcs, forest: Forest, work: Work) -> float:
 def _compute_potentials(arcs: Arcs, forest: Forest, work: Work, cost: FloatArray) -> None:
     roots = list_roots(forest)
     for position in range(roots):
-        price_nodes(arcs, forest, cost, work.potential, roots, list_subtree(forest, forest.links[ORDER, position], roots))
+        price_nodes(
+            arcs, forest, cost, work.potential, roots, list_subtree(forest, forest.links[ORDER, position], roots)
+        )
 
 
 @step

@@ -3,6 +3,7 @@
 from relaxations.ascent import Schedule
 from relaxations.branching import LargestSetupCost, TaHybridBranching
 from relaxations.exact_dual import ExactDual
+from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.subgradient import Subgradient
 
@@ -10,6 +11,7 @@ __all__ = [
     "ExactDual",
     "LargestSetupCost",
     "LotSizing",
+    "NetworkBound",
     "PricedRelaxation",
     "Schedule",
     "Subgradient",

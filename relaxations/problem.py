@@ -13,6 +13,7 @@ from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
 from relaxations.master import Master, Rows
+from relaxations.network.blueprint import Blueprint
 
 
 class LotSizing(ABC):
@@ -55,6 +56,13 @@ class LotSizing(ABC):
         narrower.lower, narrower.upper = lower, upper
         return narrower
 
+    @abstractmethod
+    def network(self) -> Blueprint:
+        """The LP relaxation as a generalized network."""
+
+    def close_ranges(self, lower: IntArray, upper: IntArray) -> None:  # noqa: B027
+        """Narrow the ranges in place by what their decisions imply for each other. A model may have nothing to add."""
+
     def evaluate(self, solution: Plan) -> float | None:
         """The checker's verdict on a plan."""
         audit = check_plan(self.instance, solution)
@@ -93,6 +101,13 @@ class LotSizing(ABC):
         lower[quantity], upper[quantity] = least, greatest
         return state, lower, upper
 
+    def point_of(self, production: FloatArray) -> FloatArray:
+        """A point with this production, and 0 for every other variable."""
+        items, machines, periods = self.instance.shape
+        point = np.zeros(self.master.cost.shape)
+        point[:items, machines * periods : 2 * machines * periods] = np.maximum(production, 0.0).reshape(items, -1)
+        return point
+
     def trimmed(self, bound: float) -> float:
         """`bound`, or infinity if it proves that there is no plan."""
         return inf if bound >= self.ceiling else bound
@@ -104,11 +119,12 @@ class LotSizing(ABC):
         return (self.production(point) * is_set_up).reshape(self.instance.plan_shape)
 
     def _setup_ranges(self, most_made: FloatArray) -> tuple[IntArray, IntArray]:
-        """A setup is ruled out where even the relaxation could make nothing with it."""
+        """A setup is ruled out where even the relaxation could make nothing with it, and made where it is free."""
         shop = self.instance.shop
         is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
         upper = (shop.eligible[:, :, None] & ~is_closed & (most_made[:, None] > 0)).ravel().astype(np.int32)
-        return np.zeros_like(upper), upper
+        is_free = (shop.setup_cost == 0) & ((shop.setup_time == 0) | np.isinf(shop.capacity))
+        return upper * is_free.ravel(), upper
 
     def _add_capacity(self, rows: Rows, width: int, most_made: FloatArray) -> None:
         """A row per machine and period, unless capacity is unlimited. `most_made[item, period]` caps a lot."""
@@ -116,9 +132,7 @@ class LotSizing(ABC):
         if np.isinf(shop.capacity).all():
             return
         usable = shop.eligible[:, :, None]
-        most_load = ((shop.unit_time * most_made[:, None] + shop.setup_time) * usable).sum(axis=0)
-        limit = np.minimum(shop.capacity, 2 * most_load)  # a limit that cannot bind must not set the scale
-        row = rows.add(limit, np.maximum(limit, 1e-4 * most_load / periods))
+        row = rows.add(*shop.scaled_capacity(most_made))
         setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
         rows.put(row, setup, shop.setup_time * usable)
         rows.put(row, setup + machines * periods, shop.unit_time * usable)

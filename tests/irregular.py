@@ -60,7 +60,8 @@ def in_other_units(instance, money=1.0, quantity=1.0, time=1.0):
     """The same instance, with every cost `money` times as large."""
     values = instance.values()
     changed = {
-        name: values[name] * np.prod(np.float_power([money, quantity, time], _UNITS[name])) for name in values.keys() & _UNITS
+        name: values[name] * np.prod(np.float_power([money, quantity, time], _UNITS[name]))
+        for name in values.keys() & _UNITS
     }
     return instance.replace(**changed)
 

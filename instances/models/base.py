@@ -30,6 +30,12 @@ class Shop(NamedTuple):
     capacity: FloatArray  # [machine, period]; infinite where there is no limit
     eligible: BoolArray  # [item, machine]
 
+    def scaled_capacity(self, most_made: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The capacity, cut down where it could never bind; and a size to measure loads by, which is never 0."""
+        most_load = ((self.unit_time * most_made[:, None] + self.setup_time) * self.eligible[:, :, None]).sum(axis=0)
+        limit = np.minimum(self.capacity, 2 * most_load)
+        return limit, np.where(most_load > 0, np.maximum(limit, 1e-4 * most_load / limit.shape[1]), 1.0)
+
     def largest_lots(self, most_made: FloatArray) -> FloatArray:
         """The tightest M: what fits in the capacity beside its own setup, and at most `most_made[item, period]`."""
         room = self.capacity - self.setup_time

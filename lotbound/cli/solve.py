@@ -16,8 +16,8 @@ from lotbound.cli.tables import print_result, size_in_words
 
 def solve(
     file: Annotated[Path, Argument(metavar="FILE", help="An instance: JSON, or Trigeiro's format.")],
-    preset: Annotated[str, Option(help="default or heuristic.")] = "default",
-    bounding: Annotated[str | None, Option(help="exact-dual, subgradient or module:Class.")] = None,
+    preset: Annotated[str, Option(help="default, ta-lagrangian, ta-network or heuristic.")] = "default",
+    bounding: Annotated[str | None, Option(help="exact-dual, subgradient, network or module:Class.")] = None,
     selection: Annotated[
         str | None,
         Option(help="best-bound, depth-first, breadth-first, best-estimate, plunge, ta-hybrid or module:Class."),

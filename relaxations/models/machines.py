@@ -7,6 +7,8 @@ from instances import Instance, Plan
 from instances.models.base import remaining
 from relaxations.blocks.wagner_whitin import make_items
 from relaxations.master import Rows
+from relaxations.network.blueprint import Blueprint
+from relaxations.network.parts import add_items, add_lots, add_machines, add_stock
 from relaxations.problem import LotSizing
 
 
@@ -30,6 +32,15 @@ class Machines(LotSizing):
         self.lower, self.upper = self._setup_ranges(most_made)
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
         self.ceiling = 2 * float(offset + shop.setup_cost.sum() + dearest_unit @ most_made[:, 0]) or 1.0
+
+    def network(self) -> Blueprint:
+        """The network of section 4.1, with the tightest valid M."""
+        instance, blueprint = self.instance, Blueprint(self.master.offset)
+        most_made = remaining(instance.net_demand)
+        items = add_items(blueprint, instance, instance.net_demand, most_made[:, 0])
+        add_stock(blueprint, items, instance.holding_cost, most_made)
+        add_lots(blueprint, instance, items, most_made, add_machines(blueprint, instance, most_made))
+        return blueprint
 
     def plan(self, point: FloatArray) -> Plan:
         production = self._lots(point)

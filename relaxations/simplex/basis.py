@@ -22,6 +22,9 @@ PRIMAL_TOLERANCE = 1e-10  # on weights and scaled slacks
 PIVOT_TOLERANCE = 1e-9  # for a direction of length 1
 DUAL_TOLERANCE = 1e-13  # relative to the objective
 
+NO_BASIS = -1  # the age of a basis of which only the prices are set
+STALE = 10**6  # the age of one whose inverse and ties must be computed afresh
+
 
 class Basis(NamedTuple):
     """All that a child inherits."""
@@ -148,7 +151,7 @@ def exchange(master: Master, basis: Basis, work: Scratch, slot: int, owner: int)
         if other != slot and factor != 0:
             add_scaled(pivot_row, -factor, basis.inverse[other])
     # A small pivot magnifies the inverse's errors, so it calls for a fresh one at once.
-    basis.age[0] += 1 if dot(pivot_row, pivot_row) < 1e8 else 10**6
+    basis.age[0] += 1 if dot(pivot_row, pivot_row) < 1e8 else STALE
 
 
 @step

@@ -11,13 +11,14 @@ from bnb.node import FloatArray, IntArray
 from relaxations.bundle import Bundle
 from relaxations.lagrangian import make_pricing
 from relaxations.master import Master
-from relaxations.simplex.basis import Basis, Scratch
-from relaxations.simplex.iteration import NO_BASIS, UNFINISHED, optimise
+from relaxations.simplex.basis import NO_BASIS, STALE, Basis, Scratch
+from relaxations.simplex.iteration import BOUND_ONLY, STALLED, UNFINISHED, optimise
 
 Snapshot = NDArray[np.uint8]
 
 _WORK_PER_CALL = 4_000_000  # array entries touched, about 20 ms
 _MOST_RESTARTS = 8
+_PERTURBATION = 1e-6  # of the objective, over all variables
 
 
 class Ending(NamedTuple):
@@ -33,7 +34,8 @@ class DualSimplex:
 
     def __init__(self, master: Master) -> None:
         (blocks, width), rows, quantities = master.cost.shape, len(master.limit), int(master.first[-1])
-        self.master = master
+        self._true_cost = master.cost
+        self.master = master = master._replace(cost=master.cost.copy())
         self.memory, parts = _one_allocation(
             floats=[(rows,), (rows,), (rows, rows), (blocks + rows, width)],
             integers=[(rows,), (quantities,), (quantities,), (1,)],
@@ -84,12 +86,33 @@ class DualSimplex:
             allowed = min(left, self._pivots_per_call)
             code, bound, discarded, pivots = optimise(self._state, cutoff, allowed, wanted)
             self.pivots += pivots
-            if code != UNFINISHED:
+            if code not in (UNFINISHED, STALLED):
                 return Ending(code, bound, discarded)
             left, best = left - pivots, max(best, bound)
-            restarts += self.basis.age[0] == NO_BASIS
+            restarts += code == STALLED or self.basis.age[0] == NO_BASIS
+            if code == STALLED:
+                left -= self._solve_perturbed(abs(bound) or cutoff, cutoff, left, should_stop)
             if left <= 0 or restarts > _MOST_RESTARTS or should_stop():
                 return Ending(UNFINISHED, best, inf)
+
+    def _solve_perturbed(self, scale: float, cutoff: float, most_pivots: int, should_stop: Callable[[], bool]) -> int:
+        """Get off a degenerate vertex by solving with slightly random costs. Returns the number of pivots.
+
+        The bounds that this finds are not used. Its basis is nearly always optimal for the true costs too.
+        """
+        cost, code, began = self.master.cost, UNFINISHED, self.pivots
+        size = np.abs(self.basis.patterns[: len(cost)]).max(axis=1, keepdims=True)
+        is_quantity = np.arange(cost.shape[1]) < np.diff(self.master.first)[:, None]
+        noise = np.random.default_rng(self.pivots).random(cost.shape) / np.where(is_quantity | (size == 0), 1.0, size)
+        cost += _PERTURBATION * scale / cost.size * noise
+        self.basis.age[0] = NO_BASIS
+        try:
+            while code in (UNFINISHED, STALLED) and self.pivots - began < most_pivots and not should_stop():
+                code, _, _, pivots = optimise(self._state, cutoff, self._pivots_per_call, BOUND_ONLY)
+                self.pivots += max(pivots, 1)
+        finally:
+            cost[:], self.basis.age[0] = self._true_cost, NO_BASIS if self.basis.age[0] == NO_BASIS else STALE
+        return self.pivots - began
 
 
 def _one_allocation(floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]) -> tuple[Snapshot, list[Any]]:

@@ -10,6 +10,7 @@ from relaxations.lagrangian import Pricing, dual_value, fix_by_penalty, penalise
 from relaxations.master import Master, add_prices
 from relaxations.simplex.basis import (
     DUAL_TOLERANCE,
+    NO_BASIS,
     PRIMAL_TOLERANCE,
     Basis,
     Scratch,
@@ -27,13 +28,13 @@ from relaxations.simplex.ratio_test import NOBODY, ratio_test
 from relaxations.vectors import add_scaled, dot, fill
 
 # How a call ends.
-UNFINISHED, CUT_OFF, FRACTIONAL, WHOLE = range(4)
+UNFINISHED, STALLED, CUT_OFF, FRACTIONAL, WHOLE = range(5)
 # What it is asked for besides the bound.
 BOUND_ONLY, WITH_POINT, WITH_FIXING = range(3)
 
-NO_BASIS = -1  # the age of a basis of which only the prices are set
 _REFACTORISE_AFTER = 60  # pivots
 _STALL = 20  # pivots without progress, before the leaving variable is drawn at random
+_LONG_STALL = 40  # and, beyond the number of rows, before the caller is told
 _AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
 
 
@@ -55,7 +56,7 @@ def optimise(state: Bundle, cutoff: float, most_pivots: int, wanted: int) -> tup
     if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(master, basis)):
         basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
         return UNFINISHED, bound, inf, pivots
-    if ending == UNFINISHED or wanted == BOUND_ONLY:
+    if ending != FRACTIONAL or wanted == BOUND_ONLY:
         return ending, bound, inf, pivots
     discarded = inf
     if wanted == WITH_FIXING:
@@ -88,6 +89,8 @@ def _pivot(
         leaving = _choose_leaving(master, basis, work, pivots if stalled > _STALL else 0)
         if leaving < 0 or pivots == most_pivots:
             return FRACTIONAL if leaving < 0 else UNFINISHED, objective, pivots
+        if stalled > _LONG_STALL + len(basis.prices):
+            return STALLED, objective, pivots
         slot = move_key_to_slot(master, basis, work, leaving) if leaving < blocks else leaving - blocks
         slope = _aim(master, basis, work, slot)
         reach = (2 * (cutoff - objective) + 1e-9 * abs(cutoff)) / slope

@@ -73,7 +73,9 @@ def test_a_re_solve_after_a_change_agrees_with_highs(changed):
 
 
 def test_a_saved_optimal_basis_needs_no_pivot():
-    network = next(one for seed in range(99) if (one := random_network(seed, 60)).solve() == "optimal" and one.pivots > 20)
+    network = next(
+        one for seed in range(99) if (one := random_network(seed, 60)).solve() == "optimal" and one.pivots > 20
+    )
     twin = copy.deepcopy(network)
     assert (twin.solve(), twin.pivots, twin.objective) == ("optimal", 0, network.objective)
     with pytest.raises(NetworkError, match="another network"):
@@ -108,7 +110,10 @@ def test_without_gains_it_agrees_with_networkx(kind):
 def test_flows_of_a_multigraph_are_keyed_and_attributes_can_be_renamed():
     graph = nx.MultiDiGraph([("a", "b", "x", {"price": 1, "capacity": 2}), ("a", "b", "y", {"price": 5, "yield": 2})])
     nx.set_node_attributes(graph, {"a": -3, "b": 4}, "demand")
-    assert generalized_network_simplex(graph, weight="price", gain="yield") == (7, {"a": {"b": {"x": 2, "y": 1}}, "b": {}})
+    assert generalized_network_simplex(graph, weight="price", gain="yield") == (
+        7,
+        {"a": {"b": {"x": 2, "y": 1}}, "b": {}},
+    )
 
 
 def test_a_negative_cycle_without_capacity_is_unbounded():
@@ -117,7 +122,8 @@ def test_a_negative_cycle_without_capacity_is_unbounded():
 
 
 @pytest.mark.parametrize(
-    "data", [{"gain": 0}, {"gain": -1}, {"lower": 3, "capacity": 2}, {"weight": np.nan}, {"capacity": np.nan}, {"gain": "2"}]
+    "data",
+    [{"gain": 0}, {"gain": -1}, {"lower": 3, "capacity": 2}, {"weight": np.nan}, {"capacity": np.nan}, {"gain": "2"}],
 )
 def test_a_malformed_arc_is_named(data):
     with pytest.raises(NetworkError, match=r"arc \('b', 'c'\)"):

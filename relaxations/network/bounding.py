@@ -1,0 +1,132 @@
+"""Bounding by the network LP."""
+
+from math import inf
+
+import numpy as np
+
+from bnb import Node, Search
+from bnb.node import FloatArray, IntArray
+from relaxations.bundle import Bundle
+from relaxations.exact_dual import ExactDual
+from relaxations.network.certificate import View, dual_bound, fix_by_reduced_cost, set_bounds, write_values
+from relaxations.problem import LotSizing, PricedRelaxation
+
+_WORK_PER_CALL = 5_000_000  # nodes and arcs visited
+
+
+class NetworkBound:
+    """Bound a node by the LP relaxation, solved as a generalized network from its parent's basis.
+
+    With `fixing`, a quantity whose reduced cost reaches the cutoff is fixed for the whole subtree. Rows that do
+    not fit in the network are priced, with `steps` subgradient steps at each node.
+    """
+
+    name = "network"
+
+    def __init__(self, fixing: bool = True, steps: int = 8) -> None:
+        self.fixing, self.steps = fixing, steps
+        self._leaves = ExactDual(fixing=False)
+        self._problem: LotSizing | None = None
+
+    def start(self, search: Search) -> None:
+        self._problem, self._blueprint = search.problem, search.problem.network()
+        self._parts = parts = self._blueprint.realise()
+        self.network, self._cost = parts.network, parts.network.cost.copy()
+        arrays = [getattr(self.network, name) for name in View._fields[:9]]
+        room = np.zeros(len(self._cost)), np.zeros((2, len(search.problem.lower)))
+        self._state = Bundle((View._make([*arrays, parts.base_upper, *room]), parts.ties, parts.values))
+        self._is_seen = np.ones(len(search.problem.lower), dtype=bool)
+        self._is_seen[self._blueprint.implied] = False
+        self._pivots_per_call = max(20, _WORK_PER_CALL // len(self.network.demand))
+
+    def bound(self, node: Node, search: Search) -> PricedRelaxation:
+        if search.problem is not self._problem:
+            self.start(search)
+        problem = search.problem
+        inherited, lower, upper = problem.inherit(node, search)
+        problem.close_ranges(lower, upper)
+        if (lower > upper).any():
+            return PricedRelaxation(inf)
+        relaxation = PricedRelaxation(-inf, lower=lower, upper=upper)
+        if self._has_choice(lower, upper):
+            basis, side_prices = inherited or (None, np.zeros(len(self._blueprint.side_limit)))
+            if basis:
+                self.network.restore(basis, check=False)
+            side_prices = self._price_side_rows(relaxation, side_prices, self.steps * (1 if basis else 10), search)
+            relaxation.bound = problem.trimmed(relaxation.bound)
+            if relaxation.bound >= search.cutoff:
+                return relaxation
+            if self._has_choice(lower, upper):
+                relaxation.warm_start = (self.network.save(), side_prices), lower, upper
+                return relaxation
+        leaf = self._leaves.bound_within(lower, upper, None, search)
+        leaf.discarded, leaf.warm_start = relaxation.discarded, None
+        return leaf
+
+    def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
+        """What an open node holds: its warm start, or its whole relaxation."""
+        return 20 * len(problem.lower) + 700 + is_kept_whole * 8 * (problem.master.cost.size + len(problem.lower))
+
+    def _has_choice(self, lower: IntArray, upper: IntArray) -> bool:
+        return bool(((lower < upper) & self._is_seen).any())
+
+    def _price_side_rows(
+        self, relaxation: PricedRelaxation, prices: FloatArray, steps: int, search: Search
+    ) -> FloatArray:
+        """Solve the network at each of a few prices; just once if there is no side row. Returns the best prices."""
+        side, limit, best = self._parts.side, self._blueprint.side_limit, prices
+        if not len(limit):
+            self._solve(relaxation, 0.0, search)
+            return best
+        factor = 1.0
+        for _ in range(steps):
+            self.network.cost[:] = self._cost + np.bincount(
+                side.arc, side.weight * prices[side.target], len(self._cost)
+            )
+            before = relaxation.bound
+            value = self._solve(relaxation, -float(prices @ limit), search)
+            if value is None:
+                break
+            best, factor = (prices, factor) if value > before else (best, factor * 0.7)
+            slope = side.of(self.network.flow, len(limit)) - limit
+            slope[(prices == 0) & (slope < 0)] = 0.0
+            if slope @ slope < 1e-20:
+                break
+            aim = search.objective if search.incumbent else max(2 * relaxation.bound, 1e-6 * search.problem.ceiling)
+            prices = np.maximum(prices + factor * max(aim - value, 0.0) / (slope @ slope) * slope, 0.0)
+        return best
+
+    def _solve(self, relaxation: PricedRelaxation, constant: float, search: Search) -> float | None:
+        """Solve the network, and put what it proves into `relaxation`. Returns its bound, unless the node is settled."""
+        problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
+        cutoff = min(search.cutoff, problem.ceiling)
+        set_bounds(self._state, lower, upper)
+        status, limit = "unfinished", self.network.pivots + 200 * len(self._cost)
+        while status == "unfinished" and self.network.pivots <= limit:
+            status = self.network.solve(self._pivots_per_call, check=False)
+            if status == "unfinished" and search.should_stop():
+                break
+        if status == "infeasible" and dual_bound(self._state, 0.0) > 0:
+            relaxation.bound = inf
+            return None
+        value = dual_bound(self._state, 1.0) + self._blueprint.offset + constant
+        is_best, relaxation.bound = value > relaxation.bound, max(relaxation.bound, value)
+        if value >= cutoff or status != "optimal":
+            return None
+        if is_best:
+            self._read_flow(relaxation, search)
+        if self.fixing:
+            cut_away = problem.trimmed(fix_by_reduced_cost(self._state, value, cutoff, lower, upper))
+            relaxation.discarded = min(relaxation.discarded, cut_away)
+        return value
+
+    def _read_flow(self, relaxation: PricedRelaxation, search: Search) -> None:
+        problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
+        relaxation.values = values = np.empty(len(lower))
+        is_whole = write_values(self._state, values)
+        values[self._blueprint.implied] = lower[self._blueprint.implied]
+        relaxation.point = problem.point_of(self._parts.production.of(self.network.flow, problem.setups))
+        if is_whole:
+            whole = values.round().astype(np.int32).clip(lower, upper)
+            leaf = self._leaves.bound_within(whole, np.where(self._is_seen, whole, upper), None, search)
+            relaxation.solution = leaf.solution or relaxation.solution
