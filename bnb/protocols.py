@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 class Problem(Protocol):
     """A minimisation over whole-number quantities, numbered from 0, each with a finite range.
 
-    It may also have `least_cost`, a bound that needs no search, and `describe(decision)`, which puts a
-    decision in the problem's own words.
+    It may also have `least_cost`, a bound that needs no search; `rounding`, a difference in cost that is only
+    noise, for objectives whose terms can cancel; and `describe(decision)`, which puts a decision in its own words.
     """
 
     @property

@@ -71,6 +71,7 @@ class Search:
             event: [getattr(one, event) for one in plugins.values() if callable(getattr(one, event, None))]
             for event in _EVENTS
         }
+        self._rounding: float = getattr(problem, "rounding", 0.0)
         self._eager = bool(getattr(selection, "eager", False))
 
     def run(self) -> "Search":
@@ -113,7 +114,7 @@ class Search:
         self.objective = self.incumbent.objective
         # Stay a little inside the gap, so that rounding cannot push the reported one past it.
         margin = max(self.gap_limit * (1 - 1e-6), ROUNDING * (1 - 1e-6))
-        self.cutoff = min(self.cutoff, self.objective - margin * abs(self.objective))
+        self.cutoff = min(self.cutoff, self.objective - max(margin * abs(self.objective), self._rounding / 2))
         self._notify("incumbent_found", self.incumbent)
         return True
 
@@ -137,7 +138,7 @@ class Search:
         """No solution costs less than this."""
         least_cost = -inf if self.created else getattr(self.problem, "least_cost", -inf)
         bound = min(self.frontier.bound, self.dropped) if self.created else least_cost
-        if self.incumbent and bound >= self.objective - ROUNDING * abs(self.objective):
+        if self.incumbent and bound >= self.objective - max(ROUNDING * abs(self.objective), self._rounding):
             return self.objective
         return float(bound)
 

@@ -13,7 +13,7 @@ from lotbound.models import MODELS
 from lotbound.plugins import split_names
 from lotbound.presets import PRESETS, assemble
 
-_KEYS = ("preset", "bounding", "selection", "branching", "heuristics", "fixing")
+_KEYS = ("preset", "bounding", "selection", "branching", "heuristics", "fixing", "cuts")
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
 
 
@@ -70,7 +70,7 @@ def _parse_text(text: str) -> dict[str, Any]:
             raise InputError(f"say which role the class has, as in branching={value}")
         if key in options:
             raise InputError(f"{key} is given twice")
-        is_flag = key == "fixing" and value in _FLAGS
+        is_flag = key in ("fixing", "cuts") and value in _FLAGS
         options[key] = split_names(value) if key == "heuristics" else _FLAGS[value] if is_flag else value
     return options
 

@@ -3,23 +3,28 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from math import inf
-from typing import Protocol
+from typing import Any, Protocol
+
+import numpy as np
 
 from bnb import Node, Relaxation, Search
 from bnb.node import FloatArray
+from heuristics.pace import Pace
 from instances import Plan
-from relaxations import LotSizing, Schedule
+from relaxations import LotSizing
 from relaxations.ascent import Ascent
 
 
 class Repair(Protocol):
     """Turns a relaxed solution, which may break the linking rows, into a plan."""
 
-    def repair(self, point: FloatArray, to_beat: float, should_stop: Callable[[], bool]) -> Plan | None:
-        """A plan near `point`. One that costs `to_beat` or more need not be returned."""
+    def repair(
+        self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
+    ) -> Plan | None:
+        """A plan near `point`, which was found at `prices`. One that costs `to_beat` or more need not be returned."""
 
 
-MakeRepair = Callable[[LotSizing, int], Repair]
+MakeRepair = Callable[[Any, int], Repair]
 """Builds a repair from the problem and a random seed."""
 
 
@@ -29,7 +34,11 @@ class Paper:
 
     make_repair: MakeRepair
     steps: int
-    schedule: Schedule = Schedule()
+    pace: Pace
+    searches: int = 0
+    """Evaluations in the Lagrangian/surrogate search before each step."""
+    relax: Callable[[Any], LotSizing] | None = None
+    """The paper's own decomposition of an instance, where the tree may use another."""
 
 
 class LagrangianHeuristic:
@@ -44,17 +53,18 @@ class LagrangianHeuristic:
         self.best_bound = -inf
 
     def seed(self, search: Search) -> Iterator[Plan]:
-        problem = search.problem
-        ascent, repair = Ascent(problem), self.paper.make_repair(problem, search.seed)
+        problem = self.paper.relax(search.problem.instance) if self.paper.relax and self.steps > 1 else search.problem
+        ascent, repair = Ascent(problem, self.paper.searches), self.paper.make_repair(problem, search.seed)
         self.best_bound = problem.least_cost
-        for factor in self.paper.schedule.factors(self.steps).reshape(-1, 1):
+        for factor in self.paper.pace.factors(self.steps, lambda: ascent.bound):
             if search.should_stop():
                 return
-            can_rise = ascent.climb(factor, search.objective, search.cutoff, search.should_stop)
+            prices = ascent.prices.copy()
+            can_rise = ascent.climb(np.array([factor]), search.objective, search.cutoff, search.should_stop)
             self.best_bound = max(self.best_bound, ascent.bound)
             if self.best_bound >= search.cutoff:
                 return
-            if plan := repair.repair(ascent.point, search.objective, search.should_stop):
+            if plan := repair.repair(ascent.point, prices, search.objective, search.should_stop):
                 yield plan
             if not can_rise:
                 return
@@ -76,11 +86,16 @@ class RepairInTree:
         self._repair: Repair | None = None
         self._due, self._wait = 0.0, float(self.interval)
 
-    def propose(self, node: Node, relaxation: Relaxation, search: Search) -> list[Plan] | None:
+    def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
         if search.nodes < self._due or (point := getattr(relaxation, "point", None)) is None:
             return None
+        return self._attempt(point, relaxation, search)
+
+    def _attempt(self, point: FloatArray, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
         self._repair = self._repair or self.paper.make_repair(search.problem, search.seed + 1)
-        plan = self._repair.repair(point, search.objective, search.should_stop)
-        self._wait = self.interval if plan else self._wait * self.growth
+        plan = self._repair.repair(point, getattr(relaxation, "prices", None), search.objective, search.should_stop)
+        objective = search.objective
+        if plan:
+            yield plan
+        self._wait = self.interval if search.objective < objective else self._wait * self.growth
         self._due = search.nodes + self._wait
-        return [plan] if plan else None

@@ -3,7 +3,7 @@
 from instances.checker import check_plan
 from instances.errors import InputError
 from instances.files import read, write
-from instances.models import MODELS, Clsp, Instance, Parallel
+from instances.models import MODELS, Clsp, Instance, Parallel, Piecewise, SafetyStock, Transport
 from instances.overload import first_overload
 from instances.plan import Audit, Plan
 
@@ -14,7 +14,10 @@ __all__ = [
     "InputError",
     "Instance",
     "Parallel",
+    "Piecewise",
     "Plan",
+    "SafetyStock",
+    "Transport",
     "check_plan",
     "first_overload",
     "read",

@@ -25,6 +25,8 @@ def check_plan(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> 
     for name, array in (("production", plan.production), ("setup", plan.setup)):
         if np.shape(array) != instance.plan_shape:
             audit.violations.append(f"{name} has the shape {np.shape(array)}, not {instance.plan_shape}")
+    if plan.shortage is not None and np.shape(plan.shortage) != instance.demand.shape:
+        audit.violations.append(f"shortage has the shape {np.shape(plan.shortage)}, not {instance.demand.shape}")
     if audit.feasible:
         _check_lots(instance, plan, audit)
         _check_capacity(instance, plan, audit, tolerance)

@@ -6,6 +6,8 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_NESTING = 32
 MAX_CELLS = 10_000_000  # items x machines x periods
 MAX_MACHINE_PERIODS = 5_000  # the exact dual keeps a square matrix of this order
+MAX_SEGMENTS = 1_000
+MAX_CONTAINERS = 10**9  # counts are 32-bit
 MAX_MAGNITUDE = 1e30  # products of a few such numbers still fit a float
 
 

@@ -14,6 +14,8 @@ class Plan:
 
     production: FloatArray
     setup: BoolArray
+    shortage: FloatArray | None = None
+    """The lost sales `[item, period]`, in `safety-stock`."""
 
 
 @dataclass(eq=False)

@@ -14,7 +14,19 @@ from typing import TYPE_CHECKING, Any
 from lotbound.clash import check_names
 
 if TYPE_CHECKING:
-    from instances import Clsp, InputError, Instance, Parallel, Plan, check_plan, read, write
+    from instances import (
+        Clsp,
+        InputError,
+        Instance,
+        Parallel,
+        Piecewise,
+        Plan,
+        SafetyStock,
+        Transport,
+        check_plan,
+        read,
+        write,
+    )
     from lotbound.models import network_graph
     from lotbound.result import Result
     from lotbound.solving import solve
@@ -25,8 +37,11 @@ __all__ = [
     "InputError",
     "Instance",
     "Parallel",
+    "Piecewise",
     "Plan",
     "Result",
+    "SafetyStock",
+    "Transport",
     "check_plan",
     "network_graph",
     "read",

@@ -4,10 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from heuristics.lagrangian import Paper
-from heuristics.papers import TOLEDO_ARMENTANO
+from heuristics.papers import ABSI, MOLINA, RIZK, TOLEDO_ARMENTANO
 from instances import Instance
 from relaxations import LotSizing
+from relaxations.models.fleet import containers
 from relaxations.models.machines import Machines
+from relaxations.models.safety_stock import GuardedStock
+from relaxations.models.segments import piecewise
 
 
 class Model(NamedTuple):
@@ -17,7 +20,13 @@ class Model(NamedTuple):
     paper: Paper
 
 
-MODELS = {"clsp": Model(Machines, TOLEDO_ARMENTANO), "parallel": Model(Machines, TOLEDO_ARMENTANO)}
+MODELS = {
+    "clsp": Model(Machines, TOLEDO_ARMENTANO),
+    "parallel": Model(Machines, TOLEDO_ARMENTANO),
+    "safety-stock": Model(GuardedStock, ABSI),
+    "transport": Model(containers, MOLINA),
+    "piecewise": Model(piecewise, RIZK),
+}
 
 
 def network_graph(instance: Instance) -> Any:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ def _by_name(*classes: Any) -> dict[str, Callable[..., Any]]:
     return {plugin.name: plugin for plugin in classes}
 
 
-BOUNDINGS = _by_name(relaxations.ExactDual, relaxations.Subgradient, relaxations.NetworkBound)
+BOUNDINGS = _by_name(relaxations.ExactDual, relaxations.Subgradient, relaxations.NetworkBound, relaxations.Surrogate)
 SELECTIONS = _by_name(bnb.BestBound, bnb.DepthFirst, bnb.BreadthFirst, bnb.BestEstimate, bnb.Plunge, bnb.TaHybrid)
 BRANCHINGS = _by_name(
     bnb.MostFractional,
@@ -37,9 +38,11 @@ _METHODS: dict[str, list[tuple[str, ...]]] = {
 
 
 def resolve(role: str, choice: object, built_in: Mapping[str, Callable[..., Any]], **options: Any) -> Any:
-    """The plug-in that `choice` names or is. `options` go to a built-in one."""
+    """The plug-in that `choice` names or is. `options` go to a built-in one that has them."""
     if isinstance(choice, str) and choice in built_in:
-        return built_in[choice](**options)
+        return built_in[choice](
+            **{key: options[key] for key in options.keys() & signature(built_in[choice]).parameters}
+        )
     if isinstance(choice, str) and ":" not in choice:
         raise unknown(role, choice, [*built_in, "module:Class"])
     plugin = _load(role, choice) if isinstance(choice, str) else choice

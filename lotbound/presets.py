@@ -24,12 +24,13 @@ class Preset:
     branching: str
     heuristics: tuple[str, ...]
     fixing: bool
+    cuts: bool = False
     has_tree: bool = True
 
 
 PRESETS = {
     "default": Preset(
-        "exact-dual", "plunge", "reliability", ("brief-paper", "smoothing", "dive", "neighbourhoods"), True
+        "exact-dual", "plunge", "reliability", ("brief-paper", "smoothing", "dive", "neighbourhoods"), True, cuts=True
     ),
     "ta-lagrangian": Preset("subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False),
     "ta-network": Preset("network", "ta-hybrid", "largest-setup-cost", ("paper",), False),
@@ -81,16 +82,21 @@ def assemble(
     branching: object = None,
     heuristics: Sequence[object] | None = None,
     fixing: bool | None = None,
+    cuts: bool | None = None,
 ) -> Strategy:
     """The preset's plug-ins, but for those that are given."""
     if not isinstance(preset, str) or preset not in PRESETS:
         raise unknown("preset", preset, PRESETS)
     if heuristics is not None and not isinstance(heuristics, list | tuple):
         raise InputError("heuristics: expected a list of names or objects")
-    if fixing not in (None, True, False):
-        raise InputError("fixing: expected True or False")
+    for name, flag in (("fixing", fixing), ("cuts", cuts)):
+        if flag not in (None, True, False):
+            raise InputError(f"{name}: expected true or false")
     base = PRESETS[preset]
-    fixing = base.fixing if fixing is None else bool(fixing)
+    switches = {
+        "fixing": base.fixing if fixing is None else bool(fixing),
+        "cuts": base.cuts if cuts is None else bool(cuts),
+    }
     choices = {
         "bounding": base.bounding if bounding is None else bounding,
         "selection": base.selection if selection is None else selection,
@@ -102,7 +108,7 @@ def assemble(
         seeds = (finder for finder in finders if isinstance(finder, LagrangianHeuristic))
         bounder = next(seeds, None) or LagrangianHeuristic(model.paper, "paper")
     else:
-        bounder = resolve("bounding", choices["bounding"], BOUNDINGS, fixing=fixing)
+        bounder = resolve("bounding", choices["bounding"], BOUNDINGS, **switches)
     settings = {"preset": preset} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
@@ -111,7 +117,7 @@ def assemble(
         seeds=[finder for finder in finders if callable(getattr(finder, "seed", None))],
         heuristics=[finder for finder in finders if callable(getattr(finder, "propose", None))],
         observers=[] if base.has_tree else [_RootOnly()],
-        settings=settings | {"heuristics": [_name(choice) for choice in named], "fixing": fixing},
+        settings=settings | {"heuristics": [_name(choice) for choice in named]} | switches,
     )
 
 

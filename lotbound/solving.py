@@ -38,14 +38,16 @@ def solve(
     *,
     heuristics: Sequence[object] | None = None,
     fixing: bool | None = None,
+    cuts: bool | None = None,
     observers: Sequence[object] = (),
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
     `bounding`, `selection`, `branching` and each of `heuristics` take a built-in name, `"module:Class"`, or
-    your own object (see `bnb.protocols`). They override the preset, as does `fixing`, which says whether
-    a built-in bounding fixes setups by their penalties. `observers` watch the search.
+    your own object (see `bnb.protocols`). They override the preset, as do `fixing` (whether a
+    built-in bounding fixes quantities by their penalties) and `cuts` (whether `exact-dual` adds cuts).
+    `observers` watch the search.
 
     `time_limit` is in seconds, without compiling. Near `memory_limit` MiB of open nodes the search goes
     depth-first. Ctrl-C ends it with the status `interrupted`. The same seed gives the same tree.
@@ -60,7 +62,7 @@ def solve(
     clock, trace, model = Clock(), Trace(), MODELS[instance.model]
     with clock.watching_compiler(), _without_full_collections():
         problem = model.problem(instance)
-        strategy = assemble(model, preset, bounding, selection, branching, heuristics, fixing)
+        strategy = assemble(model, preset, bounding, selection, branching, heuristics, fixing, cuts)
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit)]
         stops += [] if node_limit is None else [NodeLimit(node_limit)]
         search = Search(

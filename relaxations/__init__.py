@@ -6,6 +6,7 @@ from relaxations.exact_dual import ExactDual
 from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.subgradient import Subgradient
+from relaxations.surrogate import Surrogate
 
 __all__ = [
     "ExactDual",
@@ -15,5 +16,6 @@ __all__ = [
     "PricedRelaxation",
     "Schedule",
     "Subgradient",
+    "Surrogate",
     "TaHybridBranching",
 ]

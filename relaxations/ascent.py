@@ -18,7 +18,8 @@ from relaxations.vectors import add_scaled, copy, dot
 
 _WORK_PER_CALL = 2_000_000  # variables priced
 _FEASIBLE = 1e-10  # violation of a scaled row
-_BEST, _CHEAPEST_FEASIBLE, _STEPS = range(3)
+_BEST, _CHEAPEST_FEASIBLE, _STEPS, _STRIDE = range(4)
+_START = (-inf, inf, 0.0, 0.25)
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,14 @@ class _Walk(NamedTuple):
 
 
 class Ascent:
-    """One climb. After each step, `point` is the Lagrangian solution and `bound` the best value so far."""
+    """One climb. After each step, `point` is the Lagrangian solution and `bound` the best value so far.
 
-    def __init__(self, problem: LotSizing) -> None:
+    With `searches`, each step first tries so many multiples of its prices, and goes on from the best.
+    """
+
+    def __init__(self, problem: LotSizing, searches: int = 0) -> None:
         master, rows = problem.master, len(problem.master.limit)
-        self.problem = problem
+        self.problem, self.searches = problem, searches
         self.pricing = make_pricing(master)
         self.point = self.pricing.cheapest
         self._walk = _Walk(
@@ -80,17 +84,17 @@ class Ascent:
             upper=problem.upper.copy(),
             visits=np.zeros(len(problem.lower)),
             feasible=np.zeros(master.cost.shape),
-            record=np.array([-inf, inf, 0.0]),
+            record=np.array(_START),
         )
         self.prices, self.best_prices = self._walk.prices, self._walk.best_prices
         self._state = Bundle((master, self._walk, self.pricing))
-        self._steps_per_call = max(1, _WORK_PER_CALL // master.cost.size)
+        self._steps_per_call = max(1, _WORK_PER_CALL // (master.cost.size * (1 + searches) * problem.effort))
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
         """Begin a new climb within the ranges, at `prices` or at 0."""
         walk = self._walk
         walk.prices[:] = 0.0 if prices is None else prices
-        walk.lower[:], walk.upper[:], walk.visits[:], walk.record[:] = lower, upper, 0.0, (-inf, inf, 0.0)
+        walk.lower[:], walk.upper[:], walk.visits[:], walk.record[:] = lower, upper, 0.0, _START
 
     def climb(self, factors: FloatArray, target: float, cutoff: float, should_stop: Callable[[], bool]) -> bool:
         """Take a step per factor, aimed at `target`. Says whether more steps could still help."""
@@ -98,7 +102,7 @@ class Ascent:
         for first in range(0, len(factors), self._steps_per_call):
             if first and should_stop():
                 break
-            if not _climb(self._state, factors[first : first + self._steps_per_call], target, cutoff):
+            if not _climb(self._state, factors[first : first + self._steps_per_call], target, cutoff, self.searches):
                 return False
         return True
 
@@ -118,9 +122,11 @@ class Ascent:
 
 
 @bundle_kernel
-def _climb(state: Bundle, factors: FloatArray, target: float, cutoff: float) -> bool:
+def _climb(state: Bundle, factors: FloatArray, target: float, cutoff: float, searches: int) -> bool:
     master, walk, pricing = state.contents
     for factor in factors:
+        if searches:
+            _search_along_ray(master, walk, pricing, searches)
         value = dual_value(master, walk.prices, walk.lower, walk.upper, pricing)
         if value > walk.record[_BEST]:
             walk.record[_BEST] = value
@@ -139,6 +145,31 @@ def _climb(state: Bundle, factors: FloatArray, target: float, cutoff: float) -> 
             if walk.prices[row] < 0 and not master.is_balance[row]:
                 walk.prices[row] = 0.0
     return True
+
+
+@step
+def _search_along_ray(master: Master, walk: _Walk, pricing: Pricing, searches: int) -> None:
+    """Narciso's search for the surrogate multiplier: stride the way the Lagrangian rises, and halve at each turn.
+
+    The best multiple is folded into the prices, so that the step that follows is in their scale.
+    """
+    multiple, best_multiple, best, way = 1.0, 1.0, -inf, 0.0
+    for _ in range(searches):
+        for row in range(len(walk.prices)):
+            walk.slope[row] = multiple * walk.prices[row]
+        value = dual_value(master, walk.slope, walk.lower, walk.upper, pricing)
+        if value == inf:
+            return
+        if value > best:
+            best, best_multiple = value, multiple
+        rise = value - master.offset  # less the patterns' own cost, this is the multiple times the slope
+        for block in range(len(master.cost)):
+            rise -= dot(pricing.cheapest[block], master.cost[block])
+        walk.record[_STRIDE] *= 0.5 if rise * way < 0 else 1.2 if way and walk.record[_STRIDE] < 0.25 else 1.0
+        way = 1.0 if rise > 0 else -1.0
+        multiple *= 1 + way * walk.record[_STRIDE]
+    for row in range(len(walk.prices)):
+        walk.prices[row] *= best_multiple
 
 
 @step

@@ -6,9 +6,13 @@ import numpy as np
 
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
+from relaxations.cuts.cut import with_cuts
+from relaxations.cuts.rounds import cut_root
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.iteration import BOUND_ONLY, FRACTIONAL, WHOLE, WITH_FIXING, WITH_POINT
+
+_WORTHWHILE = 0.05  # the share of the root's gap that cuts must close
 
 
 class ExactDual:
@@ -17,37 +21,50 @@ class ExactDual:
     With `fixing`, a setup whose exact penalty reaches the cutoff is fixed for the whole subtree. A probe
     stops after `probe_pivots`. Open nodes hold at most `basis_bytes` of bases; past that they hold only
     their parent's prices, from which a basis is found again.
+
+    With `cuts`, a tree that reaches `cuts_after` nodes gets rounds of cuts at its root. They are kept if they close
+    enough of the gap to pay for their rows. A small tree is done sooner without.
     """
 
     name = "exact-dual"
 
-    def __init__(self, fixing: bool = True, probe_pivots: int = 25, basis_bytes: float = 2**29) -> None:
+    def __init__(
+        self,
+        fixing: bool = True,
+        cuts: bool = False,
+        cuts_after: int = 30,
+        probe_pivots: int = 25,
+        basis_bytes: float = 2**29,
+    ) -> None:
         self.fixing, self.probe_pivots, self.basis_bytes = fixing, probe_pivots, basis_bytes
+        self.cuts, self.cuts_after = cuts, cuts_after
         self.root_prices: FloatArray | None = None
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        if search.problem is not self._problem:
-            self._problem, self.simplex = search.problem, DualSimplex(search.problem.master)
-        self._most_bases = self.basis_bytes / self.simplex.memory.nbytes
+        if search.problem is not self._problem or self.simplex.master.limit.size > search.problem.master.limit.size:
+            self._problem, self.simplex = search.problem, DualSimplex(search.problem.master, search.problem.effort)
         self._last: tuple[Node, PricedRelaxation] | None = None
+        self._are_cuts_due, self._cut_prices = self.cuts, np.empty(0)
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
+        if self._are_cuts_due and search.nodes >= max(self.cuts_after, 1):
+            self._add_cuts(search)
         warm_start: Any = node.warm_start if node.parent else self.root_prices
         if self._last and self._last[0] is node.parent:
             warm_start = self._last[1].basis
         is_basis = isinstance(warm_start, np.ndarray) and warm_start.dtype == np.uint8
-        if is_basis and node.decision is not None:
+        if is_basis and len(warm_start) == len(self.simplex.memory) and node.decision is not None:
             self.simplex.restore(warm_start)
             self.simplex.narrow(*node.decision)
         else:
-            self.simplex.start_from(warm_start, *search.ranges(node))
+            self.simplex.start_from(self._usable(None if is_basis else warm_start), *search.ranges(node))
         relaxation = self._solve(search)
         if relaxation.basis is not None:
-            has_room = len(search.frontier) < self._most_bases
-            relaxation.warm_start = relaxation.basis if has_room else relaxation.prices
+            has_room = len(search.frontier) * self.simplex.memory.nbytes < self.basis_bytes
+            relaxation.warm_start = relaxation.basis if has_room else self.simplex.basis.prices.copy()
             self._last = node, relaxation
         return relaxation
 
@@ -62,18 +79,35 @@ class ExactDual:
         """Bound any ranges, from any prices. With every quantity decided, this solves the leaf's LP."""
         if search.problem is not self._problem:
             self.start(search)
-        self.simplex.start_from(prices, lower, upper)
+        self.simplex.start_from(self._usable(prices), lower, upper)
         return self._solve(search)
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
         problem, simplex, basis = search.problem, self.simplex, getattr(relaxation, "basis", None)
-        if basis is None:
-            simplex.start_from(None, relaxation.lower, relaxation.upper)
+        if basis is None or len(basis) != len(simplex.memory):
+            simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
         else:
             simplex.restore(basis)
         simplex.narrow(*decision)
         cutoff = min(search.cutoff, problem.ceiling)
         return problem.trimmed(simplex.solve(cutoff, BOUND_ONLY, search.should_stop, self.probe_pivots).bound)
+
+    def _add_cuts(self, search: Search) -> None:
+        problem, self._are_cuts_due = search.problem, False
+        root = cut_root(problem, min(search.cutoff, problem.ceiling), search.should_stop)
+        if root and root.cuts:
+            gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
+            if root.bound - root.plain_bound >= _WORTHWHILE * gap:
+                self.simplex, self._cut_prices = (
+                    DualSimplex(with_cuts(problem.master, root.cuts), problem.effort),
+                    root.prices,
+                )
+
+    def _usable(self, prices: FloatArray | None) -> FloatArray | None:
+        """`prices`, unless they date from before the cuts."""
+        if not self._cut_prices.size or (prices is not None and len(prices) == len(self._cut_prices)):
+            return prices
+        return self._cut_prices
 
     def _solve(self, search: Search) -> PricedRelaxation:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
@@ -82,7 +116,7 @@ class ExactDual:
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()
-            relaxation.prices, relaxation.basis = basis.prices.copy(), simplex.save()
+            relaxation.prices, relaxation.basis = basis.prices[: len(problem.master.limit)].copy(), simplex.save()
             relaxation.discarded = problem.trimmed(discarded)
         if code in (FRACTIONAL, WHOLE):
             relaxation.values, relaxation.point = simplex.values.copy(), simplex.point.copy()

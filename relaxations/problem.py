@@ -1,6 +1,7 @@
 """A lot-sizing instance as a problem for the tree."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,8 @@ import numpy as np
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
+from relaxations.cuts.cut import Cut
+from relaxations.cuts.lots import lot_size_cuts
 from relaxations.master import Master, Rows
 from relaxations.network.blueprint import Blueprint
 
@@ -30,10 +33,14 @@ class LotSizing(ABC):
     ceiling: float
     """Above the cost of the best plan of any node that has one. A bound past it proves infeasibility."""
     least_cost = 0.0
+    rounding = 0.0
+    effort = 1
+    """The time that a block takes per variable, as a multiple of a Wagner-Whitin block's."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.setups = prod(instance.shape)
+        self._capacity_size = np.empty(0)
 
     @abstractmethod
     def plan(self, point: FloatArray) -> Plan:
@@ -47,7 +54,7 @@ class LotSizing(ABC):
 
     @cached_property
     def period_of(self) -> IntArray:
-        """The period of each quantity. All quantities come in runs of one per period."""
+        """The period of each quantity. Unless a model says otherwise, they come in runs of one per period."""
         return np.arange(len(self.lower), dtype=np.int32) % self.instance.shape[2]
 
     def restricted(self, lower: IntArray, upper: IntArray) -> Self:
@@ -59,6 +66,14 @@ class LotSizing(ABC):
     @abstractmethod
     def network(self) -> Blueprint:
         """The LP relaxation as a generalized network."""
+
+    def cuts(self, point: FloatArray) -> Iterator[Cut]:
+        """Valid inequalities that `point` breaks."""
+        yield from lot_size_cuts(point, self._largest_lots)
+
+    @cached_property
+    def _largest_lots(self) -> FloatArray:
+        return self.instance.shop.largest_lots(self.instance.most_made)
 
     def close_ranges(self, lower: IntArray, upper: IntArray) -> None:  # noqa: B027
         """Narrow the ranges in place by what their decisions imply for each other. A model may have nothing to add."""
@@ -85,7 +100,7 @@ class LotSizing(ABC):
 
     def quantities(self, plan: Plan) -> IntArray:
         """The value of each quantity in `plan`."""
-        return plan.setup.ravel().astype(np.int32)
+        return plan.setup.ravel().astype(np.int32).clip(self.lower, self.upper)
 
     def production(self, point: FloatArray) -> FloatArray:
         """The production at `point`, as a new `[item, machine, period]` array."""
@@ -100,6 +115,11 @@ class LotSizing(ABC):
         lower, upper, (quantity, least, greatest) = lower.copy(), upper.copy(), node.decision
         lower[quantity], upper[quantity] = least, greatest
         return state, lower, upper
+
+    def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
+        """The prices of a unit of time, among the scaled `prices`. The capacity's rows, if any, are the first."""
+        size = self._capacity_size.ravel()
+        return 0.0 if prices is None or not size.size else prices[: size.size] / size
 
     def point_of(self, production: FloatArray) -> FloatArray:
         """A point with this production, and 0 for every other variable."""
@@ -118,21 +138,24 @@ class LotSizing(ABC):
         is_set_up = point[:items, : machines * periods].reshape(items, machines, periods) > 0.5
         return (self.production(point) * is_set_up).reshape(self.instance.plan_shape)
 
-    def _setup_ranges(self, most_made: FloatArray) -> tuple[IntArray, IntArray]:
+    def _setup_ranges(self) -> tuple[IntArray, IntArray]:
         """A setup is ruled out where even the relaxation could make nothing with it, and made where it is free."""
         shop = self.instance.shop
         is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
-        upper = (shop.eligible[:, :, None] & ~is_closed & (most_made[:, None] > 0)).ravel().astype(np.int32)
+        upper = (
+            (shop.eligible[:, :, None] & ~is_closed & (self.instance.most_made[:, None] > 0)).ravel().astype(np.int32)
+        )
         is_free = (shop.setup_cost == 0) & ((shop.setup_time == 0) | np.isinf(shop.capacity))
         return upper * is_free.ravel(), upper
 
-    def _add_capacity(self, rows: Rows, width: int, most_made: FloatArray) -> None:
-        """A row per machine and period, unless capacity is unlimited. `most_made[item, period]` caps a lot."""
+    def _add_capacity(self, rows: Rows, width: int) -> None:
+        """A row per machine and period, unless capacity is unlimited."""
         shop, (items, machines, periods) = self.instance.shop, self.instance.shape
         if np.isinf(shop.capacity).all():
             return
         usable = shop.eligible[:, :, None]
-        row = rows.add(*shop.scaled_capacity(most_made))
+        limit, self._capacity_size = shop.scaled_capacity(self.instance.most_made)
+        row = rows.add(limit, self._capacity_size)
         setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
         rows.put(row, setup, shop.setup_time * usable)
         rows.put(row, setup + machines * periods, shop.unit_time * usable)

@@ -40,6 +40,22 @@ def irregular(model, seed, most_items=4, most_periods=6):
         data["eligible"] = random.random((items, *machines)) > 0.1
     elif random.random() < 0.1:
         del data["capacity"]
+    if model == "safety-stock":
+        data |= {name: draw(high, items, periods) for name, high in (("safety_stock", 60), ("deficit_cost", 12))}
+        data["shortage_cost"] = draw(25, items, periods) + 5 * (random.random() < 0.6)
+    if model == "transport":
+        rate = float(draw(60))
+        data |= {"container_size": random.choice([7.5, 20, 45, 400]), "contract_containers": random.integers(4)}
+        data |= {"contract_rate": rate, "spot_rate": rate + draw(90), "contract_fee": draw(9)}
+        data |= {"backlog_cost": draw(6, items, periods)} if random.random() < 0.5 else {}
+    if model == "piecewise":
+        data["resource_use"], segments = data.pop("unit_time"), random.integers(1, 5)
+        kinds = 1 if random.random() < 0.3 else segments  # one kind is a private fleet
+        length = np.round(load * random.uniform(1, 5) / segments * (draw(1, kinds) + 0.5 * (random.random() < 0.8)), 1)
+        fixed = draw(80, kinds, periods) - draw(120, kinds, periods) * (np.arange(kinds) > 0)[:, None]
+        tariff = {"segment_length": length, "segment_fixed_cost": fixed, "segment_rate": draw(3, kinds, periods)}
+        data |= {name: np.repeat(array, segments // kinds, axis=0) for name, array in tariff.items()}
+        data = {name: value for name, value in data.items() if name not in ("setup_time", "capacity")}
     return instances.MODELS[model](**data)
 
 
@@ -53,6 +69,18 @@ _UNITS = {
     "unit_time": (0, -1, 1),
     "setup_time": (0, 0, 1),
     "capacity": (0, 0, 1),
+    "safety_stock": (0, 1, 0),
+    "deficit_cost": (1, -1, 0),
+    "shortage_cost": (1, -1, 0),
+    "backlog_cost": (1, -1, 0),
+    "container_size": (0, 1, 0),
+    "contract_rate": (1, 0, 0),
+    "spot_rate": (1, 0, 0),
+    "contract_fee": (1, 0, 0),
+    "resource_use": (0, -1, 1),
+    "segment_length": (0, 0, 1),
+    "segment_fixed_cost": (1, 0, 0),
+    "segment_rate": (1, 0, -1),
 }
 
 
@@ -68,4 +96,8 @@ def in_other_units(instance, money=1.0, quantity=1.0, time=1.0):
 
 def unlinked(instance):
     """The instance with nothing that ties its items together."""
+    if instance.model == "piecewise":
+        return instance.replace(segment_length=[3000, 1], segment_fixed_cost=0, segment_rate=0)
+    if instance.model == "transport":
+        instance = instance.replace(contract_rate=0, spot_rate=0)
     return instance.replace(capacity=np.full(instance.shape[1:], 1e6).reshape(instance.plan_shape[1:]))

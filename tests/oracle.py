@@ -62,6 +62,9 @@ def program_of(instance, lower=None, upper=None):
             demand = instance.demand[item, period] - (instance.initial_stock[item] if period == 0 else 0)
             program.row(supply + [(variable, -sign) for variable, sign in after], demand, demand)
             before = after
+    for period in range(periods if instance.model in ("transport", "piecewise") else 0):
+        pay = _ship if instance.model == "transport" else _buy
+        pay(program, instance, period, [made[item, 0, period] for item in range(items)])
     return program
 
 
@@ -70,9 +73,42 @@ def optimum(instance, lower=None, upper=None):
 
 
 def _big_m(instance, item, period):
-    return instance.demand[item].sum()
+    """Generous: all demand and safety stock, or all of the resource."""
+    if instance.model == "piecewise" and instance.resource_use[item, period] > 0:
+        return instance.segment_length.sum() / instance.resource_use[item, period]
+    return instance.demand[item].sum() + getattr(instance, "safety_stock", np.zeros(1)).max()
 
 
 def _stock(program, instance, item, period):
     """The terms whose sum is the closing stock, and those of the lost sales."""
-    return [(program.variable(instance.holding_cost[item, period]), 1)], []
+    at = item, period
+    stock = [(program.variable(instance.holding_cost[at]), 1)]
+    if instance.model == "safety-stock":
+        program.constant += instance.deficit_cost[at] * instance.safety_stock[at]
+        stock.append((program.variable(-instance.deficit_cost[at], instance.safety_stock[at]), 1))
+        return stock, [(program.variable(instance.shortage_cost[at], instance.demand[at]), 1)]
+    if getattr(instance, "backlog_cost", None) is not None and period < instance.shape[2] - 1:
+        stock.append((program.variable(instance.backlog_cost[at]), -1))
+    return stock, []
+
+
+def _ship(program, instance, period, lots):
+    contract = program.variable(instance.contract_rate, instance.contract_containers, True)
+    spot = program.variable(instance.spot_rate, 10_000, True)
+    space = [(contract, -instance.container_size), (spot, -instance.container_size)]
+    program.row([(lot, 1) for lot in lots] + space, upper=0)
+    program.constant += instance.contract_fee
+
+
+def _buy(program, instance, period, lots):
+    """At most one segment is the last that is entered."""
+    terms, chosen, start, cost = list(zip(lots, instance.resource_use[:, period], strict=True)), [], 0.0, 0.0
+    for segment, length in enumerate(instance.segment_length):
+        rate, cost = instance.segment_rate[segment, period], cost + instance.segment_fixed_cost[segment, period]
+        last, inside = program.variable(cost, 1, True), program.variable(rate)
+        program.row([(inside, 1), (last, -length)], upper=0)
+        terms += [(last, -start), (inside, -1)]
+        chosen.append((last, 1))
+        start, cost = start + length, cost + rate * length
+    program.row(chosen, upper=1)
+    program.row(terms, 0, 0)

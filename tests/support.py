@@ -24,8 +24,6 @@ def references(folder):
         rows = list(csv.DictReader(file))
     for row in rows:
         (path,) = (SHARED / folder).glob(row["name"] + ".*")
-        if any(word in row["name"] for word in ("absi", "safety", "transport", "piecewise")):
-            continue
         lower = float(row["lower"]) if row["lower"] else None
         yield instances.read(path), lower, float(row["upper"] or "inf") if row["lower"] else None
 
@@ -41,12 +39,12 @@ def assert_consistent(result, lower, upper, rounding=1e-4):
         assert result.plan is None, name
         return
     assert result.status != "infeasible", name
-    assert result.bound <= upper * (1 + 1e-6) + rounding, name
+    assert result.bound <= upper + 1e-6 * abs(upper) + rounding, name
     if result.plan is not None:
         audit = instances.check_plan(result.instance, result.plan)
         assert audit.feasible, name
         assert audit.cost == result.objective, name
-        assert result.objective >= lower * (1 - 1e-6) - rounding, name
+        assert result.objective >= lower - 1e-6 * abs(lower) - rounding, name
 
 
 def assert_optimal(result, optimum, rounding=1e-7):

@@ -45,7 +45,8 @@ def plan_from_dict(instance: Instance, data: object) -> Plan:
                 _flags_as_numbers(data[name]) if name == "setup" else data[name]
             )
 
-    return Plan(array("production", instance.plan_axes), array("setup", instance.plan_axes))
+    shortage = array("shortage", "it") if instance.loses_sales else None
+    return Plan(array("production", instance.plan_axes), array("setup", instance.plan_axes), shortage)
 
 
 def _flags_as_numbers(value: Any) -> Any:

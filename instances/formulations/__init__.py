@@ -1,12 +1,18 @@
 """Each model as a mixed-integer program."""
 
-from instances.formulations import lots
+from instances.formulations import lots, piecewise, safety_stock, transport
 from instances.formulations.mip import Mip
 from instances.models import Instance
 
 __all__ = ["Mip", "formulate"]
 
-_MODULES = {"clsp": lots, "parallel": lots}
+_MODULES = {
+    "clsp": lots,
+    "parallel": lots,
+    "safety-stock": safety_stock,
+    "transport": transport,
+    "piecewise": piecewise,
+}
 
 
 def formulate(instance: Instance, facility_location: bool = False) -> Mip:

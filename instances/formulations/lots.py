@@ -5,13 +5,12 @@ import numpy as np
 from instances.fields import FloatArray
 from instances.formulations.mip import Indices, Mip
 from instances.models import Instance
-from instances.models.base import remaining
 
 
-def add_lots(mip: Mip, instance: Instance, most_made: FloatArray | None) -> tuple[Indices, Indices]:
+def add_lots(mip: Mip, instance: Instance, needs_setup: bool) -> tuple[Indices, Indices]:
     """Setups and production `[item, machine, period]` within capacity.
 
-    With `most_made[item, period]`, production needs a setup, by the tightest M that it and capacity allow.
+    With `needs_setup`, production is tied to its setup by the tightest M that demand and capacity allow.
     """
     shop = instance.shop
     usable = np.broadcast_to(shop.eligible[:, :, None], instance.shape)
@@ -20,16 +19,16 @@ def add_lots(mip: Mip, instance: Instance, most_made: FloatArray | None) -> tupl
     capacity = mip.add_rows("capacity", upper=shop.capacity, where=np.isfinite(shop.capacity))
     mip.put(capacity, made, shop.unit_time)
     mip.put(capacity, setup, shop.setup_time)
-    if most_made is not None:
+    if needs_setup:
         link = mip.add_rows("needs_setup", upper=0.0, where=usable)
         mip.put(link, made, 1.0)
-        mip.put(link, setup, -shop.largest_lots(most_made))
+        mip.put(link, setup, -shop.largest_lots(instance.most_made))
     return setup, made
 
 
-def add_stock(mip: Mip, instance: Instance, made: Indices) -> tuple[Indices, Indices]:
+def add_stock(mip: Mip, instance: Instance, made: Indices, cost: FloatArray | float) -> tuple[Indices, Indices]:
     """Stock `[item, period]`, and the rows that balance it with production and demand."""
-    stock = mip.add_columns("stock", instance.holding_cost)
+    stock = mip.add_columns("stock", np.broadcast_to(cost, instance.demand.shape))
     demand = instance.demand.copy()
     demand[:, 0] -= instance.initial_stock
     balance = mip.add_rows("balance", demand, demand)
@@ -56,7 +55,7 @@ def add_shares(mip: Mip, setup: Indices, demand: FloatArray, unit_cost: FloatArr
 def add_facility_location(mip: Mip, instance: Instance, unit_cost: FloatArray, allowed: np.ndarray) -> Indices:
     """Lots that are sums of shares of the net demand. Returns the rows that define production."""
     demand = instance.net_demand
-    setup, made = add_lots(mip, instance, None)
+    setup, made = add_lots(mip, instance, needs_setup=False)
     share = add_shares(mip, setup, demand, unit_cost, allowed)
     served = mip.add_rows("served", 1.0, 1.0, where=demand > 0)
     mip.put(served[:, None, None, :], share, 1.0)
@@ -81,8 +80,8 @@ def in_time(instance: Instance) -> np.ndarray:
 def textbook(instance: Instance) -> Mip:
     """`clsp` or `parallel` with stock balances and a big M."""
     mip = Mip()
-    _, made = add_lots(mip, instance, remaining(instance.net_demand))
-    add_stock(mip, instance, made)
+    _, made = add_lots(mip, instance, needs_setup=True)
+    add_stock(mip, instance, made, instance.holding_cost)
     return mip
 
 

@@ -2,12 +2,27 @@
 
 from collections.abc import Callable
 
+from instances.generators.absi import absi_kedad_sidhoum
+from instances.generators.molina import molina, van_norden_van_de_velde
+from instances.generators.rizk import rizk
 from instances.generators.toledo_armentano import toledo_armentano_2006, toledo_armentano_2007
 from instances.models import Instance
 
-__all__ = ["FAMILIES", "toledo_armentano_2006", "toledo_armentano_2007"]
+__all__ = [
+    "FAMILIES",
+    "absi_kedad_sidhoum",
+    "molina",
+    "rizk",
+    "toledo_armentano_2006",
+    "toledo_armentano_2007",
+    "van_norden_van_de_velde",
+]
 
 FAMILIES: dict[str, Callable[..., Instance]] = {
     "toledo-armentano-2006": toledo_armentano_2006,
     "toledo-armentano-2007": toledo_armentano_2007,
+    "absi-kedad-sidhoum": absi_kedad_sidhoum,
+    "molina": molina,
+    "van-norden-van-de-velde": van_norden_van_de_velde,
+    "rizk": rizk,
 }

@@ -1,6 +1,6 @@
 """Checks on the arguments that all generators take."""
 
-from numbers import Integral
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -12,6 +12,13 @@ def check_whole(name: str, value: object, least: int) -> None:
     """Refuse anything but a whole number from `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name}: must be a whole number from {least}, not {shown(value)}")
+
+
+def check_amount(name: str, value: float) -> float:
+    """Return `value` if it is a finite number from 0."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= value < np.inf:
+        raise InputError(f"{name}: must be a finite number from 0, not {shown(value)}")
+    return value
 
 
 def check_dimensions(items: int, machines: int, periods: int, most_machines: int = 1) -> None:

@@ -59,6 +59,7 @@ class Instance(ABC):
     model: ClassVar[str]
     fields: ClassVar[tuple[Field, ...]]
     plan_axes: ClassVar[str] = "it"
+    loses_sales: ClassVar[bool] = False
     sized_by: ClassVar[Mapping[str, str]] = {}
     """For each axis besides items and periods, the field whose length is its size."""
 
@@ -91,6 +92,7 @@ class Instance(ABC):
         with located("name"):
             state["name"] = "" if values.get("name") is None else _text(values["name"])
         state["sizes"] = sizes
+        self.check_fields()
 
     @property
     @abstractmethod
@@ -128,20 +130,35 @@ class Instance(ABC):
         """The least that must be made: by each period, the sum of this array up to that period."""
         return self.net_demand
 
+    @property
+    def most_made(self) -> FloatArray:
+        """A limit on each lot `[item, period]` that some optimal plan keeps."""
+        return remaining(self.net_demand)
+
+    def check_fields(self) -> None:  # noqa: B027
+        """Raise `InputError` if fields that are each valid do not fit together. A model may have nothing to add."""
+
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
         """Add the stock, its cost and its faults to `audit`. A model with more to check extends this."""
-        stock = self.stock_after(plan.production, self.demand, tolerance)
-        for item, period in np.argwhere(stock < 0)[:5]:
-            audit.violations.append(f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}")
-        audit.series["stock"] = stock
+        stock = self.checked_stock(plan, audit, tolerance)
         audit.costs["holding"] = float((self.holding_cost * np.maximum(stock, 0)).sum())
 
-    def stock_after(self, production: FloatArray, sales: FloatArray, tolerance: float) -> FloatArray:
-        """Stock at the end of each period; negative if short, and 0 where it is only rounding."""
-        sold = np.cumsum(sales, axis=1)
-        made = np.cumsum(production.reshape(self.shape).sum(axis=1), axis=1)
-        stock = self.initial_stock[:, None] + made - sold
-        stock[(stock >= -tolerance * sold) & (stock <= 1e-14 * sold)] = 0.0
+    def checked_stock(
+        self, plan: Plan, audit: Audit, tolerance: float, lost: FloatArray | float = 0.0, may_be_late: bool = False
+    ) -> FloatArray:
+        """The closing stock: negative if short, and 0 where it is only rounding. Unmet demand goes into `audit`."""
+        due = np.cumsum(self.demand, axis=1)
+        stock = (
+            self.initial_stock[:, None]
+            + np.cumsum(plan.production.reshape(self.shape).sum(axis=1) + lost, axis=1)
+            - due
+        )
+        stock[(stock >= -tolerance * due) & (stock <= 1e-14 * due)] = 0.0
+        is_short = stock < 0
+        is_short[:, :-1] &= not may_be_late
+        for item, period in np.argwhere(is_short)[:5]:
+            audit.violations.append(f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}")
+        audit.series["stock"] = np.maximum(stock, 0.0)
         return stock
 
     def label(self, axis: str, index: int) -> str:

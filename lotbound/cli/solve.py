@@ -17,7 +17,7 @@ from lotbound.cli.tables import print_result, size_in_words
 def solve(
     file: Annotated[Path, Argument(metavar="FILE", help="An instance: JSON, or Trigeiro's format.")],
     preset: Annotated[str, Option(help="default, ta-lagrangian, ta-network or heuristic.")] = "default",
-    bounding: Annotated[str | None, Option(help="exact-dual, subgradient, network or module:Class.")] = None,
+    bounding: Annotated[str | None, Option(help="exact-dual, subgradient, network, surrogate or module:Class.")] = None,
     selection: Annotated[
         str | None,
         Option(help="best-bound, depth-first, breadth-first, best-estimate, plunge, ta-hybrid or module:Class."),
@@ -32,6 +32,7 @@ def solve(
         str | None, Option(help="Names or module:Class, joined by +, in place of the preset's; or none.")
     ] = None,
     fixing: Annotated[bool | None, Option("--fixing/--no-fixing", help="Fix setups by their penalties.")] = None,
+    cuts: Annotated[bool | None, Option("--cuts/--no-cuts", help="Let exact-dual add cuts to a large tree.")] = None,
     gap: Gap = 1e-4,
     time_limit: TimeLimit = None,
     node_limit: NodeLimit = None,
@@ -66,6 +67,7 @@ def solve(
             seed,
             heuristics=None if heuristics is None else split_names(heuristics),
             fixing=fixing,
+            cuts=cuts,
             observers=[progress],
             memory_limit=memory_limit,
         )

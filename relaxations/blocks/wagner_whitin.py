@@ -48,7 +48,7 @@ def cheapest_lots(
     for variable in range(len(pattern)):
         pattern[variable] = 0.0
     for setup in range(setups):
-        pattern[setup] = _is_sunk(price[setup], lower[setup], upper[setup])
+        pattern[setup] = is_sunk(price[setup], lower[setup], upper[setup])
     start = 0
     while start < periods:
         setup, end = items.choice[_SETUP, start], items.choice[_END, start]
@@ -92,7 +92,8 @@ def setup_penalties(
 
 
 @step
-def _is_sunk(price: float, lower: int, upper: int) -> bool:
+def is_sunk(price: float, lower: int, upper: int) -> bool:
+    """Whether a setup is made even if no lot uses it."""
     return (lower > 0) | ((upper > 0) & (price < 0))
 
 
@@ -109,7 +110,7 @@ def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, up
         while setup < setups:
             if upper[setup] > 0:
                 cost, rate = price[setup], price[setups + setup]
-                if _is_sunk(cost, lower[setup], 1):
+                if is_sunk(cost, lower[setup], 1):
                     sunk, cost = sunk + cost, 0.0
                 # A unit that arrives here dearer than this is better made here, setup and all.
                 if demand[start] > 0:
@@ -152,7 +153,7 @@ def _costs_through(
             through[setup] = inf
             if upper[setup] == 0 or so_far[start] == inf:
                 continue
-            cost = so_far[start] + (0.0 if _is_sunk(price[setup], lower[setup], 1) else price[setup])
+            cost = so_far[start] + (0.0 if is_sunk(price[setup], lower[setup], 1) else price[setup])
             rate = price[setups + setup]
             for last in range(start, periods):
                 cost += rate * demand[last]

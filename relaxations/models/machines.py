@@ -1,11 +1,14 @@
 """`clsp` and `parallel`: a Wagner-Whitin block per item, tied by the machines' capacities."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bnb.node import FloatArray
 from instances import Instance, Plan
-from instances.models.base import remaining
 from relaxations.blocks.wagner_whitin import make_items
+from relaxations.cuts.cut import Cut
+from relaxations.cuts.lots import interval_cuts
 from relaxations.master import Rows
 from relaxations.network.blueprint import Blueprint
 from relaxations.network.parts import add_items, add_lots, add_machines, add_stock
@@ -24,23 +27,25 @@ class Machines(LotSizing):
         parts = (shop.setup_cost.reshape(items, -1), shop.unit_cost.reshape(items, -1), instance.holding_cost)
         cost = np.concatenate(parts, axis=1)
         offset = (instance.holding_cost * instance.leftover_stock).sum()
-        most_made = remaining(instance.net_demand)
 
         rows = Rows()
-        self._add_capacity(rows, cost.shape[1], most_made)
+        self._add_capacity(rows, cost.shape[1])
         self.master = rows.master(make_items(instance.net_demand), cost, [machines * periods] * items, offset)
-        self.lower, self.upper = self._setup_ranges(most_made)
+        self.lower, self.upper = self._setup_ranges()
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
-        self.ceiling = 2 * float(offset + shop.setup_cost.sum() + dearest_unit @ most_made[:, 0]) or 1.0
+        self.ceiling = 2 * float(offset + shop.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0]) or 1.0
 
     def network(self) -> Blueprint:
         """The network of section 4.1, with the tightest valid M."""
         instance, blueprint = self.instance, Blueprint(self.master.offset)
-        most_made = remaining(instance.net_demand)
-        items = add_items(blueprint, instance, instance.net_demand, most_made[:, 0])
-        add_stock(blueprint, items, instance.holding_cost, most_made)
-        add_lots(blueprint, instance, items, most_made, add_machines(blueprint, instance, most_made))
+        items = add_items(blueprint, instance, instance.net_demand, instance.most_made[:, 0])
+        add_stock(blueprint, items, instance.holding_cost, instance.most_made)
+        add_lots(blueprint, instance, items, add_machines(blueprint, instance))
         return blueprint
+
+    def cuts(self, point: FloatArray) -> Iterator[Cut]:
+        yield from super().cuts(point)
+        yield from interval_cuts(point, self.instance.net_demand, self._largest_lots)
 
     def plan(self, point: FloatArray) -> Plan:
         production = self._lots(point)

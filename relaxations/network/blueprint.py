@@ -74,8 +74,6 @@ class Blueprint:
     def __init__(self, offset: float) -> None:
         self.offset = offset
         self.side_limit: FloatArray = np.empty(0)
-        self.implied: Indices = np.empty(0, np.intp)
-        """The quantities that the network does not see, since they follow from the others."""
         self._nodes, self._arcs, self._ties = _Columns(2), _Columns(6), _Columns(5)
         self._values, self._production, self._side = _Columns(3), _Columns(3), _Columns(3)
         self._groups: list[tuple[Indices, Callable[[int, int], str]]] = []

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from bnb import Node, Search
-from bnb.node import FloatArray, IntArray
+from bnb.node import FloatArray
 from relaxations.bundle import Bundle
 from relaxations.exact_dual import ExactDual
 from relaxations.network.certificate import View, dual_bound, fix_by_reduced_cost, set_bounds, write_values
@@ -35,8 +35,6 @@ class NetworkBound:
         arrays = [getattr(self.network, name) for name in View._fields[:9]]
         room = np.zeros(len(self._cost)), np.zeros((2, len(search.problem.lower)))
         self._state = Bundle((View._make([*arrays, parts.base_upper, *room]), parts.ties, parts.values))
-        self._is_seen = np.ones(len(search.problem.lower), dtype=bool)
-        self._is_seen[self._blueprint.implied] = False
         self._pivots_per_call = max(20, _WORK_PER_CALL // len(self.network.demand))
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
@@ -48,7 +46,7 @@ class NetworkBound:
         if (lower > upper).any():
             return PricedRelaxation(inf)
         relaxation = PricedRelaxation(-inf, lower=lower, upper=upper)
-        if self._has_choice(lower, upper):
+        if (lower < upper).any():
             basis, side_prices = inherited or (None, np.zeros(len(self._blueprint.side_limit)))
             if basis:
                 self.network.restore(basis, check=False)
@@ -56,7 +54,7 @@ class NetworkBound:
             relaxation.bound = problem.trimmed(relaxation.bound)
             if relaxation.bound >= search.cutoff:
                 return relaxation
-            if self._has_choice(lower, upper):
+            if (lower < upper).any():
                 relaxation.warm_start = (self.network.save(), side_prices), lower, upper
                 return relaxation
         leaf = self._leaves.bound_within(lower, upper, None, search)
@@ -66,9 +64,6 @@ class NetworkBound:
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
         """What an open node holds: its warm start, or its whole relaxation."""
         return 20 * len(problem.lower) + 700 + is_kept_whole * 8 * (problem.master.cost.size + len(problem.lower))
-
-    def _has_choice(self, lower: IntArray, upper: IntArray) -> bool:
-        return bool(((lower < upper) & self._is_seen).any())
 
     def _price_side_rows(
         self, relaxation: PricedRelaxation, prices: FloatArray, steps: int, search: Search
@@ -124,9 +119,8 @@ class NetworkBound:
         problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
         relaxation.values = values = np.empty(len(lower))
         is_whole = write_values(self._state, values)
-        values[self._blueprint.implied] = lower[self._blueprint.implied]
         relaxation.point = problem.point_of(self._parts.production.of(self.network.flow, problem.setups))
         if is_whole:
             whole = values.round().astype(np.int32).clip(lower, upper)
-            leaf = self._leaves.bound_within(whole, np.where(self._is_seen, whole, upper), None, search)
+            leaf = self._leaves.bound_within(whole, whole, None, search)
             relaxation.solution = leaf.solution or relaxation.solution

@@ -20,6 +20,11 @@ class Source(NamedTuple):
 NO_SOURCE = Source(OUTSIDE, 0.0, 0.0)
 
 
+def following(nodes: Indices) -> Indices:
+    """The node of the next period; after the last, the outside."""
+    return np.append(nodes[:, 1:], np.full((len(nodes), 1), OUTSIDE), axis=1)
+
+
 def add_items(blueprint: Blueprint, instance: Instance, demand: FloatArray, size: FloatArray) -> Indices:
     """A node per item and period: the stock balance."""
     return blueprint.add_nodes(lambda item, period: instance.where(i=item, t=period), demand, size[:, None])
@@ -30,12 +35,12 @@ def add_stock(blueprint: Blueprint, items: Indices, holding_cost: FloatArray, mo
     blueprint.add_arcs("stock", items[:, :-1], items[:, 1:], holding_cost[:, :-1], most_made[:, 1:])
 
 
-def add_machines(blueprint: Blueprint, instance: Instance, most_made: FloatArray) -> Source:
+def add_machines(blueprint: Blueprint, instance: Instance) -> Source:
     """A node per machine and period that supplies its capacity, with a loop for idle time."""
     shop = instance.shop
     if np.isinf(shop.capacity).all():
         return NO_SOURCE
-    capacity, size = shop.scaled_capacity(most_made)
+    capacity, size = shop.scaled_capacity(instance.most_made)
 
     def label(machine: int, period: int) -> str:
         return f"machine {instance.label('j', machine)}, {instance.where(t=period)}"
@@ -49,9 +54,9 @@ def add_lots(
     blueprint: Blueprint,
     instance: Instance,
     items: Indices,
-    most_made: FloatArray,
     source: Source,
     side: Source | None = None,
+    unit_cost: FloatArray | None = None,
 ) -> None:
     """Three arcs per setup (Toledo and Armentano 2007, section 4.2).
 
@@ -61,13 +66,14 @@ def add_lots(
     """
     shop, heads = instance.shop, items[:, None, :]
     setup = np.arange(np.prod(instance.shape)).reshape(instance.shape)
-    largest = shop.largest_lots(most_made)
+    largest = shop.largest_lots(instance.most_made)
+    unit_cost = shop.unit_cost if unit_cost is None else unit_cost
     can_make = largest > 0
     share = 1 / np.where(can_make, largest, 1.0)
 
-    cost, use = shop.unit_cost + shop.setup_cost * share, source.per_unit + source.per_setup * share
+    cost, use = unit_cost + shop.setup_cost * share, source.per_unit + source.per_setup * share
     relaxed = blueprint.add_arcs("relaxed lot", source.places, heads, cost, use=use, where=can_make)
-    plain = blueprint.add_arcs("lot", source.places, heads, shop.unit_cost, use=source.per_unit, where=can_make)
+    plain = blueprint.add_arcs("lot", source.places, heads, unit_cost, use=source.per_unit, where=can_make)
     paid = blueprint.add_arcs("setup", source.places, OUTSIDE, shop.setup_cost, use=source.per_setup)
     blueprint.tie(relaxed, setup, 0.0, -largest, largest)
     blueprint.tie(plain, setup, 0.0, largest, 0.0)

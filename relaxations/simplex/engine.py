@@ -30,9 +30,12 @@ class Ending(NamedTuple):
 
 
 class DualSimplex:
-    """One basis of `master`, in one piece of memory, so that saving or restoring it is a single copy."""
+    """One basis of `master`, in one piece of memory, so that saving or restoring it is a single copy.
 
-    def __init__(self, master: Master) -> None:
+    `effort` says how slow the blocks are, as `LotSizing.effort` does.
+    """
+
+    def __init__(self, master: Master, effort: int = 1) -> None:
         (blocks, width), rows, quantities = master.cost.shape, len(master.limit), int(master.first[-1])
         self._true_cost = master.cost
         self.master = master = master._replace(cost=master.cost.copy())
@@ -57,7 +60,7 @@ class DualSimplex:
             square=np.zeros((rows, rows)),
         )
         self._state = Bundle((master, self.basis, work, self.pricing, self.point, self.values))
-        self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * blocks * width + rows * rows))
+        self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * effort * blocks * width + rows * rows))
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:

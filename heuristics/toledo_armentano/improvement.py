@@ -1,7 +1,7 @@
 """The improvement phase: fill slack with shifts that lower the cost (section 4.4)."""
 
 from bnb.compiled import bundle_kernel, step
-from heuristics.shifts.workshop import TIGHT, Place, Workshop, cost_change, movable, move, time_taken
+from heuristics.toledo_armentano.workshop import TIGHT, Place, Workshop, cost_change, movable, move, time_taken
 from relaxations.bundle import Bundle
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnb.node import FloatArray
-from heuristics.shifts.feasibility import relieve
-from heuristics.shifts.improvement import fill_slack
-from heuristics.shifts.workshop import TIGHT, make_workshop, take_stock
+from heuristics.toledo_armentano.feasibility import relieve
+from heuristics.toledo_armentano.improvement import fill_slack
+from heuristics.toledo_armentano.workshop import TIGHT, make_workshop, take_stock
 from instances import Plan
 from relaxations import LotSizing
 from relaxations.bundle import Bundle
@@ -37,7 +37,9 @@ class Smoothing:
         items, machines, self._periods = problem.instance.shape
         self._stride = max(1, _WORK_PER_CALL // (items * machines**2 * (items + self._periods)))
 
-    def repair(self, point: FloatArray, to_beat: float, should_stop: Callable[[], bool]) -> Plan | None:
+    def repair(
+        self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
+    ) -> Plan | None:
         """A plan near `point`, if one is found that costs less than `to_beat`."""
         self._shop.made[:] = self.problem.production(point).T
         worst = take_stock(self._state)

@@ -3,7 +3,7 @@
 from math import inf
 
 from bnb.compiled import bundle_kernel, step
-from heuristics.shifts.workshop import (
+from heuristics.toledo_armentano.workshop import (
     TIGHT,
     Place,
     Workshop,

@@ -1,0 +1,1 @@
+"""Valid inequalities, which the exact dual takes on as further linking rows."""

@@ -1,0 +1,176 @@
+"""Items, and a fleet of whole vehicles that must hold each period's production.
+
+This is `transport` (Molina et al., section 3.1), and `piecewise` with a private fleet of identical trucks. The tree
+branches on the cumulative counts of vehicles: a vehicle that is forbidden in one period would only turn up in the next.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnb import Decision
+from bnb.node import FloatArray, IntArray
+from instances import Instance, Piecewise, Plan, Transport
+from instances.plan import TOLERANCE
+from relaxations.blocks.fleet import make_shipping
+from relaxations.cuts.cut import Cut
+from relaxations.cuts.vehicles import vehicle_cuts
+from relaxations.master import Rows
+from relaxations.network.blueprint import OUTSIDE, Blueprint
+from relaxations.network.parts import Source, add_items, add_lots, add_stock, following
+from relaxations.problem import LotSizing
+
+
+class Vehicles(NamedTuple):
+    """The terms of a fleet. Arrays are broadcast to the shapes given."""
+
+    noun: str
+    size: float
+    space: Any  # [item, period]: what a unit takes of it
+    space_cost: Any  # [period]
+    cost: Any  # [contract or spot, period]
+    available: Any  # [contract or spot, period]
+    fee: float  # for the whole horizon
+
+
+class Fleet(LotSizing):
+    """The quantities after the setups are the vehicles up to each period. The capacity's rows come first."""
+
+    def __init__(
+        self, instance: Instance, vehicles: Vehicles, backlog_cost: FloatArray | None, has_machine: bool
+    ) -> None:
+        super().__init__(instance)
+        items, _, periods = instance.shape
+        self._space = np.broadcast_to(vehicles.space, (items, periods))
+        self._backlog_cost, self._has_machine = backlog_cost, has_machine and np.isfinite(instance.shop.capacity).all()
+        self._vehicles = vehicles = self._tightened(vehicles)
+        self._unit_cost = instance.unit_cost + self._space * vehicles.space_cost
+
+        stock_costs = [instance.holding_cost] + ([] if backlog_cost is None else [backlog_cost])
+        cost = np.vstack(
+            [
+                np.hstack([instance.setup_cost, self._unit_cost, *stock_costs]),
+                np.zeros(periods * (2 + len(stock_costs))),
+            ]
+        )
+        cost[items, periods : 3 * periods] = vehicles.cost.ravel()
+        rows, width = Rows(), cost.shape[1]
+        if self._has_machine:
+            self._add_capacity(rows, width)
+        room = rows.add(np.zeros(periods), np.full(periods, self._typical_load()))
+        rows.put(room, width * np.arange(items)[:, None] + periods + np.arange(periods), self._space)
+        rows.put(room, width * items + np.arange(periods, 3 * periods).reshape(2, periods), -vehicles.size)
+        offset = vehicles.fee + (instance.holding_cost * instance.leftover_stock).sum()
+        blocks = make_shipping(instance.net_demand, backlog_cost is not None, vehicles.available)
+        self.master = rows.master(blocks, cost, [periods] * (items + 1), offset)
+
+        self.lower, self.upper = (
+            np.append(*ends).astype(np.int32) for ends in zip(self._setup_ranges(), self._count_ranges(), strict=True)
+        )
+        dearest_unit = self._unit_cost.max(axis=1) + sum(stock_costs).sum(axis=1)  # type: ignore[union-attr]
+        fleet = (vehicles.cost * vehicles.available).sum()
+        self.ceiling = (
+            2 * float(offset + instance.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0] + fleet) or 1.0
+        )
+
+    def plan(self, point: FloatArray) -> Plan:
+        has_vehicle = np.diff(point[-1, : self.instance.shape[2]], prepend=0.0) > 0.5
+        production = self._lots(point) * (has_vehicle | (self._space == 0))
+        return Plan(production, production > 0)
+
+    def quantities(self, plan: Plan) -> IntArray:
+        counts = np.ceil((self._space * plan.production).sum(axis=0) / self._vehicles.size * (1 - TOLERANCE))
+        return np.append(plan.setup, np.cumsum(counts)).astype(np.int32).clip(self.lower, self.upper)
+
+    def describe(self, decision: Decision) -> str:
+        if decision.quantity < self.setups:
+            return super().describe(decision)
+        count = f"{decision.lower}" if decision.lower == decision.upper else f"{decision.lower} to {decision.upper}"
+        return f"{count} {self._vehicles.noun} by {self.instance.where(t=decision.quantity - self.setups)}"
+
+    def cuts(self, point: FloatArray) -> Iterator[Cut]:
+        yield from super().cuts(point)
+        if (self._space == self._space[:, :1]).all():
+            has_backlog = self._backlog_cost is not None
+            yield from vehicle_cuts(
+                point, self.instance.net_demand, self._space[:, 0], self._vehicles.size, has_backlog
+            )
+
+    def network(self) -> Blueprint:
+        """Vehicles flow from a chain of cumulative counts into each period's space, from which lots draw.
+
+        A lot that also drew on a machine would have three ends, so the capacity's rows are priced instead.
+        """
+        instance, vehicles, periods = self.instance, self._vehicles, self.instance.shape[2]
+        blueprint, nothing = Blueprint(self.master.offset), np.zeros((1, periods))
+        items = add_items(blueprint, instance, instance.net_demand, instance.most_made[:, 0])
+        add_stock(blueprint, items, instance.holding_cost, instance.most_made)
+        if self._backlog_cost is not None:
+            overdue = np.cumsum(instance.net_demand, axis=1)[:, :-1]
+            blueprint.add_arcs("backlog", items[:, 1:], items[:, :-1], self._backlog_cost[:, :-1], overdue)
+        space = blueprint.add_nodes(
+            lambda _, period: f"space, {instance.where(t=period)}", nothing, self._typical_load()
+        )
+        counts = blueprint.add_nodes(lambda _, period: f"{vehicles.noun}, {instance.where(t=period)}", nothing, 1.0)
+        blueprint.add_arcs("empty space", space, OUTSIDE, 0.0, vehicles.size * vehicles.available.sum(axis=0))
+        blueprint.add_arcs(vehicles.noun, counts, space, vehicles.cost, vehicles.available, gives=vehicles.size)
+        so_far = blueprint.add_arcs(f"{vehicles.noun} so far", following(counts), counts, 0.0)
+        blueprint.tie(so_far, self.setups + np.arange(periods), 1.0, 0.0, 1.0)
+        blueprint.count_in_value(so_far, self.setups + np.arange(periods), 1.0)
+        side = None
+        if self._has_machine:
+            limit, size = instance.shop.scaled_capacity(instance.most_made)
+            blueprint.side_limit = (limit / size).ravel()
+            side = Source(np.arange(periods), instance.shop.unit_time / size, instance.shop.setup_time / size)
+        add_lots(blueprint, instance, items, Source(space, self._space[:, None], 0.0), side, self._unit_cost[:, None])
+        return blueprint
+
+    def _tightened(self, vehicles: Vehicles) -> Vehicles:
+        """No vehicle is larger, and no period has more of them, than could be filled: inequality (12)."""
+        instance, shape = self.instance, (2, self.instance.shape[2])
+        most = (self._space * instance.shop.largest_lots(instance.most_made)[:, 0]).sum(axis=0)
+        if self._has_machine:
+            shop = instance.shop
+            with np.errstate(divide="ignore", invalid="ignore"):
+                fits = (
+                    (shop.capacity - shop.setup_time.min(axis=0)) / shop.unit_time.min(axis=0) * self._space.max(axis=0)
+                )
+            most = np.fmin(most, np.maximum(fits[0], 0.0))
+        size = min(vehicles.size, most.max()) or vehicles.size
+        needed, available = np.ceil(most / size), np.broadcast_to(vehicles.available, shape)
+        contract = np.minimum(available[0], needed)
+        available = np.array([contract, np.minimum(available[1], needed - contract)])
+        return vehicles._replace(size=size, cost=np.broadcast_to(vehicles.cost, shape), available=available)
+
+    def _count_ranges(self) -> tuple[FloatArray, FloatArray]:
+        """At least the demand due, rounded up: inequality (13). At most all of it, and a part-filled vehicle per period."""
+        instance, vehicles = self.instance, self._vehicles
+        due = np.cumsum((np.minimum.accumulate(self._space, axis=1) * instance.required_demand).sum(axis=0))
+        everything = self._space.max(axis=1) @ instance.most_made[:, 0]
+        least = np.ceil(due / vehicles.size * (1 - 1e-12))
+        available = np.cumsum(vehicles.available.sum(axis=0))
+        greatest = np.minimum(available, np.ceil(everything / vehicles.size) + np.arange(len(due)))
+        least = np.minimum(least, available + 1)  # any more than are available shows infeasibility as well
+        return least, np.maximum(greatest, least)
+
+    def _typical_load(self) -> float:
+        mean = float((self._space * self.instance.net_demand).sum()) / self.instance.shape[2]
+        return max(self._vehicles.size, mean / 50)
+
+
+def containers(instance: Transport) -> Fleet:
+    """The decomposition of a `transport` instance."""
+    cost, available = [[instance.contract_rate], [instance.spot_rate]], [[instance.contract_containers], [np.inf]]
+    fee = instance.contract_fee * instance.shape[2]
+    vehicles = Vehicles("containers", instance.container_size, 1.0, 0.0, cost, available, fee)
+    return Fleet(instance, vehicles, instance.backlog_cost, has_machine=True)
+
+
+def trucks(instance: Piecewise) -> Fleet | None:
+    """The decomposition of a `piecewise` instance whose segments are all alike; `None` if they are not."""
+    length, fixed, rate = instance.segment_length, instance.segment_fixed_cost, instance.segment_rate
+    if length[0] == 0 or any((array != array[0]).any() for array in (length, fixed, rate)):
+        return None
+    vehicles = Vehicles("trucks", float(length[0]), instance.resource_use, rate[0], fixed[0], [[len(length)], [0]], 0.0)
+    return Fleet(instance, vehicles, None, has_machine=False)

@@ -1,0 +1,50 @@
+"""`safety-stock`: a block per item, tied by the capacity (Absi and Kedad-Sidhoum, section 3.1)."""
+
+import numpy as np
+
+from bnb.node import FloatArray
+from instances import Plan, SafetyStock
+from relaxations.blocks.safety_stock import make_guarded
+from relaxations.master import Rows
+from relaxations.network.blueprint import OUTSIDE, Blueprint
+from relaxations.network.parts import add_items, add_lots, add_machines, following
+from relaxations.problem import LotSizing
+
+
+class GuardedStock(LotSizing):
+    instance: SafetyStock
+
+    def __init__(self, instance: SafetyStock) -> None:
+        super().__init__(instance)
+        items, _, periods = instance.shape
+        stock_costs = (instance.holding_cost, instance.deficit_cost, instance.shortage_cost)
+        cost = np.hstack([instance.setup_cost, instance.unit_cost, *stock_costs])
+        self.effort = 1 + periods // 2
+        rows = Rows()
+        self._add_capacity(rows, cost.shape[1])
+        blocks = make_guarded(instance.demand, instance.safety_stock, instance.initial_stock)
+        self.master = rows.master(blocks, cost, [periods] * items, 0.0)
+        self.lower, self.upper = self._setup_ranges()
+        # Making nothing is a plan, under any setups that fit.
+        idle = instance.shortage_cost * instance.demand + instance.deficit_cost * instance.safety_stock
+        idle += instance.setup_cost + instance.holding_cost * instance.initial_stock[:, None]
+        self.ceiling = 2 * float(idle.sum()) or 1.0
+
+    def network(self) -> Blueprint:
+        """Stock has two arcs. The one for the safety stock earns the deficit cost back, so it fills first."""
+        instance = self.instance
+        blueprint = Blueprint(float((instance.deficit_cost * instance.safety_stock).sum()))
+        demand = instance.demand.copy()
+        demand[:, 0] -= instance.initial_stock
+        most_stock = instance.initial_stock + instance.most_made[:, 0]
+        items = add_items(blueprint, instance, demand, most_stock)
+        blueprint.add_arcs("safety stock", items, following(items), -instance.deficit_cost, instance.safety_stock)
+        blueprint.add_arcs("stock", items, following(items), instance.holding_cost, most_stock[:, None])
+        blueprint.add_arcs("shortage", OUTSIDE, items, instance.shortage_cost, instance.demand)
+        add_lots(blueprint, instance, items, add_machines(blueprint, instance))
+        return blueprint
+
+    def plan(self, point: FloatArray) -> Plan:
+        production, demand = self._lots(point), self.instance.demand
+        shortage = np.minimum(point[:, 4 * demand.shape[1] :], demand)
+        return Plan(production, production > 0, shortage * (shortage > 1e-13 * demand))

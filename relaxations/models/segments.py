@@ -1,0 +1,109 @@
+"""`piecewise`: items and each period's segments, tied by the resource's balance (Rizk et al., section 3)."""
+
+from functools import cached_property
+
+import numpy as np
+
+from bnb import Decision
+from bnb.node import FloatArray, IntArray
+from instances import Piecewise, Plan
+from instances.plan import TOLERANCE
+from relaxations.blocks.segments import make_purchases
+from relaxations.master import Rows
+from relaxations.models.fleet import trucks
+from relaxations.network.blueprint import OUTSIDE, Blueprint
+from relaxations.network.parts import Source, add_items, add_lots, following
+from relaxations.problem import LotSizing
+
+
+def piecewise(instance: Piecewise) -> LotSizing:
+    """Identical segments are trucks, which are better counted than chosen."""
+    return trucks(instance) or Segments(instance)
+
+
+class Segments(LotSizing):
+    """The quantities after the setups say whether each segment is entered, in the order of `[period, segment]`."""
+
+    instance: Piecewise
+
+    def __init__(self, instance: Piecewise) -> None:
+        super().__init__(instance)
+        (items, _, periods), segments, tariff = instance.shape, instance.sizes["k"], instance.tariff
+        # What no plan could fill is cut off, so that a last segment "without limit" does not set the scale.
+        reach = 2 * float((instance.resource_use * instance.most_made).sum(axis=0).max()) or 1.0
+        self._start, self._length = tariff.start, np.clip(reach - tariff.start, 0.0, instance.segment_length)
+        self._size = float(self._length.sum()) / 10
+
+        cost = np.zeros((items + periods, max(3 * periods, 2 * segments)))
+        cost[:items, : 3 * periods] = np.hstack([instance.setup_cost, instance.unit_cost, instance.holding_cost])
+        cost[items:, : 2 * segments] = np.vstack([instance.segment_fixed_cost, instance.segment_rate]).T
+        rows, width, period = Rows(), cost.shape[1], np.arange(periods)
+        balance = rows.add(np.zeros(periods), np.full(periods, self._size), is_balance=True)
+        rows.put(balance, width * np.arange(items)[:, None] + periods + period, instance.resource_use)
+        rows.put(balance, width * (items + period) + segments + np.arange(segments)[:, None], -1.0)
+        offset = float((instance.holding_cost * instance.leftover_stock).sum())
+        blocks = make_purchases(instance.net_demand, instance.most_surplus, self._length)
+        self.master = rows.master(blocks, cost, [periods] * items + [segments] * periods, offset)
+
+        lower, upper = self._setup_ranges()
+        self.lower = np.append(lower, np.zeros(periods * segments)).astype(np.int32)
+        self.upper = np.append(upper, np.tile(tariff.start < reach, periods)).astype(np.int32)
+        full = tariff.entry_cost + tariff.rate * self._length[:, None]
+        self._most_stock = instance.net_demand.sum(axis=1) + instance.most_surplus.sum(axis=1)
+        dearest_unit = instance.unit_cost.max(axis=1) + instance.holding_cost.sum(axis=1)
+        dearest = (
+            instance.setup_cost.sum() + dearest_unit @ self._most_stock + full[tariff.start < reach].max(axis=0).sum()
+        )
+        self.ceiling = 2 * (offset + float(dearest)) or 1.0
+        self.least_cost = float(np.minimum(tariff.entry_cost[tariff.start < reach].min(axis=0), 0.0).sum())
+        self.rounding = -1e-11 * self.least_cost
+
+    @cached_property
+    def period_of(self) -> IntArray:
+        items, _, periods = self.instance.shape
+        period = np.arange(periods, dtype=np.int32)
+        return np.append(np.tile(period, items), np.repeat(period, len(self._length)))
+
+    def plan(self, point: FloatArray) -> Plan:
+        is_entered = point[self.instance.shape[0] :, 0] > 0.5
+        production = self._lots(point) * (is_entered | (self.instance.resource_use == 0))
+        return Plan(production, production > 0)
+
+    def quantities(self, plan: Plan) -> IntArray:
+        _, entered = self.instance.resource_cost((self.instance.resource_use * plan.production).sum(axis=0), TOLERANCE)
+        flags = entered[:, None] > np.arange(len(self._length))
+        return np.append(plan.setup, flags).astype(np.int32).clip(self.lower, self.upper)
+
+    def describe(self, decision: Decision) -> str:
+        if decision.quantity < self.setups:
+            return super().describe(decision)
+        period, segment = divmod(decision.quantity - self.setups, len(self._length))
+        count = f"at least {segment + 1}" if decision.lower else f"at most {segment}"
+        return f"segments entered: {count}, {self.instance.where(t=period)}"
+
+    def close_ranges(self, lower: IntArray, upper: IntArray) -> None:
+        """Segments are entered in order."""
+        least, greatest = (ends[self.setups :].reshape(-1, len(self._length)) for ends in (lower, upper))
+        least[:, ::-1] = np.maximum.accumulate(least[:, ::-1], axis=1)
+        greatest[:] = np.minimum.accumulate(greatest, axis=1)
+
+    def network(self) -> Blueprint:
+        """Each period spreads one unit of flow over the corners of its cost curve, whose gains are their amounts."""
+        instance, (_, _, periods), segments = self.instance, self.instance.shape, len(self._length)
+        blueprint, ones = Blueprint(self.master.offset), np.ones((1, periods))
+        items = add_items(blueprint, instance, instance.net_demand, self._most_stock)
+        blueprint.add_arcs("stock", items, following(items), instance.holding_cost, self._most_stock[:, None])
+        resource = blueprint.add_nodes(lambda _, period: f"resource, {instance.where(t=period)}", 0 * ones, self._size)
+        tariff = blueprint.add_nodes(lambda _, period: f"tariff, {instance.where(t=period)}", -ones, 1.0)
+        add_lots(blueprint, instance, items, Source(resource, instance.resource_use[:, None], 0.0))
+
+        entered = self.setups + segments * np.arange(periods) + np.arange(segments)[:, None]
+        blueprint.tie(blueprint.add_arcs("nothing", tariff, OUTSIDE, 0.0, 1.0), entered[0], 0.0, -1.0, 0.0)
+        filled = np.array([0 * self._length, self._length])[:, :, None]  # [start or end, segment, 1]
+        cost, amount = instance.tariff.entry_cost + instance.tariff.rate * filled, self._start[:, None] + filled
+        corners = blueprint.add_arcs("corner", tariff, resource, cost, gives=amount, where=self.upper[entered] > 0)
+        blueprint.tie(corners, entered, 0.0, 0.0, 1.0)
+        blueprint.tie(corners[:, :-1], entered[1:], 0.0, -1.0, 0.0)
+        for segment in range(segments):
+            blueprint.count_in_value(corners[:, segment:], entered[segment], 1.0)
+        return blueprint
