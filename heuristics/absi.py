@@ -16,6 +16,7 @@ from heuristics.line import (
     make_line,
     movable,
     move,
+    room_for,
     set_plan,
     time_freed,
     time_taken,
@@ -35,7 +36,7 @@ class AbsiSmoothing:
         self._line = make_line(instance, instance.safety_stock, instance.deficit_cost)
         self._prices = np.zeros(instance.shape[2])
         self._state = Bundle((self._line, self._prices))
-        self._simplex = DualSimplex(problem.master, problem.effort)
+        self._simplex = DualSimplex(problem)
 
     def repair(
         self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
@@ -49,9 +50,14 @@ class AbsiSmoothing:
                 return None
             _relieve(self._state, *part)
         setups = self._setups_that_fit().ravel().astype(np.int32).clip(problem.lower, problem.upper)
-        self._simplex.start_from(prices, setups, setups)
-        ending = self._simplex.solve(min(to_beat, problem.ceiling), WITH_POINT, should_stop)
-        return problem.plan(self._simplex.point) if ending.code == WHOLE else None
+        plan = None
+        while plan is None or not np.array_equal(setups, setups := problem.quantities(plan)):
+            # A setup that the LP leaves unused gives its time back, which the LP can then spend.
+            self._simplex.start_from(prices, setups, setups)
+            if self._simplex.solve(problem.ceiling, WITH_POINT, should_stop).code != WHOLE:
+                break
+            plan, prices = problem.plan(self._simplex.point), self._simplex.basis.prices.copy()
+        return plan
 
     def _setups_that_fit(self) -> np.ndarray:
         """The paper takes its LP to be feasible, but setup times alone can overload a period. The smallest lots then go."""
@@ -80,13 +86,14 @@ def _best_shift(line: Line, prices: FloatArray, source: int, way: int) -> tuple[
     """The least Lagrangian cost per unit of overload removed: ratio (29).
 
     The paper leaves the quantity and the earlier period open. As in Trigeiro et al. (1989), on whom it builds, they
-    are just enough or all that can move, and any period back to the item's previous lot.
+    are just enough or all that can move, and any period back to the item's previous lot. A shift must fit where it
+    goes: with too little capacity overall, passing an overload on would only add setups.
     """
     over, best, best_shift = excess(line, source), inf, (-1, source, 0.0)
     for item in range(len(line.made)):
         target = source + way
         while line.made[item, source] > 0 and target >= 0:
-            most = movable(line, item, source, target)
+            most = at_most(movable(line, item, source, target), room_for(line, item, target))
             for amount in (at_most(most, over / line.unit_time[item, source]), most):
                 freed = time_freed(line, item, source, amount)
                 if amount > 0 and freed > 0:

@@ -15,7 +15,7 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
     """Draw `graph`, with its nodes at their `pos` attributes if all have one.
 
     Supplies are orange and demands blue. In a small graph each edge shows its gain, or, with `flows` from
-    `generalized_network_simplex`, its flow. A loop is a stub that points into a source, or out of a sink.
+    `generalized_network_simplex`, its flow. A loop is a stub that points into a source, or out of a sink, and shows its net flow.
     """
     import matplotlib.pyplot as plt
     import networkx as nx
@@ -24,15 +24,7 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
     places = nx.get_node_attributes(graph, "pos")
     places = places if len(places) == len(graph) else nx.circular_layout(graph)
     is_small = graph.number_of_edges() <= _MOST_LABELS
-    drawn: Counter[frozenset[Hashable]] = Counter()
-    for tail, head, *key, data in (
-        graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
-    ):
-        flow = None if flows is None else flows[tail][head][key[0]] if key else flows[tail][head]
-        gain, is_used = data.get("gain", 1), bool(flow and abs(flow) > 1e-9)
-        text = f"{flow:.4g}" if is_used else f"x{gain:.3g}" if flows is None and gain != 1 and tail != head else ""
-        rank, drawn[frozenset((tail, head))] = drawn[frozenset((tail, head))], drawn[frozenset((tail, head))] + 1
-        _draw_edge(ax, places[tail], places[head], gain, rank, is_used, text if is_small else "")
+    labels = {}
     for node, demand in graph.nodes(data="demand", default=0):
         box = {
             "boxstyle": "round,pad=0.3",
@@ -40,7 +32,7 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
             "fc": _SUPPLY if demand < 0 else _DEMAND if demand else _NEITHER,
         }
         label = str(graph.nodes[node].get("label", node)) + (f"\n{demand:+.5g}" if demand else "")
-        ax.text(
+        labels[node] = ax.text(
             *places[node],
             label if len(graph) <= _MOST_LABELS else " ",
             ha="center",
@@ -50,6 +42,16 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
             parse_math=False,
             zorder=3,
         )
+    drawn: Counter[frozenset[Hashable]] = Counter()
+    for tail, head, *key, data in (
+        graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+    ):
+        flow = None if flows is None else flows[tail][head][key[0]] if key else flows[tail][head]
+        gain, is_used = data.get("gain", 1), bool(flow and abs(flow) > 1e-9)
+        flow = flow * abs(gain - 1) if flow and tail == head else flow
+        text = f"{flow:.4g}" if is_used else f"x{gain:.3g}" if flows is None and gain != 1 and tail != head else ""
+        rank, drawn[frozenset((tail, head))] = drawn[frozenset((tail, head))], drawn[frozenset((tail, head))] + 1
+        _draw_edge(ax, labels[tail], labels[head], gain, rank, is_used, text if is_small else "")
     ax.update_datalim(list(places.values()) or [(0, 0)])
     ax.margins(0.08)
     ax.autoscale_view()
@@ -57,17 +59,31 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
     return ax
 
 
-def _draw_edge(ax: "Axes", start: Any, end: Any, gain: float, rank: int, is_used: bool, text: str) -> None:
-    """`rank` counts the edges already drawn between the same two nodes."""
+def _draw_edge(ax: "Axes", tail: Any, head: Any, gain: float, rank: int, is_used: bool, text: str) -> None:
+    """Join two nodes' labels. `rank` counts the edges already drawn between them."""
+    start, end = tail.get_position(), head.get_position()
     colour, width = (_USED, 1.6) if is_used else (_IDLE, 0.7)
-    arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": colour, "lw": width, "shrinkB": 18}
+    arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": colour, "lw": width, "patchB": head.get_bbox_patch()}
     if tuple(start) == tuple(end):
         arrow |= {"arrowstyle": "-|>" if gain > 1 else "<|-"}
         ax.annotate(
-            text, end, (-38 + 14 * rank, 26), textcoords="offset points", size=6, color=colour, arrowprops=arrow
+            text,
+            end,
+            (-38 + 14 * rank, 26),
+            textcoords="offset points",
+            size=6,
+            color=colour,
+            zorder=4,
+            arrowprops=arrow,
         )
         return
-    ax.annotate("", end, start, arrowprops=arrow | {"shrinkA": 18, "connectionstyle": f"arc3,rad={0.18 * rank}"})
+    ax.annotate(
+        "",
+        end,
+        start,
+        zorder=4,
+        arrowprops=arrow | {"patchA": tail.get_bbox_patch(), "connectionstyle": f"arc3,rad={0.18 * rank}"},
+    )
     if text:
         middle = [0.35 * near + 0.65 * far for near, far in zip(start, end, strict=True)]
         box = {"fc": "white", "ec": "none", "pad": 0.5}

@@ -34,6 +34,7 @@ AT_LOWER, BASIC, AT_UPPER = 1, 0, -1  # the direction in which a nonbasic arc ca
 
 _FLOW_TOLERANCE = 1e-11  # relative to the largest flow or demand
 _COST_TOLERANCE = 1e-11  # relative to the terms of a reduced cost
+_NOISE = 1e-14  # relative to the largest potential: a potential that should be 0 can be off by this
 _CANCELLED = 1e-10  # a change this small beside the flows that made it is 0
 _DEGENERATE_RUN = 50  # pivots in a row without a step, beyond the number of nodes, before Bland's rule takes over
 
@@ -83,11 +84,11 @@ def _phase(arcs: Arcs, forest: Forest, work: Work, tolerance: float, most_pivots
         work.violation[arc] = _violation(arcs, work, arc, tolerance)
         violated += work.violation[arc] != 0
     cost = work.violation if violated else arcs.cost
-    _compute_potentials(arcs, forest, work, cost)
+    scale = _compute_potentials(arcs, forest, work, cost)
     cursor = degenerate = pivots = 0
     while True:
         is_careful = degenerate > _DEGENERATE_RUN + len(forest.basic)
-        entering = _choose_entering(arcs, work, cost, 0 if is_careful else cursor, is_careful)
+        entering = _choose_entering(arcs, work, cost, 0 if is_careful else cursor, is_careful, _NOISE * scale)
         if entering == NONE:
             return INFEASIBLE if violated else OPTIMAL, pivots
         if pivots == most_pivots:
@@ -98,9 +99,10 @@ def _phase(arcs: Arcs, forest: Forest, work: Work, tolerance: float, most_pivots
             _clear(work, count)
             return INFEASIBLE if violated else UNBOUNDED, pivots
         mended = _pivot(arcs, forest, work, cost, entering, loser, length, count, tolerance if violated else inf)
+        scale = max(scale, abs(work.potential[arcs.tail[entering]]), abs(work.potential[arcs.head[entering]]))
         if violated and violated == mended:
             cost = arcs.cost
-            _compute_potentials(arcs, forest, work, cost)
+            scale = _compute_potentials(arcs, forest, work, cost)
         violated, cursor, pivots = violated - mended, entering + 1, pivots + 1
         degenerate = 0 if length > tolerance else degenerate + 1
 
@@ -144,27 +146,31 @@ def _compute_flows(arcs: Arcs, forest: Forest, work: Work) -> float:
 
 
 @step
-def _compute_potentials(arcs: Arcs, forest: Forest, work: Work, cost: FloatArray) -> None:
-    roots = list_roots(forest)
+def _compute_potentials(arcs: Arcs, forest: Forest, work: Work, cost: FloatArray) -> float:
+    """Returns the largest."""
+    roots, scale = list_roots(forest), 0.0
     for position in range(roots):
         price_nodes(
             arcs, forest, cost, work.potential, roots, list_subtree(forest, forest.links[ORDER, position], roots)
         )
+    for potential in work.potential:
+        scale = max(scale, abs(potential))
+    return scale
 
 
 @step
-def _choose_entering(arcs: Arcs, work: Work, cost: FloatArray, cursor: int, takes_first: bool) -> int:
+def _choose_entering(arcs: Arcs, work: Work, cost: FloatArray, cursor: int, takes_first: bool, noise: float) -> int:
     """The most promising arc in the first block, counted from `cursor`, that has one."""
     total = len(arcs.tail) - len(work.demand)
     block = 1 if takes_first else 200 + int(sqrt(total))
-    best, best_saving, arc = NONE, 0.0, cursor
+    best, best_saving, arc = NONE, noise, cursor
     for seen in range(1, total + 1):
         arc = 0 if arc >= total else arc
         at_tail, at_head = work.potential[arcs.tail[arc]], arcs.gain[arc] * work.potential[arcs.head[arc]]
         saving = work.state[arc] * (at_head - at_tail - cost[arc])
-        if saving > best_saving and arcs.lower[arc] < arcs.upper[arc]:
-            if saving > _COST_TOLERANCE * (abs(cost[arc]) + abs(at_tail) + abs(at_head)):
-                best, best_saving = arc, saving
+        is_better = saving > best_saving and arcs.lower[arc] < arcs.upper[arc]
+        if is_better and saving > _COST_TOLERANCE * (abs(cost[arc]) + abs(at_tail) + abs(at_head)):
+            best, best_saving = arc, saving
         if best != NONE and seen >= block:
             break
         arc += 1

@@ -32,7 +32,7 @@ class ExactDual:
         self,
         fixing: bool = True,
         cuts: bool = False,
-        cuts_after: int = 30,
+        cuts_after: int = 200,
         probe_pivots: int = 25,
         basis_bytes: float = 2**29,
     ) -> None:
@@ -43,7 +43,7 @@ class ExactDual:
 
     def start(self, search: Search) -> None:
         if search.problem is not self._problem or self.simplex.master.limit.size > search.problem.master.limit.size:
-            self._problem, self.simplex = search.problem, DualSimplex(search.problem.master, search.problem.effort)
+            self._problem, self.simplex = search.problem, DualSimplex(search.problem)
         self._last: tuple[Node, PricedRelaxation] | None = None
         self._are_cuts_due, self._cut_prices = self.cuts, np.empty(0)
 
@@ -99,7 +99,7 @@ class ExactDual:
             gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
             if root.bound - root.plain_bound >= _WORTHWHILE * gap:
                 self.simplex, self._cut_prices = (
-                    DualSimplex(with_cuts(problem.master, root.cuts), problem.effort),
+                    DualSimplex(problem, with_cuts(problem.master, root.cuts)),
                     root.prices,
                 )
 

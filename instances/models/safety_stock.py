@@ -46,9 +46,10 @@ class SafetyStock(Clsp):
         for item, period in np.argwhere(~((lost >= 0) & (lost <= self.demand * (1 + tolerance))))[:5]:
             audit.violations.append(f"{self.where(i=item, t=period)}: the shortage is not between 0 and the demand")
         stock = self.checked_stock(plan, audit, tolerance, lost=lost)
-        deficit = np.maximum(self.safety_stock - stock, 0.0)
-        deficit[deficit <= 1e-12 * self.safety_stock] = 0.0
+        excess = stock - self.safety_stock
+        excess[np.abs(excess) <= 1e-14 * (self.safety_stock + np.cumsum(self.demand, axis=1))] = 0.0
+        deficit = np.maximum(-excess, 0.0) + 0.0
         audit.series |= {"deficit": deficit, "shortage": lost}
-        audit.costs["holding"] = float((self.holding_cost * np.maximum(stock - self.safety_stock, 0.0)).sum())
+        audit.costs["holding"] = float((self.holding_cost * np.maximum(excess, 0.0)).sum())
         audit.costs["deficit"] = float((self.deficit_cost * deficit).sum())
         audit.costs["shortage"] = float((self.shortage_cost * lost).sum())

@@ -30,7 +30,7 @@ def cut_root(problem: LotSizing, cutoff: float, should_stop: Callable[[], bool])
     cuts: list[Cut] = []
     prices = np.zeros(rows)
     for _ in range(_MOST_ROUNDS):
-        simplex = DualSimplex(with_cuts(problem.master, cuts), problem.effort)
+        simplex = DualSimplex(problem, with_cuts(problem.master, cuts))
         simplex.start_from(np.append(prices, np.zeros(rows + len(cuts) - len(prices))), problem.lower, problem.upper)
         code, bound, _ = simplex.solve(cutoff, WITH_POINT, should_stop)
         if code not in (FRACTIONAL, WHOLE, CUT_OFF):

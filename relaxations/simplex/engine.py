@@ -11,6 +11,7 @@ from bnb.node import FloatArray, IntArray
 from relaxations.bundle import Bundle
 from relaxations.lagrangian import make_pricing
 from relaxations.master import Master
+from relaxations.problem import LotSizing
 from relaxations.simplex.basis import NO_BASIS, STALE, Basis, Scratch
 from relaxations.simplex.iteration import BOUND_ONLY, STALLED, UNFINISHED, optimise
 
@@ -30,12 +31,10 @@ class Ending(NamedTuple):
 
 
 class DualSimplex:
-    """One basis of `master`, in one piece of memory, so that saving or restoring it is a single copy.
+    """One basis of the problem's master, or of another `master` of it. Saving or restoring it is a single copy."""
 
-    `effort` says how slow the blocks are, as `LotSizing.effort` does.
-    """
-
-    def __init__(self, master: Master, effort: int = 1) -> None:
+    def __init__(self, problem: LotSizing, master: Master | None = None) -> None:
+        master = master or problem.master
         (blocks, width), rows, quantities = master.cost.shape, len(master.limit), int(master.first[-1])
         self._true_cost = master.cost
         self.master = master = master._replace(cost=master.cost.copy())
@@ -59,8 +58,8 @@ class DualSimplex:
             column=np.zeros(rows),
             square=np.zeros((rows, rows)),
         )
-        self._state = Bundle((master, self.basis, work, self.pricing, self.point, self.values))
-        self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * effort * blocks * width + rows * rows))
+        self._state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, 1e-14 * problem.ceiling))
+        self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * problem.effort * blocks * width + rows * rows))
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:

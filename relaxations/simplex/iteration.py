@@ -45,7 +45,7 @@ def optimise(state: Bundle, cutoff: float, most_pivots: int, wanted: int) -> tup
     Returns how it ended, the bound, the least bound of what fixing cut away, and the number of pivots.
     The bound is the Lagrangian at the final prices, never the simplex's own objective.
     """
-    master, basis, work, pricing, point, values = state.contents
+    master, basis, work, pricing, point, values, noise = state.contents
     ending, objective, pivots = _pivot(master, basis, work, pricing, cutoff, most_pivots)
     if ending == FRACTIONAL and wanted == WITH_FIXING:
         bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
@@ -53,7 +53,7 @@ def optimise(state: Bundle, cutoff: float, most_pivots: int, wanted: int) -> tup
         bound = dual_value(master, basis.prices, basis.lower, basis.upper, pricing)
     if bound >= cutoff:
         return CUT_OFF, bound, inf, pivots
-    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(master, basis)):
+    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(master, basis)) + noise:
         basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
         return UNFINISHED, bound, inf, pivots
     if ending != FRACTIONAL or wanted == BOUND_ONLY:
