@@ -60,7 +60,7 @@ class AbsiSmoothing:
         return plan
 
     def _setups_that_fit(self) -> np.ndarray:
-        """The paper takes its LP to be feasible, but setup times alone can overload a period. The smallest lots then go."""
+        """The paper assumes a feasible LP, but setup times alone can overload a period. Its smallest lots then go."""
         line = self._line
         order = np.argsort(-line.made, axis=0, kind="stable")
         fitting = np.empty(order.shape, dtype=bool)

@@ -15,7 +15,8 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
     """Draw `graph`, with its nodes at their `pos` attributes if all have one.
 
     Supplies are orange and demands blue. In a small graph each edge shows its gain, or, with `flows` from
-    `generalized_network_simplex`, its flow. A loop is a stub that points into a source, or out of a sink, and shows its net flow.
+    `generalized_network_simplex`, its flow. A loop is a stub that points into a source, or out of a sink, and
+    shows its net flow.
     """
     import matplotlib.pyplot as plt
     import networkx as nx
@@ -32,8 +33,10 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
             "fc": _SUPPLY if demand < 0 else _DEMAND if demand else _NEITHER,
         }
         label = str(graph.nodes[node].get("label", node)) + (f"\n{demand:+.5g}" if demand else "")
+        across, up = places[node]
         labels[node] = ax.text(
-            *places[node],
+            across,
+            up,
             label if len(graph) <= _MOST_LABELS else " ",
             ha="center",
             va="center",
@@ -96,4 +99,5 @@ def _draw_edge(ax: "Axes", tail: Any, head: Any, gain: float, rank: int, is_used
             ha="center",
             va="center",
             bbox=box,
+            zorder=5,
         )

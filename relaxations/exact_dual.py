@@ -27,6 +27,7 @@ class ExactDual:
     """
 
     name = "exact-dual"
+    simplex: DualSimplex
 
     def __init__(
         self,
@@ -42,8 +43,9 @@ class ExactDual:
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        if search.problem is not self._problem or self.simplex.master.limit.size > search.problem.master.limit.size:
-            self._problem, self.simplex = search.problem, DualSimplex(search.problem)
+        problem = search.problem
+        if problem is not self._problem or self.simplex.master.limit.size > problem.master.limit.size:
+            self._problem, self.simplex = problem, DualSimplex(problem)
         self._last: tuple[Node, PricedRelaxation] | None = None
         self._are_cuts_due, self._cut_prices = self.cuts, np.empty(0)
 

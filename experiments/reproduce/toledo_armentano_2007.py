@@ -12,6 +12,7 @@ from experiments.reproduce.study import Scope, Study, by_case, mean
 from experiments.runner import plan_jobs
 from experiments.runs import Run
 from experiments.tables import Table, fixed, significant
+from instances import Instance
 from instances.generators import toledo_armentano_2007
 
 _PRESETS = ("ta-network", "ta-lagrangian", "default")
@@ -80,7 +81,8 @@ _GROUPS: dict[str, Callable[[_Cell], bool]] = {
 def study(scope: Scope) -> Study:
     """4 classes by 9 sizes by 10 instances, with the paper's stops. The quick form has 1 instance and 5,000 nodes."""
     limits = Limits(gap=0.005, time_limit=scope.seconds(1800, 10), node_limit=5_000 if scope.quick else 100_000)
-    cases, names = {}, {}
+    cases: dict[str, Instance] = {}
+    names = {}
     for cell in (_Cell(*kind, *size) for kind in _CLASSES for size in _SIZES):
         draw = partial(toledo_armentano_2007, *cell[2:], capacity=cell.capacity, setup_cost=cell.setup_cost)
         drawn = {instance.name: instance for seed in range(scope.sample_size(10)) for instance in [draw(seed=seed)]}

@@ -71,7 +71,7 @@ def _restricted(
 def _cheapest_fleet(
     blocks: Shipping, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
 ) -> float:
-    """Go forward in time. Take the cheapest offers that a least count needs; drop the dearest that a greatest forbids."""
+    """In time order, take the cheapest offers that a least count needs; drop the dearest that a greatest forbids."""
     offers, periods = blocks.offers, len(lower)
     fill(pattern, 0.0)
     ahead = 0.0  # a vehicle adds to every cumulative count from its period on

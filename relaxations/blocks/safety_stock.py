@@ -84,7 +84,7 @@ def _restricted(
     lowered: FloatArray,
     raised: FloatArray,
 ) -> float:
-    """The cheapest chain through each leg gives the cost of closing the setups that it passes, and of opening its own."""
+    """The cheapest chain through each leg prices the closing of the setups it passes, and the opening of its own."""
     periods, legs = len(lower), items.legs
     sunk, best, _ = _chain_legs(items, item, price, lower, upper, False)
     fill(lowered, inf)
@@ -111,7 +111,7 @@ def _restricted(
 def _chain_legs(
     items: Guarded, item: int, price: FloatArray, lower: IntArray, upper: IntArray, may_cut: bool
 ) -> tuple[float, float, int]:
-    """Cost every leg, and the cheapest chain that ends with it. Returns the sunk costs, and the best chain's cost and last row."""
+    """Cost each leg and the cheapest chain up to it. Returns the sunk costs, the best cost, and its last row."""
     periods, legs = len(lower), items.legs
     sunk, best, best_row = 0.0, inf, 0
     for row in range(periods + 1):

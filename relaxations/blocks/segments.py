@@ -82,7 +82,7 @@ def _count_surplus_in_setups(blocks: Purchases, item: int, price: FloatArray) ->
 
 @step
 def _price_segments(blocks: Purchases, price: FloatArray, lower: IntArray, upper: IntArray) -> None:
-    """The least cost for each number of segments entered, in one pass (Diaby and Martel 1993; Rizk et al., section 3)."""
+    """The least cost for each number of segments entered, in one pass (Rizk et al., section 3)."""
     segments, least, full = len(lower), 0, 0.0
     blocks.costs[0] = 0.0
     for segment in range(segments):

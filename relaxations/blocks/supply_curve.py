@@ -50,7 +50,7 @@ def take(
 
 @step
 def hold(curve: FloatArray, first: int, last: int, shortfall: float, deficit_cost: float, holding_cost: float) -> int:
-    """Keep the stock for a period: its first `shortfall` units save a deficit, and the rest is charged. Returns `last`."""
+    """Keep the stock for a period: its first `shortfall` units save a deficit, and the rest pay. Returns `last`."""
     piece = first
     while piece < last:
         if 0 < shortfall < curve[LENGTH, piece]:

@@ -46,23 +46,18 @@ def _best_intervals(point: FloatArray, demand: FloatArray, largest: FloatArray, 
     items, machines, periods = largest.shape
     nowhere = point[0, :0]
     for item in range(items):
+        variables, own_demand, own_largest = point[item], demand[item], largest[item]
         for first in range(periods):
-            due = 0.0
+            due, best = 0.0, found[item, first]
             for last in range(first, min(first + _LONGEST_INTERVAL, periods)):
                 due += demand[item, last]
                 for machine in range(machines if demand[item, last] > 0 else 0):
                     for period in range(first, last + 1):
                         divisor = largest[item, machine, period]
-                        if 0 < divisor < due and point[item, machine * periods + period] > 1e-6:
-                            violation = _round(point[item], demand[item], largest[item], first, last, divisor, nowhere)[
-                                0
-                            ]
-                            if violation > found[item, first, 0]:
-                                found[item, first, 0], found[item, first, 1], found[item, first, 2] = (
-                                    violation,
-                                    last,
-                                    divisor,
-                                )
+                        if 0 < divisor < due and variables[machine * periods + period] > 1e-6:
+                            violation, _ = _round(variables, own_demand, own_largest, first, last, divisor, nowhere)
+                            if violation > best[0]:
+                                best[0], best[1], best[2] = violation, last, divisor
 
 
 @kernel

@@ -144,7 +144,7 @@ class Fleet(LotSizing):
         return vehicles._replace(size=size, cost=np.broadcast_to(vehicles.cost, shape), available=available)
 
     def _count_ranges(self) -> tuple[FloatArray, FloatArray]:
-        """At least the demand due, rounded up: inequality (13). At most all of it, and a part-filled vehicle per period."""
+        """At least the demand due, rounded up: inequality (13). At most all of it, plus one vehicle per period."""
         instance, vehicles = self.instance, self._vehicles
         due = np.cumsum((np.minimum.accumulate(self._space, axis=1) * instance.required_demand).sum(axis=0))
         everything = self._space.max(axis=1) @ instance.most_made[:, 0]

@@ -92,7 +92,7 @@ class NetworkBound:
         return best
 
     def _solve(self, relaxation: PricedRelaxation, constant: float, search: Search) -> float | None:
-        """Solve the network, and put what it proves into `relaxation`. Returns its bound, unless the node is settled."""
+        """Solve the network, and put what it proves into `relaxation`. Returns its bound, unless the node is done."""
         problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
         cutoff = min(search.cutoff, problem.ceiling)
         set_bounds(self._state, lower, upper)
