@@ -1,9 +1,12 @@
 """Branch and bound for any minimisation over whole-number quantities. See `examples/knapsack.py`."""
 
 from bnb.branching import MostFractional, PseudoCost, Reliability, Strong
+from bnb.checkpoint import Checkpoint
+from bnb.errors import TreeFileError
 from bnb.limits import NodeLimit, TimeLimit
 from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
 from bnb.protocols import Bounding, Branching, Heuristic, Observer, Problem, Seed, Selection
+from bnb.record import Tree, TreeNode, TreeRecorder, read_tree
 from bnb.search import Search
 from bnb.selection import BestBound, BestEstimate, BreadthFirst, DepthFirst, Ordered, Plunge, TaHybrid
 from bnb.statistics import Usage
@@ -14,6 +17,7 @@ __all__ = [
     "Bounding",
     "Branching",
     "BreadthFirst",
+    "Checkpoint",
     "Decision",
     "DepthFirst",
     "Heuristic",
@@ -37,5 +41,10 @@ __all__ = [
     "Strong",
     "TaHybrid",
     "TimeLimit",
+    "Tree",
+    "TreeFileError",
+    "TreeNode",
+    "TreeRecorder",
     "Usage",
+    "read_tree",
 ]

@@ -8,8 +8,8 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 _ATTEMPTS = 3
@@ -89,7 +89,41 @@ def open_executor(workers: int, scheduler: str | None = None) -> Iterator[Execut
         finally:
             executor.shutdown(cancel_futures=True)
     else:
-        from distributed import Client
-
-        with Client(scheduler, timeout=10, set_as_default=False) as client:
+        with _connect(scheduler) as client:
             yield client.get_executor(pure=False)
+
+
+@contextmanager
+def open_lanes(count: int | None, scheduler: str | None = None) -> Iterator[list[Executor]]:
+    """Executors that each keep to one process while it lives. On a cluster, `None` asks for one per worker."""
+    with ExitStack() as stack:
+        if scheduler is None:
+            yield [stack.enter_context(open_executor(1)) for _ in range(count or 0)]
+        else:
+            client = stack.enter_context(_connect(scheduler))
+            lanes = [_DaskLane(client, rank) for rank in range(count or max(len(client.nthreads()), 1))]
+            yield list(lanes)
+            wait([lane.last for lane in lanes if lane.last], timeout=0.5)
+
+
+class _DaskLane(Executor):
+    """Sends its tasks to the cluster's worker number `rank`, and moves on to another if that one leaves."""
+
+    def __init__(self, client: Any, rank: int) -> None:
+        self._client, self._rank, self._address = client, rank, ""
+        self.last: Future[Any] | None = None
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
+        addresses = sorted(self._client.nthreads())
+        if addresses and self._address not in addresses:
+            self._address = addresses[self._rank % len(addresses)]
+        place = {"workers": [self._address], "allow_other_workers": True} if self._address else {}
+        future = self._client.get_executor(pure=False, **place).submit(function, *arguments, **options)
+        self.last = future
+        return future
+
+
+def _connect(scheduler: str) -> Any:
+    from distributed import Client
+
+    return Client(scheduler, timeout=10, set_as_default=False)

@@ -17,6 +17,8 @@ class Frontier:
 
     def __init__(self, selection: Selection, capacity: float) -> None:
         self.capacity = capacity
+        self.newest: list[Node] = []
+        """The nodes that were last added."""
         self._selection = selection
         self._nodes: set[Node] = set()
         self._stack: list[Node] = []
@@ -30,11 +32,21 @@ class Frontier:
     def __iter__(self) -> Iterator[Node]:
         return iter(self._nodes)
 
-    def add(self, siblings: list[Node]) -> None:
-        """Open `siblings`, which come in the order of preference."""
-        for node in siblings:
+    @property
+    def waiting(self) -> int:
+        """How many nodes can be taken."""
+        return len(self._stack) + len(self._selection)
+
+    def hold(self, nodes: list[Node]) -> None:
+        """Open `nodes` as if they were in hand: they count in the bound, but cannot be taken."""
+        for node in nodes:
             self._nodes.add(node)
             heappush(self._bounds, node.bound)
+
+    def add(self, siblings: list[Node]) -> None:
+        """Open `siblings`, which come in the order of preference."""
+        self.hold(siblings)
+        self.newest = siblings
         if self._stack or len(self._nodes) > self.capacity:
             self._stack += reversed(siblings)
         else:

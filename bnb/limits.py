@@ -37,9 +37,12 @@ def stopping_on(search: Search, *signals: signal.Signals) -> Iterator[None]:
     """Inside this block, a signal ends the search at its next safe point.
 
     A second signal, or one that comes while Numba compiles, does not wait. Only the main thread gets signals.
+    Any signal but Ctrl-C is raised again at the end of the block, so that a request to terminate is not lost.
     """
+    received: set[int] = set()
 
-    def interrupt(*_: object) -> None:
+    def interrupt(number: int, _: object) -> None:
+        received.add(number)
         if search.status is Status.INTERRUPTED or search.clock.is_compiling:
             search.stop(Status.INTERRUPTED)
             raise KeyboardInterrupt
@@ -53,3 +56,5 @@ def stopping_on(search: Search, *signals: signal.Signals) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        for pending in received - {signal.SIGINT}:
+            signal.raise_signal(pending)

@@ -114,6 +114,8 @@ class Node:
     relaxation: Relaxation | None = None
     """Set from the node's bounding until it is closed."""
     outcome: Outcome = Outcome.OPEN
+    order: int = 0
+    """Its turn among the nodes that were bounded, from 1; or 0."""
 
     def decisions(self) -> list[Decision]:
         """All decisions from the root down to this node."""

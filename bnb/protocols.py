@@ -18,7 +18,8 @@ class Problem(Protocol):
     """A minimisation over whole-number quantities, numbered from 0, each with a finite range.
 
     It may also have `least_cost`, a bound that needs no search; `rounding`, a difference in cost that is only
-    noise, for objectives whose terms can cancel; and `describe(decision)`, which puts a decision in its own words.
+    noise, for objectives whose terms can cancel; `describe(decision)`, which puts a decision in its own words; and
+    `quantities(solution)`, the value of each quantity, with which a tree record can show the path to the optimum.
     """
 
     @property

@@ -58,6 +58,8 @@ class Search:
         self.nodes = 0
         """How many nodes have been bounded."""
         self.created = 0
+        self.node: Node | None = None
+        """The node in hand, or the last one."""
         self.root_bound: float | None = None
         self.status: Status | None = None
 
@@ -77,23 +79,27 @@ class Search:
     def run(self) -> "Search":
         """Search until no node is open or an observer calls `stop`. Ctrl-C counts as such a call."""
         try:
-            self._begin()
-            while self.frontier and not self._should_end():
-                node = self._select()
-                if node.bound >= self.cutoff:
-                    self._close(node, Outcome.PRUNED)
-                elif node.relaxation is not None:
-                    self._expand(node, node.relaxation)
-                elif relaxation := self._relax(node):
-                    if self._eager:
-                        self.frontier.put_back(node)
-                    else:
-                        self._expand(node, relaxation)
+            self.begin()
+            self.explore()
         except KeyboardInterrupt:
             self.frontier.recount()
             self.stop(Status.INTERRUPTED)
         self._end()
         return self
+
+    def explore(self) -> None:
+        """The loop itself. After a stop, set `status` to `None` and call this again to go on."""
+        while self.frontier and not self.should_end():
+            node = self.node = self._select()
+            if node.bound >= self.cutoff:
+                self.close(node, Outcome.PRUNED)
+            elif node.relaxation is not None:
+                self._expand(node, node.relaxation)
+            elif relaxation := self._relax(node):
+                if self._eager:
+                    self.frontier.put_back(node)
+                else:
+                    self._expand(node, relaxation)
 
     def stop(self, status: Status) -> None:
         """End the search as soon as the running step allows."""
@@ -110,13 +116,16 @@ class Search:
         objective = self.problem.evaluate(solution)
         if objective is None or not objective < self.objective:
             return False
-        self.incumbent = Incumbent(solution, float(objective), source, self.nodes, self.clock.seconds())
-        self.objective = self.incumbent.objective
+        self.adopt(Incumbent(solution, float(objective), source, self.nodes, self.clock.seconds()))
+        return True
+
+    def adopt(self, incumbent: Incumbent) -> None:
+        """Make a solution that has been checked the incumbent."""
+        self.incumbent, self.objective = incumbent, incumbent.objective
         # Stay a little inside the gap, so that rounding cannot push the reported one past it.
         margin = max(self.gap_limit * (1 - 1e-6), ROUNDING * (1 - 1e-6))
         self.cutoff = min(self.cutoff, self.objective - max(margin * abs(self.objective), self._rounding / 2))
-        self._notify("incumbent_found", self.incumbent)
-        return True
+        self._notify("incumbent_found", incumbent)
 
     def ranges(self, node: Node) -> tuple[IntArray, IntArray]:
         """New arrays with the least and the greatest value that `node` allows for each quantity."""
@@ -154,21 +163,35 @@ class Search:
         others = (usage for _, usage in (*self._seeds, *self._heuristics))
         return [self._bounding, self._branching, self._selection, *others]
 
-    def _begin(self) -> None:
+    def begin(self) -> None:
+        """Start the plug-ins, open the root unless an observer has restored a saved tree, and run the seeds."""
         while len(self.selection):  # left over from a search that was stopped
             self.selection.pop()
         self._notify("start")
-        if not self.created:  # else an observer has restored a saved tree
+        if not self.created:
             least_cost = self.bound
             self.frontier.add([Node(0, None, None, 0, least_cost, least_cost)])
             self.created = 1
+        if self.created == 1 and self.frontier:
+            (self.node,) = self.frontier
             for plugin, usage in self._seeds:
                 self._collect(usage, plugin.seed, self)
 
-    def _should_end(self) -> bool:
+    def should_end(self) -> bool:
+        """As `should_stop`, but between nodes, where observers may also count, save or share the tree."""
         for listener in self._listeners["next_node"]:
             listener(self)
-        return self.should_stop()
+        return self.should_stop() or not self.frontier
+
+    def close(self, node: Node, outcome: Outcome) -> None:
+        """Take a node that is in hand out of the open ones."""
+        if outcome is not Outcome.BRANCHED:
+            self.dropped = min(self.dropped, node.bound)
+        node.outcome = Outcome.INFEASIBLE if node.bound == inf else outcome
+        self.frontier.remove(node)
+        for listener in self._listeners["node_closed"]:
+            listener(node, self)
+        node.relaxation = node.warm_start = None
 
     def _select(self) -> Node:
         began = self.clock.seconds()
@@ -184,7 +207,7 @@ class Search:
         if isnan(relaxation.bound):
             raise RuntimeError(f"{self._bounding.name} gave the bound NaN at {node!r}")
         self.nodes += 1
-        node.relaxation, node.warm_start = relaxation, None
+        node.relaxation, node.warm_start, node.order = relaxation, None, self.nodes
         self.dropped = min(self.dropped, relaxation.discarded)
         self.frontier.raise_bound(node, relaxation.bound)
         if node.parent is None:
@@ -194,7 +217,7 @@ class Search:
         for listener in self._listeners["node_bounded"]:
             listener(node, relaxation, self)
         if node.bound >= self.cutoff:
-            self._close(node, Outcome.PRUNED if relaxation.solution is None else Outcome.SOLVED)
+            self.close(node, Outcome.PRUNED if relaxation.solution is None else Outcome.SOLVED)
             return None
         if relaxation.lower is None or relaxation.upper is None:
             relaxation.lower, relaxation.upper = self.ranges(node)
@@ -206,8 +229,10 @@ class Search:
             if self.status is None and node.bound < self.cutoff:
                 self._collect(usage, plugin.propose, node, relaxation, self)
         if node.bound >= self.cutoff:
-            self._close(node, Outcome.PRUNED)
-        elif self.status is None:
+            self.close(node, Outcome.PRUNED)
+        elif self.status is not None:
+            self.frontier.put_back(node)
+        else:
             began = self.clock.seconds()
             choice = self.branching.branch(node, relaxation, self)
             self._charge(self._branching, began)
@@ -215,16 +240,7 @@ class Search:
             self.created += len(children)
             self.frontier.add(children)
             # A leaf that its bounding could not close is given up, and its bound keeps the gap open.
-            self._close(node, Outcome.BRANCHED if children else Outcome.PRUNED)
-
-    def _close(self, node: Node, outcome: Outcome) -> None:
-        if outcome is not Outcome.BRANCHED:
-            self.dropped = min(self.dropped, node.bound)
-        node.outcome = Outcome.INFEASIBLE if node.bound == inf else outcome
-        self.frontier.remove(node)
-        for listener in self._listeners["node_closed"]:
-            listener(node, self)
-        node.relaxation = node.warm_start = None
+            self.close(node, Outcome.BRANCHED if children else Outcome.PRUNED)
 
     def _collect(self, usage: Usage, find: Callable[..., Iterable[Any] | None], *arguments: Any) -> None:
         began = self.clock.seconds()

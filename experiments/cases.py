@@ -10,17 +10,19 @@ from pathlib import Path
 
 from instances import Instance, read
 from instances.errors import InputError, located, unknown
-from instances.files.disk import PathLike
+from instances.files.disk import PathLike, read_bytes
+from instances.files.writing import SEPARATORS
 from instances.generators import FAMILIES
 
 Source = Instance | PathLike
 
-_SUFFIXES = {".json", ".dat"}
+_SUFFIXES = {".json", ".dat", ".csv", ".tsv", ".xlsx"}
 
 
 def load_cases(sources: Source | Iterable[Source]) -> dict[str, Instance]:
     """Every instance, read and checked, under a name of its own.
 
+    In a folder, a CSV file that has no holding cost is taken for a list of results, and passed over.
     A family is `name:key=value,...`, where a value may be a range `0..9` or alternatives `low+high`.
 
     >>> list(load_cases("toledo-armentano-2007:items=6,seed=0..1"))
@@ -48,6 +50,7 @@ def _expand(source: Source) -> Iterator[Instance]:
     path, (family, _, arguments) = Path(source), str(source).partition(":")
     if path.is_dir():
         files = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES and file.is_file()]
+        files = [file for file in files if file.suffix.lower() not in SEPARATORS or _names_holding_cost(file)]
         if not files:
             raise InputError(f"{source}: this folder holds no {', '.join(sorted(_SUFFIXES))} file")
         yield from map(read, sorted(files, key=_natural_order))
@@ -57,6 +60,11 @@ def _expand(source: Source) -> Iterator[Instance]:
     else:
         matches = [] if path.exists() else sorted(glob(str(source)), key=_natural_order)
         yield from map(read, matches or [str(source)])
+
+
+def _names_holding_cost(file: Path) -> bool:
+    with located(file):
+        return b"holding" in read_bytes(file, 100_000).replace(b"\0", b"").lower()
 
 
 def _generate(family: str, text: str) -> Iterator[Instance]:

@@ -6,14 +6,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 from lotbound.cli.console import err, say
-from lotbound.cli.options import Gap, TimeLimit, make_app
+from lotbound.cli.options import Gap, NodeLimit, Scheduler, TimeLimit, make_app
 
 app = make_app("Compare strategies, benchmark against other solvers, and reproduce the papers.")
 
 Instances = Annotated[list[str], Argument(help="Files, folders, or families such as toledo-armentano-2007:seed=0..9.")]
 Out = Annotated[Path | None, Option(metavar="FOLDER", help="Save here. The same command again goes on from it.")]
 Workers = Annotated[int | None, Option(help="Runs at a time. By default one per core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 @app.callback()
@@ -22,8 +21,53 @@ def _commands() -> None:
 
 
 @app.command()
-def bench(
+def compare(
     instances: Instances,
+    strategy: Annotated[
+        list[str],
+        Option(
+            "--strategy",
+            "-s",
+            help="Once for each: a preset and rules, such as default,branching=my:Rule; or highs, highs-fl or scip.",
+        ),
+    ],
+    seeds: Annotated[int, Option(min=1, metavar="N", help="Run each with the seeds 0 to N - 1.")] = 1,
+    gap: Gap = 1e-4,
+    time_limit: TimeLimit = 60,
+    node_limit: NodeLimit = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Annotated[Path, Option(metavar="FOLDER", help="Save here. The same command again goes on from it.")] = Path(
+        "runs/compare"
+    ),
+) -> None:
+    """Run instances by strategies by seeds. Writes a CSV row per run, and a report in Markdown and LaTeX."""
+    import experiments
+    from experiments.display import show, showing_runs, warn
+    from experiments.runner import all_cores
+
+    with showing_runs() as on_run:
+        comparison = experiments.compare(
+            instances,
+            strategy,
+            range(seeds),
+            gap=gap,
+            time_limit=time_limit,
+            node_limit=node_limit,
+            out=out,
+            workers=all_cores() if workers is None else workers,
+            scheduler=scheduler,
+            on_run=on_run,
+        )
+    for table in comparison.tables():
+        show(table)
+    say(f"The runs and the report are in {out}", err)
+    warn(comparison.runs)
+
+
+@app.command()
+def bench(
+    instances: Annotated[list[str] | None, Argument(help="Files, folders or families, as for compare.")] = None,
     peers: Annotated[str, Option(help="The rivals, joined by commas.")] = "highs,highs-fl,scip",
     strategy: Annotated[str, Option(help="Our side: a preset, and rules such as branching=strong.")] = "default",
     gap: Gap = 1e-4,
@@ -34,26 +78,39 @@ def bench(
     node_lps: Annotated[
         int | None, Option(min=2, metavar="N", help="Time the network simplex on N node LPs instead.")
     ] = None,
+    recording: Annotated[
+        int | None, Option(min=1, metavar="N", help="Time N nodes with and without a tree record instead.")
+    ] = None,
+    team: Annotated[int | None, Option(min=2, metavar="N", help="Time one search on N workers instead.")] = None,
+    reading: Annotated[int | None, Option(min=10, metavar="N", help="Time the readers on N items instead.")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Time lotbound beside HiGHS and SCIP: one thread each, to the same gap."""
     from experiments.bench import bench_table
     from experiments.cases import load_cases
     from experiments.display import show, showing_runs, warn
+    from experiments.overheads import reading_table, recording_table, team_table
     from experiments.peers import PEERS, Limits
     from experiments.resolves import resolve_table
     from experiments.runner import plan_jobs, run_jobs
     from experiments.tidy import write_csv
     from instances.errors import unknown
 
+    if reading:
+        return show(reading_table(reading))
+    cases = load_cases(instances or [])
     if node_lps:
-        show(resolve_table(load_cases(instances), node_lps))
-        return
+        return show(resolve_table(cases, node_lps))
+    if recording:
+        return show(recording_table(cases, recording))
+    if team:
+        return show(team_table(cases, team, Limits(gap, time_limit), scheduler))
     rivals = [name.strip() for name in peers.split(",")]
     for name in set(rivals) - PEERS.keys():
         raise unknown("peer", name, PEERS)
-    jobs = plan_jobs(load_cases(instances), [strategy, *rivals], [seed], Limits(gap, time_limit))
+    jobs = plan_jobs(cases, [strategy, *rivals], [seed], Limits(gap, time_limit))
     with showing_runs() as on_run:
-        runs = run_jobs(jobs, out, workers, on_run=on_run)
+        runs = run_jobs(jobs, out, workers, scheduler, on_run=on_run)
     table = bench_table(runs)
     show(table)
     if out:
@@ -64,7 +121,9 @@ def bench(
 
 @app.command()
 def reproduce(
-    paper: Annotated[str, Argument(help="toledo-armentano-2007.")],
+    paper: Annotated[
+        str, Argument(help="toledo-armentano-2007, toledo-armentano-2006, absi-kedad-sidhoum, molina or rizk.")
+    ],
     quick: Annotated[bool, Option("--quick", help="A small sample, in about a minute.")] = False,
     samples: Annotated[int | None, Option(min=1, help="Instances per cell, in place of the paper's number.")] = None,
     time_limit: TimeLimit = None,
@@ -82,10 +141,12 @@ def reproduce(
     from experiments.reproduce import STUDIES, Scope
     from experiments.runner import all_cores, run_jobs
     from experiments.tidy import write_csv
-    from instances.errors import unknown
+    from instances.errors import InputError, unknown
 
     if paper not in STUDIES:
         raise unknown("paper", paper, STUDIES)
+    if trigeiro and not trigeiro.is_dir():
+        raise InputError(f"{trigeiro}: --trigeiro must name a folder")
     study = STUDIES[paper](Scope(quick, samples, time_limit, trigeiro))
     out = out or Path("runs", paper + "-quick" * quick)
     with showing_runs() as on_run:

@@ -30,15 +30,19 @@ def read_journal(path: Path) -> list[Run]:
         return runs
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+
+
 class Journal:
     """The file `runs.jsonl` in a folder, which are both made if need be."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "runs.jsonl"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+        make_folder(folder)
         check_writable(self.path)
         if not self.path.exists():
             write_text(self.path, json.dumps({"format": FORMAT, "version": VERSION}) + "\n")

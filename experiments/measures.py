@@ -21,6 +21,21 @@ def geometric_mean(values: Iterable[float], shift: float = 0.0) -> float:
     return exp(fmean(logs)) - shift if logs else nan
 
 
+def mean(values: Iterable[float | None]) -> float:
+    """Of the values that exist; NaN, which a table shows as a dash, if none does."""
+    present = [value for value in values if value is not None and value == value]
+    return fmean(present) if present else nan
+
+
+def trials(runs: Sequence[Run]) -> list[dict[str, Run]]:
+    """For each instance and seed that every strategy has run, the runs by strategy."""
+    found: dict[tuple[str, int], dict[str, Run]] = defaultdict(dict)
+    for run in runs:
+        found[run.instance, run.seed][run.strategy] = run
+    strategies = len(group(runs, "strategy"))
+    return [trial for trial in found.values() if len(trial) == strategies]
+
+
 def group(runs: Iterable[Run], attribute: str) -> dict[str, list[Run]]:
     """The runs by `instance` or by `strategy`, in the order of first appearance."""
     groups = defaultdict(list)

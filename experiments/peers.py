@@ -30,6 +30,8 @@ class Answer(NamedTuple):
     nodes: int
     seconds: float
     version: str
+    primal_dual_integral: float
+    root_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
     }
     for option, value in options.items():
         highs.setOptionValue(option, value)
+    found_at: list[float] = []
+    highs.cbMipImprovingSolution.subscribe(lambda _: found_at.append(perf_counter()))
     began = perf_counter()
     highs.run()
     seconds, info = perf_counter() - began, highs.getInfo()
@@ -89,7 +93,10 @@ def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
     status = _known("HiGHS", statuses, highs.getModelStatus().name)
     objective = info.objective_function_value if info.primal_solution_status == 2 else None
     bound = info.mip_dual_bound if status != "infeasible" and isfinite(info.mip_dual_bound) else None
-    return Answer(status, objective, bound, max(info.mip_node_count, 0), seconds, f"HiGHS {highs.version()}")
+    # HiGHS integrates only from its first plan on. Until then the gap counts as 1.
+    integral = (found_at[0] - began + max(info.primal_dual_integral, 0.0)) if found_at else seconds
+    nodes, version = max(info.mip_node_count, 0), f"HiGHS {highs.version()}"
+    return Answer(status, objective, bound, nodes, seconds, version, min(seconds, integral))
 
 
 def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
@@ -131,7 +138,9 @@ def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
     status = _known("SCIP", statuses, model.getStatus())
     objective = model.getPrimalbound() if model.getNSols() else None
     bound = None if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
-    return Answer(status, objective, bound, model.getNTotalNodes(), seconds, f"SCIP {model.version()}")
+    root = bound if model.isInfinity(abs(model.getDualboundRoot())) else model.getDualboundRoot()
+    integral = model.getPrimalDualIntegral() / 100  # SCIP's is in percent
+    return Answer(status, objective, bound, model.getNTotalNodes(), seconds, f"SCIP {model.version()}", integral, root)
 
 
 def _known(solver: str, statuses: dict[str, str], status: str) -> str:

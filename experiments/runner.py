@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import ExitStack
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from instances import InputError, Instance
 from instances.errors import shown
 from instances.generators.arguments import check_whole
 from lotbound.solving import checked_limits
+from lotbound.workers import connecting
 
 Choice = str | Mapping[str, Any]
 Strategies = Sequence[Choice] | Mapping[str, Choice]
@@ -66,23 +66,14 @@ def run_jobs(
     report(None, len(jobs) - len(waiting), len(jobs))
     if waiting:
         with ExitStack() as stack:
-            pool = executor or connect(stack, workers, scheduler)
+            with connecting(scheduler):
+                pool = executor or stack.enter_context(open_executor(workers, scheduler))
             for finished, run in enumerate(_finishing(pool, list(waiting.values())), start=1):
                 done[run.key] = run
                 if journal:
                     journal.append(run)
                 report(run, len(jobs) - len(waiting) + finished, len(jobs))
     return [replace(done[job.key], instance=job.name, strategy=job.strategy.label) for job in jobs]
-
-
-def connect(stack: ExitStack, workers: int, scheduler: str | None) -> Executor:
-    """An executor that lives as long as `stack`."""
-    if scheduler is not None and find_spec("distributed") is None:
-        raise InputError("scheduler: Dask is not installed; in a checkout, run: pip install '.[dask]'")
-    try:
-        return stack.enter_context(open_executor(workers, scheduler))
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler {shown(scheduler)}: cannot connect: {error}") from None
 
 
 def _finishing(executor: Executor, jobs: list[Job]) -> Iterator[Run]:

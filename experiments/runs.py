@@ -1,6 +1,7 @@
 """One run: an instance, a strategy and a seed in, one tidy row out."""
 
 import platform
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cache
@@ -47,6 +48,7 @@ class Run:
     root_bound: float | None = None
     nodes: int | None = None
     seconds: float | None = None
+    primal_dual_integral: float | None = None
     message: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
@@ -84,6 +86,7 @@ def _ours(job: Job) -> Run:
         return row_of(job, "error", message=result.message)
     kept = ("objective", "bound", "gap", "root_bound", "nodes", "seconds", "settings")
     figures = {name: getattr(result, name) for name in kept}
+    figures["primal_dual_integral"] = primal_dual_integral(result.history)
     return row_of(job, result.status, history=[list(entry) for entry in result.history], **figures)
 
 
@@ -97,6 +100,20 @@ def _rival(job: Job) -> Run:
     formulation = "facility-location" if job.strategy.peer.facility_location else "textbook"
     settings = job.limits._asdict() | {"solver": solver, "formulation": formulation, "threads": 1}
     return row_of(job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures)
+
+
+def primal_dual_integral(history: Sequence[Sequence[Any]]) -> float:
+    """The area under the gap, in seconds (Berthold 2013). The gap is 1 until there is a plan and a bound.
+
+    >>> primal_dual_integral([(1, 0, 100, None), (2, 1, 100, 75), (6, 9, 80, 80)])
+    3.0
+    """
+    area, since, gap = 0.0, 0.0, 1.0
+    for seconds, _, objective, bound in history:
+        area, since = area + gap * (seconds - since), seconds
+        if objective is not None and bound is not None:
+            gap = min((objective - bound) / (max(abs(objective), abs(bound)) or 1.0), 1.0)
+    return area
 
 
 @cache

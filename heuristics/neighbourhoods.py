@@ -37,7 +37,7 @@ class Neighbourhoods:
         if self._subtrees is None:
             self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
             self._history = History(len(search.problem.lower))
-            self._sizes = [0.0, 4.0, 2.0]
+            self._sizes, self._due = [0.0, 4.0, 2.0], search.nodes
         return self._improve(self._subtrees, relaxation, search)
 
     def _improve(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:

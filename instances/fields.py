@@ -1,6 +1,6 @@
 """A model's numeric fields: their axes and defaults, and the checks that every value passes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal
@@ -42,8 +42,25 @@ class Field:
             raise InputError(f"{self.name}: holds a number past the limit of {MAX_MAGNITUDE:g}") from None
         if array.ndim > len(self.axes):
             raise self._too_deep()
-        self._check_values(array)
+        for faulty, cause in self.faults(array):
+            if faulty.any():
+                index = first_index(faulty)
+                raise InputError(f"{self.place(index)}: {cause.format(shown(float(array[index])))}")
         return array
+
+    def faults(self, array: FloatArray) -> Iterator[tuple[BoolArray, str]]:
+        """For each rule, the entries that break it, and the cause in words, with `{}` for the value."""
+        yield np.isnan(array), "must be a finite number, not NaN"
+        yield np.isinf(array), "must be a finite number, not infinite"
+        yield np.abs(array) > MAX_MAGNITUDE, f"{{}} is past the limit of {MAX_MAGNITUDE:g}"
+        if self.kind != "signed":
+            yield array < 0, "must not be negative, but is {}"
+        if self.kind == "positive":
+            yield array == 0, "must be above 0"
+        if self.kind == "count":
+            yield array != np.round(array), "must be a whole number, but is {}"
+        if self.kind == "flag":
+            yield (array != 0) & (array != 1), "must be true or false (1 or 0), but is {}"
 
     def expand(self, array: FloatArray, sizes: Mapping[str, int]) -> NDArray[Any]:
         """A read-only view of `array` that is constant along the trailing axes it leaves out."""
@@ -94,24 +111,6 @@ class Field:
             expected = "true or false" if self.kind == "flag" else "a number"
             cause = "ragged data: " if _is_sequence(value) else ""
             raise InputError(f"{self.place(index)}: {cause}expected {expected}, found {shown(value)}")
-
-    def _check_values(self, array: FloatArray) -> None:
-        self._refuse(array, np.isnan(array), "must be a finite number, not NaN")
-        self._refuse(array, np.isinf(array), "must be a finite number, not infinite")
-        self._refuse(array, np.abs(array) > MAX_MAGNITUDE, f"{{}} is past the limit of {MAX_MAGNITUDE:g}")
-        if self.kind != "signed":
-            self._refuse(array, array < 0, "must not be negative, but is {}")
-        if self.kind == "positive":
-            self._refuse(array, array == 0, "must be above 0")
-        if self.kind == "count":
-            self._refuse(array, array != np.round(array), "must be a whole number, but is {}")
-        if self.kind == "flag":
-            self._refuse(array, (array != 0) & (array != 1), "must be true or false (1 or 0), but is {}")
-
-    def _refuse(self, array: FloatArray, faulty: BoolArray, cause: str) -> None:
-        if faulty.any():
-            index = first_index(faulty)
-            raise InputError(f"{self.place(index)}: {cause.format(shown(float(array[index])))}")
 
 
 def first_index(mask: BoolArray) -> tuple[int, ...]:

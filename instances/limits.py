@@ -3,6 +3,7 @@
 from instances.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_SHEET_CELLS = 20_000_000  # of a table or a workbook, empty ones too
 MAX_NESTING = 32
 MAX_CELLS = 10_000_000  # items x machines x periods
 MAX_MACHINE_PERIODS = 5_000  # the exact dual keeps a square matrix of this order

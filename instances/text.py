@@ -15,6 +15,11 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
+def trimmed(text: str) -> str:
+    """`text` without the spaces around it, visible or not."""
+    return text.strip().strip("\u200b\u200e\u200f\u2060\ufeff").strip()
+
+
 def inert(text: str) -> str:
     """`text` for a CSV cell. A spreadsheet would run one that begins like a formula, unless it has an apostrophe.
 

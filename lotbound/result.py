@@ -1,10 +1,14 @@
 """What a solve returns, and the `lotbound-result` format."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from instances import Audit, Instance, Plan, check_plan
+from instances.files.disk import PathLike, write_text
+from instances.files.json_document import format_document
 from instances.files.json_result import FORMAT, VERSION, plan_to_dict
+from instances.files.writing import SEPARATORS, write_plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,16 @@ class Result:
     history: list[tuple[float, int, float | None, float | None]] = field(repr=False)
     """Seconds, nodes, objective and bound, at each new plan and as the bound rose."""
     settings: dict[str, Any] = field(repr=False)
+    warnings: list[str] = field(default_factory=list, repr=False)
+    """What went wrong beside the search, such as a full disk under the checkpoint."""
+
+    def write(self, path: PathLike) -> None:
+        """Write the plan for a planner, if the suffix is `.xlsx`, `.csv` or `.tsv`; else the result as JSON."""
+        if Path(path).suffix.lower() in (".xlsx", *SEPARATORS):
+            summary = {key: getattr(self, key) for key in ("status", "objective", "bound", "gap")}
+            write_plan(self.instance, self.plan, {"name": self.instance.name} | summary, path)
+        else:
+            write_text(path, format_document(self.to_dict()))
 
     def audit(self) -> Audit | None:
         """The plan's cost breakdown, stock and loads."""
@@ -57,5 +71,6 @@ class Result:
             "plan": None if self.plan is None else plan_to_dict(instance, self.plan),
             "settings": dict(self.settings),
             "statistics": [dict(usage) for usage in self.statistics],
+            "warnings": list(self.warnings),
             "history": [list(entry) for entry in self.history],
         }

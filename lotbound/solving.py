@@ -3,25 +3,28 @@
 import gc
 import signal
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import asdict
+from contextlib import ExitStack, contextmanager
 from math import inf
 from numbers import Real
 from typing import Any
 
-from bnb import Bounding, Branching, NodeLimit, Search, Selection, Status, TimeLimit
+from bnb import Bounding, Branching, NodeLimit, Selection, TimeLimit
 from bnb.clock import Clock
 from bnb.limits import stopping_on
 from bnb.trace import Trace, finite
-from instances import InputError, Instance, first_overload
+from instances import InputError, Instance
 from instances.errors import shown
-from instances.generators.arguments import check_whole
+from instances.files.disk import PathLike
+from instances.generators.arguments import check_amount, check_whole
 from lotbound import __version__
-from lotbound.models import MODELS
-from lotbound.presets import assemble
+from lotbound.keeping import keeping
+from lotbound.recipe import Recipe
+from lotbound.reporting import report
 from lotbound.result import Result
+from lotbound.workers import make_team
 
 DEFAULT_MEMORY_LIMIT = 1024  # MiB
+_MOST_WORKERS = 256
 
 
 def solve(
@@ -41,6 +44,10 @@ def solve(
     cuts: bool | None = None,
     observers: Sequence[object] = (),
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    tree: PathLike | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_interval: float = 30.0,
+    scheduler: str | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
@@ -50,7 +57,11 @@ def solve(
     `observers` watch the search.
 
     `time_limit` is in seconds, without compiling. Near `memory_limit` MiB of open nodes the search goes
-    depth-first. Ctrl-C ends it with the status `interrupted`. The same seed gives the same tree.
+    depth-first. Ctrl-C ends it with the status `interrupted`. With one worker, a seed decides the tree.
+
+    Every node is written to the file `tree`. The search is saved to the file `checkpoint`, and goes on from it if
+    it exists; the limits then count from there. `workers` processes share the search: this one, and others here
+    or on the Dask cluster at `scheduler` (where 1 means all of its workers).
 
     >>> from lotbound import Clsp
     >>> solve(Clsp(demand=[[0, 20, 20]], holding_cost=1, setup_cost=30), branching="strong").plan.production
@@ -59,28 +70,23 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError(f"instance: expected a model's data, not {shown(instance)}; lotbound.read opens a file")
     limits = checked_limits(gap, time_limit, node_limit, workers, seed, memory_limit)
-    clock, trace, model = Clock(), Trace(), MODELS[instance.model]
-    with clock.watching_compiler(), _without_full_collections():
-        problem = model.problem(instance)
-        strategy = assemble(model, preset, bounding, selection, branching, heuristics, fixing, cuts)
-        stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit)]
-        stops += [] if node_limit is None else [NodeLimit(node_limit)]
-        search = Search(
-            problem,
-            strategy.bounding,
-            strategy.branching,
-            strategy.selection,
-            seeds=strategy.seeds,
-            heuristics=strategy.heuristics,
-            observers=[*stops, *strategy.observers, trace, *observers],
-            gap=gap,
-            max_open_nodes=strategy.share_memory(problem, memory_limit * 2**20),
-            seed=int(seed),
-            clock=clock,
-        )
-        with stopping_on(search, signal.SIGINT):
-            search.run()
-        return _report(instance, search, trace, strategy.settings | limits | {"version": __version__})
+    check_amount("checkpoint_interval", checkpoint_interval)
+    choices = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
+    choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts}  # type: ignore[dict-item]
+    recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers)
+    with ExitStack() as stack:
+        strategy, trace = recipe.strategy(), Trace()
+        settings = strategy.settings | limits | {"version": __version__}
+        keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings))
+        team, saved, clock = make_team(stack, recipe, workers, scheduler), keepers.checkpoint, Clock()
+        stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
+        stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
+        with clock.watching_compiler(), _without_full_collections():
+            search = recipe.search(strategy, [*stops, *filter(None, (*keepers, team)), trace, *observers], clock)
+            with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
+                search.run()
+            usages = [*search.statistics, *([team.usage] if team else [])]
+            return report(search, usages, trace.entries, settings, keepers.warnings())
 
 
 def checked_limits(
@@ -103,8 +109,8 @@ def checked_limits(
     check_whole("node_limit", 0 if node_limit is None else node_limit, 0)
     check_whole("seed", seed, 0)
     check_whole("workers", workers, 1)
-    if workers > 1:
-        raise InputError(f"workers: one search runs on one worker in this release, not on {workers}")
+    if workers > _MOST_WORKERS:
+        raise InputError(f"workers: {workers} are past the limit of {_MOST_WORKERS}")
     return {
         "gap": float(gap),
         "time_limit": None if time_limit is None else finite(float(time_limit)),
@@ -124,36 +130,3 @@ def _without_full_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
-
-
-def _report(instance: Instance, search: Search, trace: Trace, settings: dict[str, Any]) -> Result:
-    incumbent = search.incumbent
-    return Result(
-        instance=instance,
-        status=str(search.status),
-        objective=finite(search.objective),
-        bound=finite(search.bound),
-        gap=finite(search.gap),
-        root_bound=finite(search.root_bound),
-        nodes=search.nodes,
-        seconds=search.clock.seconds(),
-        plan=incumbent.solution if incumbent else None,
-        message=_message(instance, search),
-        found_by=incumbent.source if incumbent else None,
-        statistics=[asdict(usage) for usage in search.statistics],
-        history=trace.entries,
-        settings=settings,
-    )
-
-
-def _message(instance: Instance, search: Search) -> str:
-    if search.status is Status.OPTIMAL:
-        return f"The plan is proven to be within {100 * search.gap_limit:g}% of the optimum."
-    if search.status is Status.INFEASIBLE:
-        cause = first_overload(instance) or "the search ruled out every choice of setups"
-        return f"No plan exists: {cause}."
-    found = "with a plan that is not proven optimal" if search.incumbent else "before any plan was found"
-    if not search.frontier:
-        return f"The bounding could not close a node with every decision made, so the search ended {found}."
-    cause = "It was interrupted" if search.status is Status.INTERRUPTED else f"The {search.status} was reached"
-    return f"{cause.replace('_', ' ')} {found}."

@@ -26,6 +26,7 @@ class TaHybridBranching:
     """The free setup with the greatest s + c d; within `near` of the incumbent, the greatest penalty (3.3).
 
     A setup's exact penalty is the rise of the Lagrangian when it must take the value that it does not have.
+    Under an LP bound only fractional setups are candidates: any other would leave one child's bound where it is.
     """
 
     name = "ta-hybrid"
@@ -39,8 +40,9 @@ class TaHybridBranching:
         self._pricing = make_pricing(search.problem.master)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | int | None:
-        free = relaxation.free()
-        setups = free[free < search.problem.setups]
+        is_lp = relaxation.values is not None and not getattr(relaxation, "is_averaged", False)
+        candidates = relaxation.fractional() if is_lp else relaxation.free()
+        setups = candidates[candidates < search.problem.setups]
         if not setups.size:
             return None
         if search.objective - node.bound < self.near * abs(search.objective):

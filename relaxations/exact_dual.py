@@ -43,10 +43,11 @@ class ExactDual:
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        problem = search.problem
-        if problem is not self._problem or self.simplex.master.limit.size > problem.master.limit.size:
+        problem, rows = search.problem, len(search.problem.master.limit)
+        if problem is not self._problem or len(self.simplex.master.limit) > rows:
             self._problem, self.simplex = problem, DualSimplex(problem)
         self._last: tuple[Node, PricedRelaxation] | None = None
+        self._last_prices: FloatArray | None = None
         self._are_cuts_due, self._cut_prices = self.cuts, np.empty(0)
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
@@ -62,12 +63,14 @@ class ExactDual:
             self.simplex.restore(warm_start)
             self.simplex.narrow(*node.decision)
         else:
-            self.simplex.start_from(self._usable(None if is_basis else warm_start), *search.ranges(node))
+            if is_basis or (warm_start is None and node.parent):  # from before the cuts, or from another process
+                warm_start = self._last_prices
+            self.simplex.start_from(self._usable(warm_start), *search.ranges(node))
         relaxation = self._solve(search)
         if relaxation.basis is not None:
             has_room = len(search.frontier) * self.simplex.memory.nbytes < self.basis_bytes
-            relaxation.warm_start = relaxation.basis if has_room else self.simplex.basis.prices.copy()
-            self._last = node, relaxation
+            self._last, self._last_prices = (node, relaxation), self.simplex.basis.prices.copy()
+            relaxation.warm_start = relaxation.basis if has_room else self._last_prices
         return relaxation
 
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:

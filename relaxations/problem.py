@@ -171,3 +171,5 @@ class PricedRelaxation(Relaxation):
     """The relaxed solution, `[block, variable]`."""
     basis: object = None
     """The bounding's own state, for probing."""
+    is_averaged: bool = False
+    """Whether `values` are means over subgradient steps, and not the solution of an LP."""

@@ -65,6 +65,6 @@ class Subgradient:
             if self.fixing:
                 fixed = penalties_and_fixing(problem.master, relaxation.prices, cutoff, lower, upper, ascent.pricing)
                 relaxation.discarded = problem.trimmed(fixed[1])
-            relaxation.values = ascent.mean_values.clip(lower, upper)
+            relaxation.values, relaxation.is_averaged = ascent.mean_values.clip(lower, upper), True
             relaxation.warm_start = relaxation.prices, lower, upper
         return relaxation

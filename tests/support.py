@@ -4,11 +4,14 @@ import csv
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 import instances
+from instances import generators
+from tests.oracle import optimum
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -67,3 +70,16 @@ def command(*arguments, module="lotbound", **options):
     """Run a command as a user would."""
     words = [sys.executable, "-P", "-m", module, *map(str, arguments)]
     return subprocess.run(words, capture_output=True, encoding="utf-8", timeout=600, check=False, **options)
+
+
+@cache
+def branching_case(model):
+    """A small instance whose root leaves a gap, and its optimum by the MIP solver."""
+    instance = {
+        "clsp": lambda: generators.trigeiro_like(4, 8, load=0.95, seed=3),
+        "parallel": lambda: generators.toledo_armentano_2007(4, 2, 4, capacity="tight", setup_cost="high", seed=2),
+        "safety-stock": lambda: generators.absi_kedad_sidhoum(generators.trigeiro_like(4, 7, load=0.8)),
+        "transport": lambda: generators.molina(4, 6),
+        "piecewise": lambda: generators.rizk(4, 8, fleet="public", holding="high").replace(setup_cost=15),
+    }[model]()
+    return instance, optimum(instance)

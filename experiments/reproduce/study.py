@@ -2,12 +2,17 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from math import nan
 from pathlib import Path
-from statistics import fmean
+from typing import NamedTuple
 
+from experiments.measures import group
 from experiments.runs import Job, Run
 from experiments.tables import Table
+
+OURS = (
+    "The optimum comes from the default preset, with {:g} s per instance. Where that is not proved, our best bound "
+    "stands in for it, so the distance above it is overstated."
+)
 
 
 @dataclass(frozen=True)
@@ -34,15 +39,28 @@ class Study:
     tables: Callable[[Sequence[Run]], list[Table]]
 
 
-def mean(values: Iterable[float | None]) -> float:
-    """Of the values that exist; NaN, which a table shows as a dash, if none does."""
-    present = [value for value in values if value is not None and value == value]
-    return fmean(present) if present else nan
+class Known(NamedTuple):
+    """An instance's runs by strategy, one per seed, and what they show together."""
+
+    runs: dict[str, list[Run]]
+    objective: float | None
+    bound: float | None
+    is_proved: bool
 
 
-def by_case(runs: Iterable[Run]) -> dict[tuple[str, str], list[Run]]:
-    """The runs of each instance and strategy: one per seed."""
-    found: dict[tuple[str, str], list[Run]] = {}
-    for run in runs:
-        found.setdefault((run.instance, run.strategy), []).append(run)
-    return found
+def knowledge(runs: Iterable[Run]) -> dict[str, Known]:
+    """For each instance, the best plan and the best bound of any run."""
+    return {
+        name: Known(
+            group(own, "strategy"),
+            min((run.objective for run in own if run.objective is not None), default=None),
+            max((run.bound for run in own if run.bound is not None), default=None),
+            any(run.is_solved for run in own),
+        )
+        for name, own in group(runs, "instance").items()
+    }
+
+
+def above(cost: float | None, reference: float | None) -> float | None:
+    """How far `cost` is above `reference`, in % of it."""
+    return None if cost is None or not reference else 100 * (cost - reference) / abs(reference)

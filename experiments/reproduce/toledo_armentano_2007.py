@@ -7,8 +7,9 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
+from experiments.measures import mean
 from experiments.peers import Limits
-from experiments.reproduce.study import Scope, Study, by_case, mean
+from experiments.reproduce.study import Scope, Study, knowledge
 from experiments.runner import plan_jobs
 from experiments.runs import Run
 from experiments.tables import Table, fixed, significant
@@ -90,9 +91,10 @@ def study(scope: Scope) -> Study:
         names[cell] = list(drawn)
 
     def tables(runs: Sequence[Run]) -> list[Table]:
-        found = by_case(runs)
+        found = knowledge(runs)
         grid = {
-            cell: {preset: [found[name, preset][0] for name in names[cell]] for preset in _PRESETS} for cell in names
+            cell: {preset: [found[name].runs[preset][0] for name in names[cell]] for preset in _PRESETS}
+            for cell in names
         }
         return [_cells(grid, scope.sample_size(10), limits), _summary(grid)]
 

@@ -1,6 +1,5 @@
-"""Bytes to and from disk: size limit, text encodings and atomic writes."""
+"""Bytes to and from disk: the size limit, and atomic writes."""
 
-import codecs
 import os
 import tempfile
 from collections.abc import Iterator
@@ -12,19 +11,13 @@ from instances.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
-
-def read_bytes(path: PathLike) -> bytes:
-    """The content of a file or pipe, if it is within the size limit."""
+def read_bytes(path: PathLike, head: int | None = None) -> bytes:
+    """The content of a file or pipe, if it is within the size limit; or only its first `head` bytes."""
     try:
         with open(path, "rb") as file:
+            if head:
+                return file.read(head)
             too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
             content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
@@ -32,19 +25,6 @@ def read_bytes(path: PathLike) -> bytes:
     if too_large or len(content) > MAX_FILE_BYTES:
         raise InputError(f"the file is past the size limit of {MAX_FILE_BYTES // 2**20} MiB")
     return content
-
-
-def decode(content: bytes) -> str:
-    """Text in UTF-8, UTF-16 or UTF-32, with its line ends made `\\n` and any DOS end mark dropped."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and len(content) > 1 and (content[0] == 0) != (content[1] == 0):
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: not {encoding or 'UTF-8'} text; save the file as UTF-8") from None
-    return text.lstrip("\ufeff").rstrip("\0\x1a \t\r\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def check_writable(path: PathLike) -> None:
@@ -59,6 +39,16 @@ def check_writable(path: PathLike) -> None:
             tempfile.TemporaryFile(dir=target.resolve().parent).close()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def check_outputs(source: PathLike | None, *outputs: PathLike | None) -> None:
+    """Before any work, refuse outputs that cannot be written, or that would overwrite the input or each other."""
+    taken = [Path(source).resolve()] if source else []
+    for path in (path for path in outputs if path is not None):
+        check_writable(path)
+        if (target := Path(path).resolve()) in taken:
+            raise InputError(f"{path}: is named twice, so writing it would lose data; choose another name")
+        taken.append(target)
 
 
 @contextmanager

@@ -25,6 +25,12 @@ def parse_document(text: str, format_name: str, newest_version: int) -> dict[str
         raise InputError(f"{place}: {cause}") from None
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, found {shown(document)}")
+    check_version(document, format_name, newest_version)
+    return document
+
+
+def check_version(document: dict[str, Any], format_name: str, newest_version: int) -> None:
+    """Refuse another format, or a version that this release cannot read."""
     if document.get("format") != format_name:
         found = shown(document["format"]) if "format" in document else "no such field"
         raise InputError(f"format: expected {format_name!r}, found {found}")
@@ -36,7 +42,6 @@ def parse_document(text: str, format_name: str, newest_version: int) -> dict[str
         raise InputError(
             f"version: {shown(version)} is newer than this release reads ({newest_version}); upgrade lotbound"
         )
-    return document
 
 
 def format_document(document: dict[str, Any]) -> str:
@@ -67,7 +72,8 @@ def _whole_number(digits: str) -> int | float:
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document: dict[str, Any] = {}
-    for key, value in pairs:
+    for written, value in pairs:
+        key = re.sub(r"[\s_-]+", "_", written.strip().lower())  # so `Holding Cost` is `holding_cost`
         if key in document:
             raise InputError(f"the field {shown(key)} is given twice")
         document[key] = value

@@ -19,6 +19,7 @@ def parse_json(text: str, name: str) -> Instance:
     if "model" not in values:
         raise InputError(f"model: this field is required, but is missing; choose from {', '.join(MODELS)}")
     model = values.pop("model")
+    model = model.strip().lower().replace("_", "-") if isinstance(model, str) else model
     if not isinstance(model, str) or model not in MODELS:
         raise unknown("model", model, MODELS)
     for field in MODELS[model].fields:

@@ -7,7 +7,8 @@ import numpy as np
 from instances.checker import check_plan
 from instances.errors import InputError, located, shown
 from instances.fields import Field
-from instances.files.disk import PathLike, decode, read_bytes
+from instances.files.disk import PathLike, read_bytes
+from instances.files.encodings import decode
 from instances.files.json_document import parse_document
 from instances.models import Instance
 from instances.models.base import LABELS
@@ -19,7 +20,7 @@ FORMAT, VERSION = "lotbound-result", 1
 def read_result(path: PathLike) -> dict[str, Any]:
     """The data of a result file."""
     with located(path):
-        return parse_document(decode(read_bytes(path)), FORMAT, VERSION)
+        return parse_document(decode(read_bytes(path))[0], FORMAT, VERSION)
 
 
 def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
@@ -28,6 +29,7 @@ def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
     capacity = instance.shop.capacity.reshape(instance.plan_shape[1:])
     arrays = {"production": plan.production, "setup": plan.setup.astype(int), **audit.series}
     arrays |= {"demand": instance.demand} | ({"capacity": capacity} if np.isfinite(capacity).all() else {})
+    arrays |= {name: np.asarray(getattr(instance, name)) for name in instance.shown_with_plan}
     labels = {key: list(getattr(instance, key)) for key in LABELS if getattr(instance, key)}
     return {key: array.tolist() for key, array in arrays.items()} | {"costs": audit.costs} | labels
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from instances.errors import InputError, located, shown
 from instances.fields import FloatArray
+from instances.files.numbers import decimal_mark, is_number, parse_number
 from instances.limits import check_size
 from instances.models import Clsp
 
 _BLOCK_WIDTH = 15
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _ITEM_COLUMNS = ("unit_time", "holding_cost", "setup_time", "setup_cost")
 
 
@@ -26,9 +26,12 @@ def looks_like_trigeiro(text: str) -> bool:
     return re.match(r"\s*[+-]?[0-9]+\.?0*(\s|\Z)", text) is not None
 
 
-def parse_trigeiro(text: str, name: str) -> Clsp:
-    """The instance in `text`."""
-    words = _Words(text)
+def parse_trigeiro(text: str, name: str, mark: str | None = None) -> Clsp:
+    """The instance in `text`, whose decimal `mark` is a point unless its numbers show a comma."""
+    if mark is None and "," in text:
+        lines = {word: number for number, line in enumerate(text.split("\n"), start=1) for word in line.split()}
+        mark = decimal_mark(lines, None, lambda word: f"line {lines[word]}")
+    words = _Words(text, mark or ".")
     items, periods = words.count("the number of items"), words.count("the number of periods")
     with located("line 1"):
         check_size(items, 1, periods)
@@ -54,20 +57,22 @@ def _demand(words: "_Words", items: int, periods: int) -> FloatArray:
 class _Words:
     """The words of a text, taken in order, each with its line."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, mark: str) -> None:
+        self._mark = mark
         self._words = self._split(text)
         self._line = 1
         self._left_on_line = 0
         self._is_one_line = "\n" not in text.strip()
 
     def numbers(self, count: int, what: str) -> list[float]:
-        found = list(islice(self._words, count))
-        for word in found:
-            if not _NUMBER.fullmatch(word):
-                raise InputError(f"{what}: expected a number by line {self._line}, found {shown(word)}")
+        found = []
+        for word in islice(self._words, count):
+            if (number := parse_number(word, self._mark)) is None:
+                raise InputError(f"{what}: expected a number on line {self._line}, found {shown(word)}")
+            found.append(number)
         if len(found) < count:
             raise InputError(f"{what}: the file is cut off after line {self._line}")
-        return [float(word) for word in found]
+        return found
 
     def count(self, what: str) -> int:
         value = self.numbers(1, what)[0]
@@ -87,7 +92,7 @@ class _Words:
         """A legend may quote numbers, but each of its lines begins with a word."""
         legend_line = 0
         for word in self._words:
-            if self._line != legend_line and _NUMBER.fullmatch(word):
+            if self._line != legend_line and is_number(word):
                 raise InputError(f"line {self._line}: more numbers than the counts of items and periods call for")
             legend_line = self._line
 

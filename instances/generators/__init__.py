@@ -6,6 +6,7 @@ from instances.generators.absi import absi_kedad_sidhoum
 from instances.generators.molina import molina, van_norden_van_de_velde
 from instances.generators.rizk import rizk
 from instances.generators.toledo_armentano import toledo_armentano_2006, toledo_armentano_2007
+from instances.generators.trigeiro import trigeiro_like
 from instances.models import Instance
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "rizk",
     "toledo_armentano_2006",
     "toledo_armentano_2007",
+    "trigeiro_like",
     "van_norden_van_de_velde",
 ]
 
@@ -25,4 +27,5 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "molina": molina,
     "van-norden-van-de-velde": van_norden_van_de_velde,
     "rizk": rizk,
+    "trigeiro-like": trigeiro_like,
 }

@@ -60,6 +60,8 @@ class Instance(ABC):
     fields: ClassVar[tuple[Field, ...]]
     plan_axes: ClassVar[str] = "it"
     loses_sales: ClassVar[bool] = False
+    shown_with_plan: ClassVar[tuple[str, ...]] = ()
+    """The fields that a result repeats, since its plan cannot be drawn without them."""
     sized_by: ClassVar[Mapping[str, str]] = {}
     """For each axis besides items and periods, the field whose length is its size."""
 
@@ -68,6 +70,8 @@ class Instance(ABC):
     periods: tuple[str, ...] | None
     machines: tuple[str, ...] | None
     sizes: Mapping[str, int]
+    given: frozenset[str]
+    """The names of the fields that were not left to their defaults."""
     demand: FloatArray
     holding_cost: FloatArray
     initial_stock: FloatArray
@@ -91,7 +95,7 @@ class Instance(ABC):
                 state[key] = _labels(values.get(key), AXIS_NAMES[axis], sizes[axis])
         with located("name"):
             state["name"] = "" if values.get("name") is None else _text(values["name"])
-        state["sizes"] = sizes
+        state["sizes"], state["given"] = sizes, frozenset(key for key in values if values[key] is not None)
         self.check_fields()
 
     @property

@@ -46,6 +46,7 @@ class Piecewise(Instance):
         Field("segment_rate", "kt"),
     )
     sized_by: ClassVar[Mapping[str, str]] = {"k": "segment_length"}
+    shown_with_plan: ClassVar[tuple[str, ...]] = ("segment_length", "segment_fixed_cost", "segment_rate")
 
     resource_use: FloatArray
     segment_length: FloatArray

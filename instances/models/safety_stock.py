@@ -27,6 +27,7 @@ class SafetyStock(Clsp):
         Field("shortage_cost", "it"),
     )
     loses_sales: ClassVar[bool] = True
+    shown_with_plan: ClassVar[tuple[str, ...]] = ("safety_stock",)
 
     safety_stock: FloatArray
     deficit_cost: FloatArray

@@ -34,6 +34,7 @@ class Transport(Clsp):
         Field("spot_rate", ""),
         Field("contract_fee", "", 0),
     )
+    shown_with_plan: ClassVar[tuple[str, ...]] = ("container_size", "contract_containers")
 
     backlog_cost: FloatArray | None
     container_size: float

@@ -5,12 +5,14 @@ from typing import Annotated
 import typer
 
 from lotbound import __version__
-from lotbound.cli import check, generate, solve
+from lotbound.cli import check, convert, generate, plot, solve
 from lotbound.cli.options import make_app
 
 app = make_app("Exact branch and bound for lot sizing.")
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(convert.convert)
+app.command()(plot.plot)
 app.add_typer(generate.app, name="generate")
 
 

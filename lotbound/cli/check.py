@@ -12,6 +12,7 @@ from instances.errors import located, shown
 from instances.files.json_result import plan_from_dict, read_result
 from instances.plan import TOLERANCE
 from lotbound.cli.console import number, say
+from lotbound.cli.reading import Decimal, Encoding, SheetName
 from lotbound.cli.tables import print_costs
 
 _COST_TOLERANCE = 1e-6
@@ -21,11 +22,14 @@ def check(
     instance_file: Annotated[Path, Argument(metavar="INSTANCE")],
     result_file: Annotated[Path, Argument(metavar="RESULT", help="As `solve --out` writes it.")],
     tolerance: Annotated[float, Option(help="The relative slack on capacity and demand.")] = TOLERANCE,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: SheetName = None,
 ) -> None:
     """Check a plan's feasibility and cost, with no use of the solver. Exit status 1 if it is rejected."""
     if not 0 <= tolerance < 1:
         raise InputError(f"tolerance: must be from 0 to below 1, not {shown(tolerance)}")
-    instance, result = read(instance_file), read_result(result_file)
+    instance, result = read(instance_file, encoding=encoding, decimal=decimal, sheet=sheet), read_result(result_file)
     if result.get("plan") is None:
         say(f"rejected: {result_file} holds no plan; its status is {shown(result.get('status'))}")
         raise typer.Exit(1)

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from instances import Instance, read, write
+from instances.files.disk import check_outputs
 from instances.files.json_instance import format_json
 from instances.generators import FAMILIES
-from lotbound.cli.options import check_outputs, make_app
+from lotbound.cli.options import make_app
 
 app = make_app("Write a seeded random instance of one of the papers.")
 

@@ -1,5 +1,6 @@
 """`lotbound solve`."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -7,15 +8,16 @@ import typer
 from typer import Argument, Option
 
 import lotbound
-from instances.files.disk import write_text
+from instances.files.disk import check_outputs
 from instances.files.json_document import format_document
 from lotbound.cli.console import err, say
-from lotbound.cli.options import Gap, NodeLimit, TimeLimit, check_outputs
-from lotbound.cli.tables import print_result, size_in_words
+from lotbound.cli.options import Gap, NodeLimit, Scheduler, TimeLimit
+from lotbound.cli.reading import Decimal, Encoding, SheetName, read_aloud
+from lotbound.cli.tables import print_result
 
 
 def solve(
-    file: Annotated[Path, Argument(metavar="FILE", help="An instance: JSON, or Trigeiro's format.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="JSON, Trigeiro's format, a planner's table or a workbook.")],
     preset: Annotated[str, Option(help="default, ta-lagrangian, ta-network or heuristic.")] = "default",
     bounding: Annotated[str | None, Option(help="exact-dual, subgradient, network, surrogate or module:Class.")] = None,
     selection: Annotated[
@@ -39,16 +41,31 @@ def solve(
     memory_limit: Annotated[
         float, Option(metavar="MIB", help="For open nodes. Near it the search goes depth-first.")
     ] = 1024,
-    workers: Annotated[int, Option(metavar="N", help="Processes for one search. Only 1 is supported.")] = 1,
+    workers: Annotated[int, Option(metavar="N", help="Processes for this one search.")] = 1,
+    scheduler: Scheduler = None,
     seed: Annotated[int, Option(help="The same seed gives the same tree.")] = 0,
     as_json: Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")] = False,
-    out: Annotated[Path | None, Option(metavar="RESULT", help="Write the result as JSON.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="RESULT", help="Write the result as JSON, or the plan as .xlsx or .csv.")
+    ] = None,
+    tree: Annotated[Path | None, Option(metavar="RECORD", help="Write every node, as JSON Lines.")] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the search here. The same command goes on from it.")
+    ] = None,
+    checkpoint_interval: Annotated[float, Option(metavar="SECONDS", help="The longest wait between saves.")] = 30,
     statistics: Annotated[bool, Option("--statistics", help="Print the time and success of each plug-in.")] = False,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    sheet: SheetName = None,
 ) -> None:
     """Solve an instance to proven optimality, or until a limit."""
-    instance = lotbound.read(file)
-    check_outputs(file, out)
-    say(f"Read {file}: {instance.model}, {size_in_words(instance)}", err)
+    instance = read_aloud(file, encoding, decimal, sheet)
+    check_outputs(file, out, tree, checkpoint)
+    if checkpoint and checkpoint.exists():
+        say(f"Going on from {checkpoint}", err)
+    terminations: list[int] = []
+    if checkpoint or tree:  # `solve` passes the signal on once it has saved, and the result is still to be written
+        signal.signal(signal.SIGTERM, lambda number, _: terminations.append(number))
 
     from lotbound.cli.progress import showing_progress  # loads Numba, so only once the input is known to be good
     from lotbound.plugins import split_names
@@ -70,14 +87,20 @@ def solve(
             cuts=cuts,
             observers=[progress],
             memory_limit=memory_limit,
+            tree=tree,
+            checkpoint=checkpoint,
+            checkpoint_interval=checkpoint_interval,
+            scheduler=scheduler,
         )
+    for warning in result.warnings:
+        say(f"warning: {warning}", err)
     try:
         if out:
-            write_text(out, format_document(result.to_dict()))
+            result.write(out)
     finally:  # a full disk must not lose the plan
         if as_json:
             print(format_document(result.to_dict()), end="")
         else:
             print_result(result, statistics)
     if result.status == "interrupted":
-        raise typer.Exit(130)
+        raise typer.Exit(143 if terminations else 130)

@@ -1,7 +1,10 @@
 from statistics import fmean
 
+import pytest
+
 import lotbound
 from instances.generators import toledo_armentano_2006
+from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
 from tests.support import assert_consistent, needs_shared, references
 
@@ -41,3 +44,23 @@ def test_smoothing_counts_the_unit_cost_of_the_other_machine():
     instance = lotbound.Parallel(demand=[[15]], holding_cost=0, unit_cost=[[1, 9, 2]], capacity=[10, 10, 10])
     result = lotbound.solve(instance, preset="heuristic", heuristics=["brief-paper"])
     assert result.plan.production.ravel().tolist() == [10, 0, 5]
+
+
+@needs_shared
+@pytest.mark.parametrize(("prefix", "limit"), [("safety-stock", 0.04), ("transport-free", 0.05), ("piecewise", 0.015)])
+def test_the_other_heuristics_come_near_the_best_known_plans_at_the_papers_sizes(prefix, limit):
+    distances = []
+    for instance, lower, upper in references("cases/large"):
+        if instance.name.startswith(prefix):
+            result = lotbound.solve(instance, preset="heuristic")
+            assert_consistent(result, lower, upper)
+            distances.append(max(result.objective / upper - 1, 0))
+    assert fmean(distances) < limit
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_heuristic_never_overstates_its_bound(model):
+    for seed in range(15):
+        instance = irregular(model, seed)
+        best = optimum(instance)
+        assert_consistent(lotbound.solve(instance, preset="heuristic"), best, best, rounding=1e-7)

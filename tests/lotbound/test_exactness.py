@@ -8,7 +8,7 @@ from instances.generators import toledo_armentano_2007
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
 from tests.irregular import MODELS, in_other_units, irregular
 from tests.oracle import optimum
-from tests.support import assert_consistent, assert_optimal, needs_shared, references, trigeiro
+from tests.support import SHARED, assert_consistent, assert_optimal, branching_case, needs_shared, references, trigeiro
 
 RULES = list(product(SELECTIONS, BRANCHINGS))
 
@@ -119,3 +119,41 @@ def test_a_huge_cost_or_capacity_does_not_drown_the_others(bounding):
     )
     plain = instance.replace(capacity=np.where(ends, 1e4, 150), initial_stock=0)
     assert_optimal(lotbound.solve(huge, bounding=bounding, gap=1e-8), optimum(plain))
+
+
+@needs_shared
+def test_absis_example_has_the_optimum_of_the_errata():
+    assert_optimal(lotbound.solve(lotbound.read(SHARED / "cases/small/absi-example.json"), gap=0), 880500)
+
+
+def test_a_model_with_its_extras_switched_off_has_the_clsp_optimum():
+    clsp, best = branching_case("clsp")
+    free = {"contract_containers": 0, "contract_rate": 0, "spot_rate": 0}
+    guarded = lotbound.SafetyStock(**clsp.values(), safety_stock=0, deficit_cost=0, shortage_cost=1e5)
+    for instance in (guarded, lotbound.Transport(**clsp.values(), container_size=50, **free)):
+        assert_optimal(lotbound.solve(instance, gap=0), best)
+    shared = {name: getattr(clsp, name) for name in ("demand", "holding_cost", "setup_cost")}
+    bought = lotbound.Piecewise(**shared, segment_length=[100, 300], segment_fixed_cost=0, segment_rate=0)
+    assert_optimal(lotbound.solve(bought, gap=0), optimum(lotbound.Clsp(**shared, capacity=400)))
+
+
+def test_buying_more_than_is_needed_can_be_optimal():
+    tariff = {"segment_length": [100, 900], "segment_fixed_cost": [0, -30], "segment_rate": [1, 0.7]}
+    result = lotbound.solve(lotbound.Piecewise(demand=[[90]], holding_cost=0.5, **tariff))
+    assert (result.objective, result.plan.production[0, 0]) == pytest.approx((75, 100))
+
+
+@pytest.mark.parametrize("preset", ["ta-lagrangian", "ta-network"])
+def test_the_published_presets_are_exact_and_mix_in_nothing_later(preset):
+    instance, best = branching_case("parallel")
+    result = lotbound.solve(instance, preset=preset)
+    assert_optimal(result, best)
+    assert (result.settings["fixing"], result.settings["cuts"], result.settings["selection"]) == (
+        False,
+        False,
+        "ta-hybrid",
+    )
+    assert {one["name"] for one in result.statistics if one["role"] in ("seed", "heuristic")} <= {
+        "paper",
+        "paper-smoothing",
+    }

@@ -5,6 +5,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import lotbound
 from instances.formulations import formulate
 from instances.generators import toledo_armentano_2006
+from networks import generalized_network_simplex
 from relaxations import ExactDual, Subgradient
 from tests.irregular import irregular
 from tests.oracle import optimum
@@ -63,3 +64,14 @@ def test_nodes_without_a_saved_basis_restart_from_prices():
     )
     assert result.nodes > 20
     assert_optimal(result, optimum(instance))
+
+
+@pytest.mark.parametrize("model", ["clsp", "parallel", "safety-stock"])
+def test_the_network_bound_is_the_textbook_lp_bound(model):
+    for seed in range(40):
+        instance = irregular(model, seed).replace(initial_stock=0)
+        if instance.shop.eligible.any() and optimum(instance) is not None:
+            expected = pytest.approx(lp_bound(instance, False), rel=1e-7, abs=1e-7)
+            graph = lotbound.network_graph(instance)
+            assert root_bound(instance, "network") == expected
+            assert generalized_network_simplex(graph)[0] + graph.graph["offset"] == expected

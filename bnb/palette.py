@@ -1,0 +1,13 @@
+"""The colours of Okabe and Ito (2008), which readers with any common colour blindness can tell apart."""
+
+BLACK, GREY = "#000000", "#999999"
+ORANGE, SKY, GREEN, YELLOW = "#E69F00", "#56B4E9", "#009E73", "#F0E442"
+BLUE, VERMILION, PURPLE = "#0072B2", "#D55E00", "#CC79A7"
+
+SERIES = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, BLACK, YELLOW)
+OUTCOMES = {"branched": BLUE, "pruned": GREY, "infeasible": VERMILION, "open": ORANGE, "solved": GREEN}
+
+
+def legible(text: object) -> str:
+    """Users' text on one line, with anything that cannot be printed spelt out."""
+    return "".join(one if one.isprintable() else one.encode("unicode_escape").decode() for one in str(text))

@@ -1,0 +1,49 @@
+"""The bound and the incumbent, as they meet."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+
+from bnb.palette import SERIES, legible
+from bnb.record import Tree
+
+
+def plot_progress(
+    source: Tree | Sequence[Sequence[Any]],
+    ax: Axes | None = None,
+    against: Literal["seconds", "nodes"] = "seconds",
+    label: str = "",
+) -> Axes:
+    """Draw a tree record, or a history of (seconds, nodes, objective, bound). Call it again to add another run."""
+    if against not in ("seconds", "nodes"):
+        raise ValueError(f"against: choose seconds or nodes, not {against!r}")
+    ax = ax or plt.subplots(figsize=(8, 5), layout="constrained")[1]
+    history = np.array(_history(source) if isinstance(source, Tree) else source, dtype=float).reshape(-1, 4)
+    seconds, nodes, objective, bound = history.T
+    # Before the root is bounded there is only a trivial bound, which would flatten the picture.
+    bound = np.where(nodes > 0, bound, np.nan)
+    colour, prefix = SERIES[len(ax.lines) // 2 % len(SERIES)], f"{legible(label)}: " if label else ""
+    for values, name, style in ((objective, "incumbent", "-"), (bound, "bound", "--")):
+        when = seconds if against == "seconds" else nodes
+        ax.step(when, values, style, where="post", color=colour, marker="o", markevery=[-1], label=prefix + name)
+    for text in ax.legend(ax.lines, [str(line.get_label()) for line in ax.lines], frameon=False).get_texts():
+        text.set_parse_math(False)
+    ax.set(xlabel=against, ylabel="cost")
+    ax.ticklabel_format(useOffset=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def _history(tree: Tree) -> list[tuple[Any, ...]]:
+    entries: list[tuple[Any, ...]] = []
+    nodes, objective, bound = 0, None, None
+    events: list[Any] = [(one["seconds"], one["nodes"], one["objective"], None) for one in tree.incumbents]
+    events += [(node.seconds or 0, node.order or 0, None, node.tree_bound) for node in tree.nodes.values()]
+    for seconds, count, found, proved in sorted(events, key=lambda event: event[0]):
+        nodes, objective = max(nodes, count), objective if found is None else found
+        bound = bound if proved is None else proved
+        entries.append((seconds, nodes, objective, bound))
+    return entries

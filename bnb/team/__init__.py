@@ -1,0 +1,5 @@
+"""One search on several processes."""
+
+from bnb.team.leader import Team
+
+__all__ = ["Team"]

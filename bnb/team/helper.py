@@ -1,0 +1,120 @@
+"""The far end of a team: a search that lives in a worker process, and runs for one short shift per task."""
+
+import pickle
+from math import inf
+from time import monotonic
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnb.node import Node, Outcome, Status
+from bnb.packing import unpack
+from bnb.search import Search
+
+_FIRST_OWN_ID = 2**48  # nodes that come from the leader keep their ids
+_ABANDONED = 600.0  # seconds without a task, after which the leader is taken to be gone
+
+
+class Task(NamedTuple):
+    team: str
+    lane: int
+    turn: int
+    recipe: bytes | None
+    """At turn 0, a pickled function from the lane's number and some observers to a `Search`."""
+    nodes: np.ndarray
+    """More nodes to search, packed."""
+    solution: Any
+    """The team's incumbent, if it is better than the helper's."""
+    team_nodes: int
+    seconds: float
+    give_back: int
+    """How many of its best open nodes the helper should hand over at the end."""
+
+
+class Report(NamedTuple):
+    closed: list[tuple[Any, ...]]
+    """Each closed node's id, bound, outcome, whether it was bounded, and children: id, decision, bound, estimate."""
+    given_back: list[int]
+    found: tuple[Any, str, int] | None
+    """A new best solution, its source, and the id of the node in hand then."""
+    dropped: float
+    bound: float
+    seconds: float
+
+
+class _Helper:
+    """The search, and an observer of it."""
+
+    def __init__(self, task: Task) -> None:
+        assert task.recipe
+        self.turn, self.seen = 0, monotonic()
+        self.search: Search = pickle.loads(task.recipe)(task.lane, [self])
+        self.search.created, self.search.nodes = _FIRST_OWN_ID, task.team_nodes
+        self._closed: list[tuple[Any, ...]] = []
+        self._found: tuple[Any, str, int] | None = None
+        self._until = inf
+        self.search.begin()
+
+    def work(self, task: Task) -> Report:
+        search, began = self.search, monotonic()
+        if task.solution is not None:
+            search.offer(task.solution, "team")
+        self._closed, self._found, self._until, self._least = [], None, began + task.seconds, search.nodes + 1
+        search.frontier.add(unpack(task.nodes))
+        search.status = None
+        search.explore()
+        given, self.seen = [node.id for node in every_other(search, task.give_back, remove=True)], monotonic()
+        return Report(self._closed, given, self._found, search.dropped, search.frontier.bound, self.seen - began)
+
+    def next_node(self, search: Search) -> None:
+        if monotonic() >= self._until and search.nodes >= self._least:
+            search.stop(Status.TIME_LIMIT)
+
+    def tick(self, search: Search) -> None:
+        """A long step is cut short only to report a solution, or else it might never get done."""
+        if self._found and monotonic() >= self._until:
+            search.stop(Status.TIME_LIMIT)
+
+    def incumbent_found(self, incumbent: Any, search: Search) -> None:
+        if search.node:
+            self._found = incumbent.solution, incumbent.source, search.node.id
+
+    def node_closed(self, node: Node, search: Search) -> None:
+        children = search.frontier.newest if node.outcome is Outcome.BRANCHED else ()
+        born = [(child.id, tuple(child.decision or ()), child.bound, child.estimate) for child in children]
+        self._closed.append((node.id, node.bound, node.outcome.value, node.order > 0, born))
+
+
+_HELPERS: dict[tuple[str, int], _Helper] = {}
+
+
+def work_shift(task: Task) -> Report | None:
+    """Run in a worker. `None` says that this process does not hold the lane's search as the leader left it."""
+    key = task.team, task.lane
+    if task.turn == 0:
+        for stale in [other for other, helper in _HELPERS.items() if monotonic() - helper.seen > _ABANDONED]:
+            del _HELPERS[stale]
+        _HELPERS[key] = _Helper(task)
+    helper = _HELPERS.get(key)
+    if helper is None or helper.turn != task.turn:
+        return None
+    helper.turn += 1
+    return helper.work(task)
+
+
+def dismiss(team: str, lane: int) -> None:
+    """Free a search's memory, in a worker that outlives it."""
+    _HELPERS.pop((team, lane), None)
+
+
+def every_other(search: Search, count: int, remove: bool = False) -> list[Node]:
+    """Take up to `count` nodes in hand: every other one of those that are next, so that both shares are as good."""
+    frontier = search.frontier
+    nodes = [frontier.take() for _ in range(min(2 * count, frontier.waiting))]
+    for node in nodes[::2]:
+        frontier.put_back(node)
+    for node in nodes[1::2]:
+        node.relaxation = node.warm_start = None
+        if remove:
+            frontier.remove(node)
+    return nodes[1::2]

@@ -1,0 +1,141 @@
+"""The near end of a team: lend open nodes to helpers, and replay what they did on the one whole tree."""
+
+from collections.abc import Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+from uuid import uuid4
+
+from bnb.executors import is_worker_lost
+from bnb.node import Decision, Node, Outcome
+from bnb.packing import pack
+from bnb.search import Search
+from bnb.statistics import Usage
+from bnb.team.helper import Report, Task, dismiss, every_other, work_shift
+
+_PARCEL = 32  # nodes that change hands at a time
+_LAG = 0.2  # a worker whose least bound is this share of the gap above the tree's gets better nodes
+
+
+@dataclass(eq=False)
+class _Lane:
+    """What the leader knows of one helper."""
+
+    number: int
+    executor: Executor
+    nodes: dict[int, Node] = field(default_factory=dict)
+    """Its open nodes, by the id that it knows them by."""
+    turn: int = 0
+    objective: float = inf
+    bound: float = inf
+    future: Future[Report | None] | None = None
+
+
+class Team:
+    """An observer that shares the search with a helper on each of `executors`. Each must keep to one process.
+
+    A lent node stays open here until its helper reports, so the bound is valid whatever becomes of the helper; the
+    nodes of a lost one are searched again. Other observers see remote nodes being closed, but not being bounded.
+    `recipe` is as in `Task`. Helpers start after `delay` seconds, since a search that is done by then needs none.
+    """
+
+    def __init__(self, executors: Sequence[Executor], recipe: bytes, shift: float = 0.2, delay: float = 0.2) -> None:
+        self.shift, self.delay, self._recipe = shift, delay, recipe
+        self.usage = Usage("workers", "helpers")
+        """The shifts that were reported, their seconds, and the incumbents that they brought."""
+        self._lanes = [_Lane(number, executor) for number, executor in enumerate(executors, start=1)]
+        self._name, self._is_busy = uuid4().hex, False
+
+    def start(self, search: Search) -> None:
+        self._due, self._own_bound = search.clock.seconds() + self.delay, -inf
+
+    def node_bounded(self, node: Node, relaxation: Any, search: Search) -> None:
+        self._own_bound = min(self._own_bound, node.parent.bound if node.parent else -inf)
+
+    def next_node(self, search: Search) -> None:
+        if self._is_busy or (search.frontier.waiting and search.clock.seconds() < self._due):
+            return
+        self._is_busy = True  # a replay asks the observers, this one too, whether to go on
+        try:
+            self._exchange(search)
+            while search.frontier and not search.frontier.waiting and not search.should_stop():
+                wait([lane.future for lane in self._lanes if lane.future], 0.02, FIRST_COMPLETED)
+                self._exchange(search)
+        finally:
+            self._is_busy, self._due = False, search.clock.seconds() + 0.002
+
+    def finish(self, search: Search) -> None:
+        for lane in self._lanes:
+            if lane.turn:
+                lane.executor.submit(dismiss, self._name, lane.number)
+
+    def _exchange(self, search: Search) -> None:
+        for lane in list(self._lanes):
+            if lane.future and lane.future.done() and search.status is None:
+                self._receive(lane, lane.future, search)
+            if lane.future is None and lane in self._lanes and search.status is None:
+                self._send(lane, search)
+
+    def _send(self, lane: _Lane, search: Search) -> None:
+        """Nodes move between the leader and a helper when either has few, or only poor ones."""
+        poor = search.bound + _LAG * (search.cutoff - search.bound)
+        waiting, held = search.frontier.waiting, len(lane.nodes)
+        is_needy = (held < _PARCEL and 2 * held < waiting) or lane.bound > poor >= self._own_bound
+        lent = every_other(search, _PARCEL) if lane.turn and is_needy else []
+        if lane.turn and not lent and not held:
+            return
+        must_give = not is_needy and (waiting < min(_PARCEL, held / 2) or inf > self._own_bound > poor >= lane.bound)
+        lane.nodes |= {node.id: node for node in lent}
+        news = search.incumbent.solution if search.incumbent and search.objective < lane.objective else None
+        # Short shifts, for as long as some worker may soon have nothing to do.
+        seconds = self.shift / 10 if min(waiting, len(lane.nodes)) < _PARCEL / 4 else self.shift
+        recipe = None if lane.turn else self._recipe
+        task = Task(
+            self._name, lane.number, lane.turn, recipe, pack(lent), news, search.nodes, seconds, must_give * _PARCEL
+        )
+        lane.future, lane.turn, lane.objective = lane.executor.submit(work_shift, task), lane.turn + 1, search.objective
+        self._own_bound = inf  # from here on, the least bound that the leader has worked at
+
+    def _receive(self, lane: _Lane, future: Future[Report | None], search: Search) -> None:
+        lane.future = None
+        try:
+            report = future.result()
+        except (Exception, CancelledError) as error:
+            if not is_worker_lost(error):
+                raise
+            report = None
+            self._lanes.remove(lane)
+        if report is None:
+            for node in lane.nodes.values():
+                search.frontier.put_back(node)
+            lane.nodes, lane.turn, lane.objective, lane.bound = {}, 0, inf, inf
+        else:
+            self._replay(lane, report, search)
+
+    def _replay(self, lane: _Lane, report: Report, search: Search) -> None:
+        """The tree is whole after each node, so a limit can end the search in the middle of a report."""
+        frontier, lane.bound = search.frontier, report.bound
+        self.usage.calls, self.usage.seconds = self.usage.calls + 1, self.usage.seconds + report.seconds
+        if report.found:
+            solution, source, finder = report.found
+            search.node = lane.nodes.get(finder) or next(iter(lane.nodes.values()))
+            self.usage.solutions += search.offer(solution, source)
+            lane.objective = min(lane.objective, search.problem.evaluate(solution))
+        search.dropped = min(search.dropped, report.dropped)
+        for number, bound, outcome, was_bounded, born in report.closed:
+            if search.should_end():
+                return
+            node = lane.nodes.pop(number)
+            if was_bounded:
+                search.nodes = node.order = search.nodes + 1
+            frontier.raise_bound(node, bound)
+            for child, decision, child_bound, estimate in born:
+                lane.nodes[child] = Node(
+                    search.created, node, Decision(*decision), node.depth + 1, child_bound, estimate
+                )
+                search.created += 1
+                frontier.hold([lane.nodes[child]])
+            search.close(node, Outcome(outcome))
+        for number in report.given_back:
+            frontier.put_back(lane.nodes.pop(number))

@@ -1,0 +1,108 @@
+"""Tables 1 to 4 of Molina, Santos, Toledo and de Araujo, "An approach using Lagrangian/surrogate relaxation for
+lot-sizing with transportation costs".
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from experiments.measures import mean
+from experiments.peers import Limits
+from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge
+from experiments.runner import plan_jobs
+from experiments.runs import Run
+from experiments.tables import Table, fixed, significant
+from heuristics import MOLINA, LagrangianHeuristic
+from instances import Instance
+from instances.generators import molina, van_norden_van_de_velde
+
+# For each table, by group and then holding cost or capacity: the Lagrangian heuristic's Gap and seconds, and the
+# Lagrangian/surrogate one's.
+_PUBLISHED: dict[str, dict[tuple[int, Any], tuple[float, ...]]] = {
+    "Table 1: no capacity": {
+        (1, 1): (0.99, 0.08, 0.99, 0.21),
+        (1, 3): (0.81, 0.09, 0.71, 0.22),
+        (2, 1): (1.05, 0.08, 1.06, 0.21),
+        (2, 3): (0.96, 0.08, 0.92, 0.21),
+        (3, 1): (1.04, 0.09, 1.04, 0.22),
+        (3, 3): (0.75, 0.11, 0.71, 0.24),
+        (4, 1): (1.11, 0.09, 1.12, 0.22),
+        (4, 3): (0.93, 0.10, 0.92, 0.23),
+    },
+    "Table 2: holding costs": {
+        (3, 0): (2.75, 0.15, 2.70, 0.30),
+        (3, 0.5): (1.12, 0.10, 1.07, 0.23),
+        (3, 1): (1.04, 0.09, 1.04, 0.22),
+        (3, 2): (0.86, 0.09, 0.86, 0.23),
+        (3, 3): (0.75, 0.11, 0.71, 0.23),
+        (3, 5): (0.78, 0.11, 0.72, 0.24),
+        (3, 10): (0.78, 0.11, 0.59, 0.24),
+    },
+    "Table 3: tight capacity": {
+        (1, "tight"): (30.63, 16.89, 28.69, 17.50),
+        (2, "tight"): (25.82, 14.21, 24.87, 14.82),
+        (3, "tight"): (31.23, 16.31, 29.47, 16.78),
+        (4, "tight"): (26.48, 14.27, 25.50, 14.88),
+    },
+    "Table 4: normal capacity": {
+        (1, "normal"): (22.12, 10.81, 21.48, 12.13),
+        (2, "normal"): (22.28, 10.22, 22.13, 11.01),
+        (3, "normal"): (22.92, 10.78, 22.23, 11.98),
+        (4, "normal"): (22.93, 10.23, 22.76, 11.06),
+    },
+}
+_MIXES: tuple[Any, ...] = tuple(product((1, 3), (5, 10, 50), ("low", "high")))  # holding, backlog factor, setup time
+_METHODS = {"Lagrangian": replace(MOLINA, searches=0), "surrogate": MOLINA}
+
+
+def study(scope: Scope) -> Study:
+    """100 instances per row, and 1,200 with capacity. The quick form has one, of 8 items, for every third row."""
+    limits, cells = (
+        Limits(time_limit=scope.seconds(10, 0.2)),
+        list({cell: 0 for rows in _PUBLISHED.values() for cell in rows}),
+    )
+    drawn = {cell: _draw(*cell, scope) for cell in (cells[::3] if scope.quick else cells)}
+    cases = {instance.name: instance for instances in drawn.values() for instance in instances}
+    methods = {
+        name: {"preset": "heuristic", "heuristics": [LagrangianHeuristic(paper)]} for name, paper in _METHODS.items()
+    }
+
+    def tables(runs: Sequence[Run]) -> list[Table]:
+        known = knowledge(runs)
+        groups = {cell: [known[instance.name] for instance in instances] for cell, instances in drawn.items()}
+        return [_table(title, groups, OURS.format(limits.time_limit)) for title in _PUBLISHED]
+
+    return Study(plan_jobs(cases, methods, [0], Limits()) + plan_jobs(cases, ["default"], [0], limits), tables)
+
+
+def _draw(group: int, level: Any, scope: Scope) -> list[Instance]:
+    items = 8 if scope.quick else 20
+    if not isinstance(level, str):
+        seeds = range(scope.sample_size(100))
+        return [van_norden_van_de_velde(items, group=group, holding_cost=level, seed=seed) for seed in seeds]
+    mixes = ((seed, _MIXES[(5 * seed + group) % len(_MIXES)]) for seed in range(scope.sample_size(1200)))
+    capacity: Any = level
+    return [
+        molina(
+            items, group=group, capacity=capacity, holding_cost=holding, backlog_factor=late, setup_time=time, seed=seed
+        )
+        for seed, (holding, late, time) in mixes
+    ]
+
+
+def _table(title: str, groups: dict[tuple[int, Any], list[Known]], note: str) -> Table:
+    rows = []
+    for (group, level), theirs in _PUBLISHED[title].items():
+        if cases := groups.get((group, level)):
+            rows.append([f"group {group}" + ("" if isinstance(level, str) else f", h = {level:g}")])
+            for method, gap, seconds in zip(_METHODS, theirs[::2], theirs[1::2], strict=True):
+                runs = [(known.runs[method][0], known) for known in cases]
+                rows[-1] += [fixed(mean(above(run.objective, run.bound) for run, _ in runs), 2), fixed(gap, 2)]
+                rows[-1] += [significant(mean(run.seconds for run, _ in runs)), fixed(seconds, 2)]
+                rows[-1].append(fixed(mean(above(run.objective, known.bound) for run, known in runs), 2))
+            planned = sum(all(known.runs[method][0].objective is not None for method in _METHODS) for known in cases)
+            rows[-1] += [str(planned), f"{sum(known.is_proved for known in cases)} of {len(cases)}"]
+    names = ("{} Gap", "paper", "seconds", "paper", "above optimum")
+    header = ["instances", *(name.format(method) for method in _METHODS for name in names), "with a plan", "proved"]
+    return Table(f"Molina et al., {title}", header, rows, notes=["Gap is 100 (UB - LB) / LB.", note])

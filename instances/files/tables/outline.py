@@ -1,0 +1,125 @@
+"""The parts of a planner's table: its header, and the role of each row and column."""
+
+from typing import NamedTuple
+
+from instances.errors import InputError, shown
+from instances.files.numbers import is_number
+from instances.files.tables import names
+from instances.files.tables.periods import odd_one_out, pattern
+from instances.files.tables.sheet import Sheet
+
+MOST_TITLE_ROWS = 100
+
+
+class Outline(NamedTuple):
+    """Positions in the sheet. Totals are still among the items and the periods."""
+
+    header: int
+    item_column: int
+    fields: dict[str, int]
+    periods: list[int]
+    items: list[int]
+    capacity: int | None
+
+
+def find_header(sheet: Sheet) -> int | None:
+    """The row that names most fields, if one names any beside other cells; `holding_cost` counts for many."""
+    best, most = None, 0
+    for row in range(min(len(sheet.rows), MOST_TITLE_ROWS)):
+        cells = [cell for cell in sheet.rows[row] if cell != ""]
+        fields = {names.field_named(cell) for cell in cells if isinstance(cell, str) and len(cell) > 7}
+        fields |= {
+            "?" for cell in cells[1:50] if isinstance(cell, str) and names.field_resembled(cell) == "holding_cost"
+        }
+        score = len(fields - {None, "capacity"}) + 10 * ("holding_cost" in fields)
+        if len(cells) > 1 and score > most:
+            best, most = row, score
+    return best
+
+
+def outline(sheet: Sheet, header: int) -> Outline:
+    """Raises `InputError` for a row or a column that has no clear role."""
+    body = list(sheet.filled_rows(header + 1))
+    item_column, fields, periods = _columns(sheet, header, body)
+    items, capacities, width = [], [], max([item_column, *fields.values(), *periods]) + 1
+    for row in [*(row for row in sheet.filled_rows() if row < header), *body]:
+        name, place = sheet.text(row, item_column), sheet.place(row, item_column)
+        has_values = any(sheet.cell(row, column) != "" for column in (*fields.values(), *periods))
+        if (field := names.field_named(name)) == "capacity":
+            capacities.append(row)
+        elif row < header:
+            if name and fields and all(is_number(sheet.text(row, column)) for column in fields.values()):
+                raise InputError(f"{place}: {shown(name)} looks like an item, but stands above the header")
+            continue
+        elif not name and row == body[0] and not any(is_number(sheet.text(row, at)) for at in range(width)):
+            sheet.notes.append(f"left out row {row + 1}, which holds units")
+            continue
+        elif field and has_values:
+            raise InputError(f"{place}: {field} is a field, so it needs a column; only capacity has a row")
+        elif fields and not has_values and sum(map(name.count, ",;\t")) < len(periods):
+            sheet.notes.append(f"left out row {row + 1}, which holds no numbers")
+            continue
+        else:
+            items.append(row)
+        if sheet.title is None and len(sheet.rows[row]) < width and not names.is_total(name):
+            cause = f"the row has {len(sheet.rows[row])} cells, but the header has {width}"
+            raise InputError(f"{place}: {cause}; a cell is missing, or the file is cut off")
+    if len(capacities) > 1:
+        raise InputError(f"{sheet.place(capacities[1], item_column)}: a second capacity row; machines need a workbook")
+    if not items or not periods:
+        missing = "period columns beside the fields" if items else "item rows below the header"
+        raise InputError(f"{sheet.place(header, item_column)}: there are no {missing}")
+    return Outline(header, item_column, fields, periods, items, capacities[0] if capacities else None)
+
+
+def check_period_names(sheet: Sheet, header: int, columns: list[int]) -> None:
+    """Refuse a column that is more likely a misspelt or unknown field than a period."""
+    unforced = [column for column in columns if names.forced(sheet.text(header, column)) is None]
+    labels = [sheet.text(header, column) for column in unforced]
+    odd = odd_one_out(labels) if labels else None
+    for position, (column, label) in enumerate(zip(unforced, labels, strict=True)):
+        if (field := names.field_resembled(label)) or position == odd:
+            hint = f"did you mean {field!r}?" if field else "it is unlike the other periods"
+            raise InputError(
+                f"{sheet.place(header, column)}: unknown field {shown(label)} ({hint}); "
+                "correct or remove the column, or if it is a period, write period: before its name"
+            )
+
+
+def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str, int], list[int]]:
+    used = {column for row in (header, *body) for column, cell in enumerate(sheet.rows[row]) if cell != ""}
+    titles = {column: sheet.text(header, column) for column in sorted(used)}
+    words = {column: names.squeezed(title) for column, title in titles.items() if names.forced(title) is None}
+    named = (column for word in names.ITEM_WORDS for column in words if words[column] == word)
+    item_column = next(named, min(used))
+    if names.field_named(titles[item_column]) not in (None, "demand"):
+        raise InputError(f"{sheet.place(header, item_column)}: the items' names must come first, or be headed 'item'")
+    fields: dict[str, int] = {}
+    periods = []
+    for column, title in titles.items():
+        place, field = sheet.place(header, column), names.field_named(title)
+        if column == item_column:
+            continue
+        if field in fields:
+            raise InputError(f"{place}: the field {field} has two columns")
+        if field:
+            fields[field] = column
+        elif column in words and not pattern(title) and _is_decoration(sheet, words[column], column, body):
+            sheet.notes.append(f"left out column {column + 1}, {shown(title)}")
+        elif title:
+            periods.append(column)
+        else:
+            row = next(row for row in body if sheet.cell(row, column) != "")
+            raise InputError(
+                f"{sheet.place(row, column)}: {shown(sheet.text(row, column))} is in a column with no header"
+            )
+    return item_column, fields, periods
+
+
+def _is_decoration(sheet: Sheet, word: str, column: int, body: list[int]) -> bool:
+    """Whether a column holds only remarks, or the rows' running numbers."""
+    cells = [text for row in body if (text := sheet.text(row, column))]
+    if word in (*names.REMARK_WORDS, *names.ITEM_WORDS):
+        return not any(map(is_number, cells))
+    is_count = any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+    return is_count and word in ("", "no", "nr", "id", "index", "row") and column == 0

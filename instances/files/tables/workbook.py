@@ -1,0 +1,126 @@
+"""The workbook with one sheet per field, which holds any instance.
+
+The sheet `lotbound` has the format, version, model and name. Each other sheet has a header, a first column for each
+leading axis, and then either a column per position on the last axis, or one column `value`.
+"""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from instances.errors import InputError, shown, unknown
+from instances.fields import AXIS_NAMES, compact
+from instances.files.json_document import check_version
+from instances.files.tables import names
+from instances.files.tables.field_sheet import header_row, parse_field, used_columns
+from instances.files.tables.outline import find_header, outline
+from instances.files.tables.planner import labels_of, parse_table, spelt_labels, table_values
+from instances.files.tables.sheet import Sheet
+from instances.limits import check_size
+from instances.models import MODELS, Instance
+
+FORMAT, VERSION = "lotbound-workbook", 1
+
+
+def parse_workbook(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[Instance, list[str]]:
+    """The instance in a workbook of either kind, and notes on how it was read."""
+    filled = [sheet for sheet in sheets if next(sheet.filled_rows(), None) is not None]
+    by_field = [sheet for sheet in filled if names.field_named(sheet.title or "")]
+    tables = [sheet for sheet in filled if find_header(sheet) is not None and sheet.title != "lotbound"]
+    if chosen is not None:
+        tables = [sheet for sheet in sheets if sheet.title == chosen]
+        if not tables:
+            raise unknown("sheet", chosen, (sheet.title or "" for sheet in sheets))
+    elif len(by_field) > 1 or (by_field and by_field != tables):
+        instance = _parse_fields(filled, name)
+        return instance, ["a sheet per field", *dict.fromkeys(note for sheet in filled for note in sheet.notes)]
+    if len(tables) != 1:
+        titles = ", ".join(shown(sheet.title) for sheet in tables)
+        many = f"several sheets hold a table ({titles}); choose one with --sheet"
+        raise InputError(many if tables else "no sheet is called demand, or has a header that names holding_cost")
+    return parse_table(tables[0], name), [f"the table on sheet {shown(tables[0].title)}", *tables[0].notes]
+
+
+def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]:
+    """The sheets that hold `instance`. With `force`, every label is marked as one."""
+    about = {"format": FORMAT, "version": float(VERSION), "model": instance.model}
+    sheets: dict[str, list[list[Any]]] = {"lotbound": [list(pair) for pair in about.items()]}
+    sheets["lotbound"].append(["name", names.spelt("name", instance.name, False)])
+    if instance.machines and "j" not in instance.plan_axes:
+        sheets["lotbound"].append(["machine", names.spelt("machine", instance.machines[0], False)])
+    labels = {axis: spelt_labels(instance, axis, AXIS_NAMES[axis], force) for axis in instance.sizes}
+    for field in instance.fields:
+        if (value := getattr(instance, field.name)) is not None:
+            least = 2 if field.name == "demand" else int(field.name in instance.sized_by.values())
+            array = compact(np.asarray(value, dtype=float), least)
+            is_wide = array.ndim == len(field.axes) > 1
+            leading = field.axes[: array.ndim - is_wide]
+            header = [*(AXIS_NAMES[axis] for axis in leading), *(labels[field.axes[-1]] if is_wide else ["value"])]
+            body = array.reshape(-1, len(header) - len(leading)).tolist()
+            keys = product(*(labels[axis] for axis in leading))
+            sheets[field.name] = [header, *([*key, *cells] for key, cells in zip(keys, body, strict=True))]
+    return sheets
+
+
+def _parse_fields(sheets: list[Sheet], name: str) -> Instance:
+    fields: dict[str, Sheet] = {}
+    about: dict[str, Any] = {}
+    for sheet in sheets:
+        title = sheet.title or ""
+        if field := names.field_named(title):
+            if fields.setdefault(field, sheet) is not sheet:
+                raise InputError(f"sheet {shown(title)}: the field {field} has two sheets")
+        elif names.squeezed(title) == "lotbound":
+            about = {names.squeezed(sheet.text(row, 0)): sheet.text(row, 1) for row in sheet.filled_rows()}
+            check_version(about | {"version": _whole(about.get("version"))}, FORMAT, VERSION)
+        elif field := names.field_resembled(title):
+            raise InputError(f"sheet {shown(title)}: unknown field (did you mean {field!r}?); correct or remove it")
+        else:
+            sheet.notes.append(f"left out the sheet {shown(title)}")
+    if "demand" not in fields:
+        raise InputError("demand: this field is required, but no sheet has its name")
+    model = _model(about.get("model"), fields)
+    demand = fields.pop("demand")
+    parts = outline(demand, header_row(demand))
+    if parts.fields or parts.capacity is not None:
+        raise InputError(f"sheet {shown(demand.title)}: holds other fields too; give each a sheet, or use --sheet")
+    values: dict[str, Any] = table_values(demand, parts) | {"name": names.label_in(about.get("name", name))}
+    values |= {"machines": [names.label_in(about["machine"])]} if "machine" in about else {}
+    sizes = zip("it", ("items", "periods"), values["demand"].shape, strict=True)
+    labels = {axis: values[key] or _counted(size) for axis, key, size in sizes}
+    for axis, field in model.sized_by.items():
+        if field not in fields:
+            raise InputError(f"{field}: this field is required, but no sheet has its name")
+        sheet = fields[field]
+        rows, column = list(sheet.filled_rows(header_row(sheet) + 1)), used_columns(sheet)[0]
+        found = labels_of(sheet, [(row, column) for row in rows], AXIS_NAMES[axis])
+        labels[axis] = found or _counted(len(rows))
+        values |= {"machines": found} if axis == "j" else {}
+    check_size(len(labels["i"]), len(labels.get("j", "1")), len(labels["t"]))
+    known = {field.name: field for field in model.fields}
+    for field, sheet in fields.items():
+        if field not in known:
+            raise unknown(f"{model.model} field", field, known)
+        values[field] = parse_field(sheet, known[field], labels)
+    return model(**values)
+
+
+def _model(declared: str | None, fields: dict[str, Sheet]) -> type[Instance]:
+    if declared is not None:
+        if declared.lower() not in MODELS:
+            raise unknown("model", declared, MODELS)
+        return MODELS[declared.lower()]
+    if "capacity" in fields:
+        sheet = fields["capacity"]
+        if names.squeezed(sheet.text(header_row(sheet), used_columns(sheet)[0])) == "machine":
+            return MODELS["parallel"]
+    return max(MODELS.values(), key=lambda model: sum(field.name in fields for field in model.fields))
+
+
+def _counted(size: int) -> list[str]:
+    return [str(number + 1) for number in range(size)]
+
+
+def _whole(text: str | None) -> object:
+    return int(text) if text and text.isascii() and text.isdigit() and len(text) < 10 else text

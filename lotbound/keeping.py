@@ -1,0 +1,54 @@
+"""A search's checkpoint and tree record, for a lot-sizing instance."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, NamedTuple
+
+from bnb import Checkpoint, TreeFileError, TreeRecorder
+from instances import InputError, Instance, Plan
+from instances.files.disk import PathLike, check_outputs
+from instances.files.json_result import plan_from_dict
+
+
+class Keepers(NamedTuple):
+    """The two observers, in the order that they must have. Either may be absent."""
+
+    checkpoint: Checkpoint | None
+    recorder: TreeRecorder | None
+
+    def warnings(self) -> list[str]:
+        return [keeper.failure for keeper in self if keeper and keeper.failure]
+
+
+@contextmanager
+def keeping(
+    instance: Instance, checkpoint: PathLike | None, interval: float, tree: PathLike | None, settings: dict[str, Any]
+) -> Iterator[Keepers]:
+    """Inside this block, a file that cannot be used raises `InputError`."""
+    check_outputs(None, checkpoint, tree)
+    saver = recorder = None
+    try:
+        if checkpoint is not None:
+            saver = Checkpoint(checkpoint, instance.fingerprint(), _encode, partial(_decode, instance), interval)
+        if tree is not None:
+            about = {"name": instance.name, "model": instance.model, "identity": instance.fingerprint()}
+            recorder = TreeRecorder(tree, about | {"settings": settings})
+        if saver and recorder:
+            saver.before_saving = recorder.flush
+        yield Keepers(saver, recorder)
+    except TreeFileError as error:
+        raise InputError(str(error)) from None
+    finally:
+        if recorder:
+            recorder.flush()
+            recorder.close()
+
+
+def _encode(plan: Plan) -> dict[str, Any]:
+    return {name: array.tolist() for name, array in vars(plan).items() if array is not None}
+
+
+def _decode(instance: Instance, data: object) -> Plan:
+    plan = plan_from_dict(instance, data)
+    return Plan(plan.production, plan.setup > 0, plan.shortage)

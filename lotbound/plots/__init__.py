@@ -1,0 +1,21 @@
+"""Pictures. Each function draws on the axes that it is given, or on new ones, and returns them."""
+
+from bnb.plots import plot_progress, plot_tree, plot_trees
+from lotbound.plots.convergence import plot_convergence
+from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
+from lotbound.plots.load import plot_load
+from lotbound.plots.plan import plot_plan
+from lotbound.plots.stock import plot_stock
+
+__all__ = [
+    "plot_containers",
+    "plot_convergence",
+    "plot_cost_curve",
+    "plot_deficits",
+    "plot_load",
+    "plot_plan",
+    "plot_progress",
+    "plot_stock",
+    "plot_tree",
+    "plot_trees",
+]

@@ -1,0 +1,34 @@
+"""A whole plan on one page."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+
+from bnb.palette import legible
+from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
+from lotbound.plots.load import plot_load
+from lotbound.plots.stock import plot_stock
+from lotbound.plots.view import PlanView, Source
+
+_EXTRAS = {"deficit": plot_deficits, "containers": plot_containers, "resource_cost": plot_cost_curve}
+_MOST_MACHINES = 20
+
+
+def plot_plan(result: Source, axes: Sequence[Axes] | None = None) -> list[Axes]:
+    """The load of each machine (up to 20), the stock, and the model's own picture, each on its own axes."""
+    plan = PlanView(result)
+    machines = min(len(plan.array("load", (-1, plan.periods))), _MOST_MACHINES)
+    panels: list[Callable[[Any, Axes], Axes]] = [partial(plot_load, machine=machine) for machine in range(machines)]
+    panels += [plot_stock, *(panel for series, panel in _EXTRAS.items() if series in plan)]
+    if axes is None:
+        columns = 1 if len(panels) <= 3 else 2
+        rows = -(-len(panels) // columns)
+        figure = plt.figure(figsize=(8 * columns, 3 * rows + 0.4), layout="constrained")
+        figure.suptitle(
+            legible(f"{plan.data.get('name') or 'plan'}: {plan.data.get('status')}")[:100], parse_math=False
+        )
+        axes = [figure.add_subplot(rows, columns, position + 1) for position in range(len(panels))]
+    return [panel(plan, ax) for panel, ax in zip(panels, axes, strict=True)]

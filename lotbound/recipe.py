@@ -1,0 +1,45 @@
+"""All that it takes to build one search, here or in a worker."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from bnb import Search
+from bnb.clock import Clock
+from instances import Instance
+from lotbound.models import MODELS
+from lotbound.presets import Strategy, assemble
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`choices` are the arguments of `assemble`, and `memory` is in bytes."""
+
+    instance: Instance
+    choices: dict[str, Any]
+    gap: float
+    seed: int
+    memory: float
+
+    def strategy(self) -> Strategy:
+        return assemble(MODELS[self.instance.model], **self.choices)
+
+    def search(self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0) -> Search:
+        problem = MODELS[self.instance.model].problem(self.instance)
+        return Search(
+            problem,
+            strategy.bounding,
+            strategy.branching,
+            strategy.selection,
+            seeds=strategy.seeds,
+            heuristics=strategy.heuristics,
+            observers=[*strategy.observers, *observers],
+            gap=self.gap,
+            max_open_nodes=strategy.share_memory(problem, self.memory),
+            seed=self.seed + 1000 * lane,
+            clock=clock,
+        )
+
+    def __call__(self, lane: int, observers: Sequence[object]) -> Search:
+        """The search of a team's helper."""
+        return self.search(self.strategy(), observers, Clock(), lane)

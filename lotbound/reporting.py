@@ -1,0 +1,45 @@
+"""From a finished search to a `Result`."""
+
+from dataclasses import asdict
+from typing import Any
+
+from bnb import Search, Status, Usage
+from bnb.trace import finite
+from instances import Instance, first_overload
+from lotbound.result import Result
+
+
+def report(
+    search: Search, usages: list[Usage], history: list[Any], settings: dict[str, Any], warnings: list[str]
+) -> Result:
+    instance, incumbent = search.problem.instance, search.incumbent
+    return Result(
+        instance=instance,
+        status=str(search.status),
+        objective=finite(search.objective),
+        bound=finite(search.bound),
+        gap=finite(search.gap),
+        root_bound=finite(search.root_bound),
+        nodes=search.nodes,
+        seconds=search.clock.seconds(),
+        plan=incumbent.solution if incumbent else None,
+        message=_message(instance, search),
+        found_by=incumbent.source if incumbent else None,
+        statistics=[asdict(usage) for usage in usages],
+        history=history,
+        settings=settings,
+        warnings=warnings,
+    )
+
+
+def _message(instance: Instance, search: Search) -> str:
+    if search.status is Status.OPTIMAL:
+        return f"The plan is proven to be within {100 * search.gap_limit:g}% of the optimum."
+    if search.status is Status.INFEASIBLE:
+        cause = first_overload(instance) or "the search ruled out every choice of setups"
+        return f"No plan exists: {cause}."
+    found = "with a plan that is not proven optimal" if search.incumbent else "before any plan was found"
+    if not search.frontier:
+        return f"The bounding could not close a node with every decision made, so the search ended {found}."
+    cause = "It was interrupted" if search.status is Status.INTERRUPTED else f"The {search.status} was reached"
+    return f"{cause.replace('_', ' ')} {found}."

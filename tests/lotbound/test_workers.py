@@ -1,0 +1,68 @@
+import os
+import signal
+import time
+
+import networkx as nx
+import pytest
+
+import bnb
+import lotbound
+from tests.irregular import MODELS
+from tests.support import assert_consistent, assert_optimal, branching_case
+
+
+def slow_leader(crash_marker=None):
+    """A branching rule that dawdles in this process, so that a small tree is shared. Elsewhere it may crash, once."""
+    leader = os.getpid()
+
+    class SlowLeader(bnb.MostFractional):
+        calls = 0
+
+        def branch(self, node, relaxation, search):
+            self.calls += 1
+            if os.getpid() == leader:
+                time.sleep(0.4 if node.depth < 12 and self.calls < 40 else 0)
+            elif crash_marker and self.calls > 2 and not crash_marker.exists():
+                crash_marker.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+            return super().branch(node, relaxation, search)
+
+    return {"branching": SlowLeader(), "heuristics": [], "selection": "breadth-first"}
+
+
+def assert_whole(path, result):
+    tree = bnb.read_tree(path)
+    assert sorted(tree.nodes) == list(range(len(tree.nodes)))
+    assert nx.is_arborescence(tree.to_networkx())
+    assert sum(node.order is not None for node in tree.nodes.values()) == result.nodes
+    assert result.statistics[-1]["calls"] > 1
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_two_workers_prove_the_optimum_and_record_one_tree(tmp_path, model):
+    instance, best = branching_case(model)
+    lotbound.solve(instance)  # compiles
+    result = lotbound.solve(instance, workers=2, tree=tmp_path / "tree.jsonl", **slow_leader())
+    assert_optimal(result, best)
+    assert_whole(tmp_path / "tree.jsonl", result)
+
+
+def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
+    instance, best = branching_case("parallel")
+    files = {"checkpoint": tmp_path / "saved", "tree": tmp_path / "tree.jsonl"}
+    part = lotbound.solve(instance, bounding="network", workers=3, node_limit=100, **files, **slow_leader())
+    assert (part.status, part.nodes) == ("node_limit", 100)
+    assert_consistent(part, best, best)
+    assert_whole(files["tree"], part)
+    assert_optimal(lotbound.solve(instance, **files), best)
+
+
+@pytest.mark.parametrize("on_dask", [False, True])
+def test_a_lost_workers_nodes_are_searched_again(tmp_path, request, on_dask):
+    instance, best = branching_case("parallel")
+    where = {"scheduler": request.getfixturevalue("cluster")} if on_dask else {"workers": 2}
+    options = slow_leader(tmp_path / "crashed") | where
+    result = lotbound.solve(instance, bounding="network", tree=tmp_path / "tree.jsonl", **options)
+    assert (tmp_path / "crashed").exists()
+    assert_optimal(result, best)
+    assert_whole(tmp_path / "tree.jsonl", result)
