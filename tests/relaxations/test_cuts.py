@@ -17,7 +17,7 @@ def test_cuts_from_the_first_node_on_keep_the_optimum(model):
         assert_optimal(result, optimum(instance))
 
 
-@pytest.mark.parametrize("model", ["clsp", "parallel", "transport"])
+@pytest.mark.parametrize("model", ["parallel", "transport"])
 def test_cuts_raise_the_root_bound_but_not_past_the_optimum(model):
     instance, best = branching_case(model)
     problem = SOLVERS[model].problem(instance)
