@@ -21,17 +21,16 @@ def make_children(node: Node, relaxation: Relaxation, choice: Split | int | None
 
     down, up = relaxation.sides(quantity, None if split.at is None else index(split.at))
     value = down.upper + 0.5 if relaxation.values is None else float(relaxation.values[quantity])
-    shifts = min(down.upper - value, 0.0), max(up.lower - value, 0.0)
-    up_first = shifts[1] <= -shifts[0] if split.up_first is None else split.up_first
-    children: list[Node] = []
-    for side in (1, 0) if up_first else (0, 1):
-        bound = max(node.bound, split.bounds[side])
-        estimate = max(bound, split.estimates[side]) if split.estimates else bound
-        decision, number = up if side else down, first_id + len(children)
-        children.append(
-            Node(number, node, decision, node.depth + 1, bound, estimate, relaxation.warm_start, shifts[side])
-        )
-    return children
+    fall, rise = value - down.upper, up.lower - value
+    up_first = rise <= fall if split.up_first is None else split.up_first
+    bound, depth, warm_start = node.bound, node.depth + 1, relaxation.warm_start
+    below = Node(first_id + bool(up_first), node, down, depth, bound, bound, warm_start, -fall if fall > 0 else 0.0)
+    above = Node(first_id + (not up_first), node, up, depth, bound, bound, warm_start, rise if rise > 0 else 0.0)
+    for child, proven, guess in zip((below, above), split.bounds, split.estimates or split.bounds, strict=False):
+        if proven > bound:
+            child.bound = proven
+        child.estimate = guess if guess > child.bound else child.bound
+    return [above, below] if up_first else [below, above]
 
 
 def fallback(relaxation: Relaxation) -> int | None:

@@ -77,7 +77,7 @@ class Relaxation:
         lower, upper = int(self.lower[quantity]), int(self.upper[quantity])
         if at is None:
             at = (lower + upper) // 2 if self.values is None else floor(self.values[quantity])
-        at = min(max(at, lower), upper - 1)
+        at = lower if at < lower else upper - 1 if at >= upper else at
         return Decision(quantity, lower, at), Decision(quantity, at + 1, upper)
 
 

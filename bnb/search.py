@@ -57,6 +57,7 @@ class Search:
         """The least bound of all that was closed without being branched."""
         self.nodes = 0
         """How many nodes have been bounded."""
+        self.probes = 0
         self.created = 0
         self.node: Node | None = None
         """The node in hand, or the last one."""
@@ -136,6 +137,7 @@ class Search:
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision) -> float:
         """A bound for the child that `decision` would make of `node`."""
+        self.probes += 1
         if hasattr(self.bounding, "probe"):
             return self.bounding.probe(node, relaxation, decision, self)
         child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)

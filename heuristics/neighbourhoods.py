@@ -12,6 +12,8 @@ from instances import Plan
 
 Mask = NDArray[np.bool_]
 
+_SMALL = 100  # quantities
+
 
 class Neighbourhoods:
     """Large-neighbourhood search, with three kinds of neighbourhood in turn.
@@ -19,12 +21,13 @@ class Neighbourhoods:
     They free the decisions on which the node's relaxation and the incumbent differ (RINS: Danna, Rothberg and
     Le Pape 2005), a window of periods, or a few items. A kind's size grows when its search ends within
     `nodes` nodes, and shrinks when it does not. The work is at most `effort` nodes per node of the main
-    tree, and less the longer it has found nothing.
+    tree, and less the longer it has found nothing. A larger problem gets up to four times the effort and
+    `patience`, since its tree is less likely to end, and then the plan is what counts.
     """
 
     name = "neighbourhoods"
 
-    def __init__(self, effort: float = 0.5, nodes: int = 60, patience: float = 10, first: int = 20) -> None:
+    def __init__(self, effort: float = 0.5, nodes: int = 60, patience: float = 5, first: int = 20) -> None:
         self.effort, self.nodes, self.patience, self.first = effort, nodes, patience, first
 
     def start(self, search: Search) -> None:
@@ -32,16 +35,16 @@ class Neighbourhoods:
         self._due, self._failures, self._turn = float(self.first), 0, 0
 
     def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if search.nodes < self._due or search.incumbent is None:
+        if _work(search) < self._due or search.incumbent is None:
             return None
         if self._subtrees is None:
             self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
             self._history = History(len(search.problem.lower))
-            self._sizes, self._due = [0.0, 4.0, 2.0], search.nodes
+            self._sizes, self._due = [0.0, 4.0, 2.0], _work(search)
         return self._improve(self._subtrees, relaxation, search)
 
     def _improve(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
-        while search.nodes >= self._due and search.incumbent and not search.should_stop():
+        while _work(search) >= self._due and search.incumbent and not search.should_stop():
             problem, spent, objective = search.problem, subtrees.nodes, search.objective
             kept = problem.quantities(search.incumbent.solution)
             kind, self._turn = self._turn % 3, self._turn + 1
@@ -59,7 +62,10 @@ class Neighbourhoods:
                 self._failures = 0
             else:
                 self._failures += 1
-                self._due += (subtrees.nodes - spent) * (1 + self._failures / self.patience) / self.effort
+                boost = min(max(len(kept) / _SMALL, 1.0), 4.0)
+                self._due += (
+                    (subtrees.nodes - spent) * (1 + self._failures / self.patience / boost) / self.effort / boost
+                )
 
     def _disagreement(self, kept: np.ndarray, relaxation: Relaxation) -> Mask:
         return np.abs(kept - (kept if relaxation.values is None else relaxation.values)) > 1e-6
@@ -74,3 +80,8 @@ class Neighbourhoods:
         items = search.problem.instance.shape[0]
         chosen = np.append(self._random.permutation(items) < size, True)
         return chosen[search.problem.item_of]
+
+
+def _work(search: Search) -> float:
+    """In nodes. A probe takes about half the time of one."""
+    return search.nodes + search.probes / 2

@@ -29,16 +29,18 @@ class History:
         if abs(shift) > 1e-6 and gain < inf:
             _record(self.gains, self.counts, quantity, shift, max(gain, 0.0))
 
-    def rank(self, relaxation: Relaxation, most: int) -> list[list[float]]:
-        """The `most` best fractional quantities: score, quantity, down and up gain, and observations."""
+    def rank(self, relaxation: Relaxation, trusted: float) -> tuple[list[list[float]], float]:
+        """Fractional quantities, best first, as score, quantity, down and up gain, and observations; and the sum of
+        each one's lesser gain. Of those with `trusted` observations only the best is listed: no other can win.
+        """
         if relaxation.values is None:
-            return []
-        values = np.ascontiguousarray(relaxation.values, dtype=np.float64)
+            return [], 0.0
+        values = np.ascontiguousarray(relaxation.values, np.float64)
         lower, upper = np.asarray(relaxation.lower, np.int32), np.asarray(relaxation.upper, np.int32)
         if not len(values) == len(lower) == len(upper) == len(self._candidates):
             raise ValueError(f"a relaxation needs one value and range per quantity ({len(self._candidates)})")
-        found = _score(self.gains, self.counts, values, lower, upper, self._candidates)
-        return sorted(self._candidates[:found].tolist(), reverse=True)[:most]
+        found, rounding = _score(self.gains, self.counts, values, lower, upper, trusted, self._candidates)
+        return sorted(self._candidates[:found].tolist(), reverse=True), rounding
 
 
 @step
@@ -64,17 +66,28 @@ def _mean_gain(gains: FloatArray, counts: FloatArray, quantity: int, side: int) 
 
 @kernel
 def _score(
-    gains: FloatArray, counts: FloatArray, values: FloatArray, lower: IntArray, upper: IntArray, out: FloatArray
-) -> int:
-    found = 0
+    gains: FloatArray,
+    counts: FloatArray,
+    values: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    trusted: float,
+    out: FloatArray,
+) -> tuple[int, float]:
+    found, best_trusted, rounding = 0, -1, 0.0
     for quantity in range(len(values)):
         fraction = values[quantity] - floor(values[quantity])
         if INTEGRALITY < fraction < 1 - INTEGRALITY and lower[quantity] < upper[quantity]:
             down = fraction * _mean_gain(gains, counts, quantity, DOWN)
             up = (1 - fraction) * _mean_gain(gains, counts, quantity, UP)
             # With no gain to go by, the negative score ranks by fractionality.
-            out[found, 0] = product_score(down, up) if down + up > 0 else -abs(fraction - 0.5)
-            out[found, 1], out[found, 2], out[found, 3] = quantity, down, up
-            out[found, 4] = min(counts[quantity, DOWN], counts[quantity, UP])
-            found += 1
-    return found
+            score = product_score(down, up) if down + up > 0 else -abs(fraction - 0.5)
+            observations, row = min(counts[quantity, DOWN], counts[quantity, UP]), found
+            rounding += min(down, up)
+            if observations >= trusted:
+                if best_trusted >= 0 and score < out[best_trusted, 0]:
+                    continue
+                row = best_trusted = found if best_trusted < 0 else best_trusted
+            out[row, 0], out[row, 1], out[row, 2], out[row, 3], out[row, 4] = score, quantity, down, up, observations
+            found += row == found
+    return found, rounding

@@ -16,7 +16,7 @@ class Reliability:
 
     name = "reliability"
 
-    def __init__(self, probes: float = 8, lookahead: int = 8, history: History | None = None) -> None:
+    def __init__(self, probes: float = 4, lookahead: int = 8, history: History | None = None) -> None:
         self.probes, self.lookahead = probes, lookahead
         self._shared_history = history
 
@@ -29,10 +29,10 @@ class Reliability:
             self.history.record(node.decision.quantity, node.shift, gain)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
-        candidates = self.history.rank(relaxation, most=100)
+        candidates, rounding = self.history.rank(relaxation, self.probes)
         best, best_score, misses = None, -inf, 0
-        for score, number, down, up, observations in candidates:
-            quantity, bounds = int(number), (-inf, -inf)
+        for score, number, down, up, observations in candidates[:100]:
+            quantity, bounds, others = int(number), (-inf, -inf), rounding - min(down, up)
             if observations < self.probes and not search.should_stop():
                 bounds = self._probe(node, relaxation, quantity, search)
                 if max(bounds) >= search.cutoff:
@@ -40,14 +40,14 @@ class Reliability:
                 down, up = max(bounds[0] - node.bound, 0.0), max(bounds[1] - node.bound, 0.0)
                 score = product_score(down, up)
             if score > best_score:
-                best, best_score, misses = (quantity, bounds, down, up), score, 0
+                best, best_score, misses = (quantity, bounds, down, up, others), score, 0
             elif (misses := misses + 1) >= self.lookahead:
                 break
         if best is None:
             return None
-        quantity, bounds, down, up = best
+        quantity, bounds, down, up, others = best
         # The estimate of Forrest, Hirst and Tomlin (1974): each other fraction is rounded the cheaper way.
-        rest = node.bound + sum([min(row[2], row[3]) for row in candidates if row[1] != quantity])
+        rest = node.bound + others
         return Split(quantity, None, bounds, (rest + down, rest + up), None if down == up else up < down)
 
     def _probe(self, node: Node, relaxation: Relaxation, quantity: int, search: Search) -> tuple[float, float]:
