@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 _ATTEMPTS = 3
+_ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # loky would take a growing tree for a leak, and restart
 
 
 class WorkerLostError(RuntimeError):
@@ -53,7 +54,9 @@ class LocalProcesses(Executor):
                     if self._is_closed:
                         break
                     if lane not in self._pools:
-                        self._pools[lane] = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),))
+                        self._pools[lane] = ProcessPoolExecutor(
+                            1, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT
+                        )
                     future = self._pools[lane].submit(function, *arguments, **options)
                 return future.result()
             except BrokenExecutor:

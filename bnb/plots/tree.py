@@ -56,8 +56,12 @@ def plot_tree(
 def _draw_nodes(ax: Axes, tree: Tree, places: dict[int, tuple[float, float]]) -> list[Line2D]:
     """Marks shrink as the tree grows, but the rare outcomes stay large enough to see. Returns the legend's keys."""
     is_large, scale = len(places) > _MOST_VECTORS, float(np.clip(10 / max(len(places), 1) ** 0.5, 0.07, 1.0))
-    edges = [(places[node.parent], places[node.id]) for node in tree.nodes.values() if node.parent is not None]
-    ax.add_collection(LineCollection(edges, colors="#BBBBBB", lw=max(scale, 0.2), zorder=1, rasterized=is_large))
+    below = [node for node in tree.nodes.values() if node.parent is not None]
+    edges = [(places[node.parent], places[node.id]) for node in below if node.parent is not None]
+    # Where edges cover the page, they carry the colours.
+    colours = [OUTCOMES[node.outcome] for node in below] if is_large else "#BBBBBB"
+    width, alpha = max(scale, 0.3), 0.35 if is_large else 1.0
+    ax.add_collection(LineCollection(edges, colors=colours, lw=width, alpha=alpha, zorder=1, rasterized=is_large))
     groups = {name: [places[node.id] for node in tree.nodes.values() if node.outcome == name] for name in OUTCOMES}
     keys = {}
     for outcome, points in sorted(groups.items(), key=lambda group: -len(group[1])):
