@@ -24,6 +24,7 @@ BRANCHINGS = _by_name(
     bnb.PseudoCost,
     bnb.Strong,
     bnb.Reliability,
+    relaxations.FeasibleFirst,
     relaxations.LargestSetupCost,
     relaxations.TaHybridBranching,
 )

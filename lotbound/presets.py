@@ -30,7 +30,12 @@ class Preset:
 
 PRESETS = {
     "default": Preset(
-        "exact-dual", "plunge", "reliability", ("brief-paper", "smoothing", "dive", "neighbourhoods"), True, cuts=True
+        "exact-dual",
+        "plunge",
+        "feasible-first",
+        ("brief-paper", "smoothing", "dive", "neighbourhoods"),
+        True,
+        cuts=True,
     ),
     "ta-lagrangian": Preset("subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False),
     "ta-network": Preset("network", "ta-hybrid", "largest-setup-cost", ("paper",), False),

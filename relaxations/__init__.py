@@ -3,6 +3,7 @@
 from relaxations.ascent import Schedule
 from relaxations.branching import LargestSetupCost, TaHybridBranching
 from relaxations.exact_dual import ExactDual
+from relaxations.feasible_first import FeasibleFirst
 from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.subgradient import Subgradient
@@ -10,6 +11,7 @@ from relaxations.surrogate import Surrogate
 
 __all__ = [
     "ExactDual",
+    "FeasibleFirst",
     "LargestSetupCost",
     "LotSizing",
     "NetworkBound",

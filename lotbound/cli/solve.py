@@ -27,7 +27,8 @@ def solve(
     branching: Annotated[
         str | None,
         Option(
-            help="most-fractional, pseudo-cost, strong, reliability, largest-setup-cost, ta-hybrid or module:Class."
+            help="most-fractional, pseudo-cost, strong, reliability, feasible-first, "
+            "largest-setup-cost, ta-hybrid or module:Class."
         ),
     ] = None,
     heuristics: Annotated[

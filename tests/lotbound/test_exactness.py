@@ -157,3 +157,10 @@ def test_the_published_presets_are_exact_and_mix_in_nothing_later(preset):
         "paper",
         "paper-smoothing",
     }
+
+
+def test_a_first_period_that_cannot_be_packed_is_proved_infeasible_in_a_small_tree():
+    instance = toledo_armentano_2007(4, 3, 6, setup_cost="high", seed=7)
+    names = ("demand", "holding_cost", "setup_cost", "unit_cost", "unit_time", "setup_time", "capacity")
+    assert optimum(instance.replace(**{name: getattr(instance, name)[..., :1] for name in names})) is None
+    assert lotbound.solve(instance, node_limit=10_000).status == "infeasible"
