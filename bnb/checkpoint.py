@@ -49,6 +49,7 @@ class Checkpoint:
         self.seconds: float = self._saved[0]["seconds"] if self._saved else 0.0
         """The work that the file stands for."""
         self.before_saving: Callable[[], None] = lambda: None
+        """Called before each save that a search could go on from."""
         self.failure: str | None = None
         """Why the last save failed. The search goes on without it."""
 
@@ -70,7 +71,8 @@ class Checkpoint:
 
     def save(self, search: Search) -> None:
         """Write a whole new file, and only then put it in the place of the old one."""
-        self.before_saving()
+        if search.frontier:
+            self.before_saving()
         incumbent = search.incumbent
         state = {
             "identity": self.identity,
@@ -85,7 +87,7 @@ class Checkpoint:
         }
         body = json.dumps(state).encode() + b"\n" + pack(search.frontier).tobytes()
         header = {"format": FORMAT, "version": VERSION, "sha256": hashlib.sha256(body).hexdigest()}
-        target = self.path.resolve()
+        target = Path(os.path.realpath(self.path))
         draft = target.with_name(f".{target.name[-100:]}.{os.getpid()}")
         try:
             with draft.open("wb") as file:

@@ -1,6 +1,7 @@
 """The instances of a comparison: objects, files, folders, patterns or generator families."""
 
 import inspect
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -48,17 +49,18 @@ def _expand(source: Source) -> Iterator[Instance]:
         yield source
         return
     path, (family, _, arguments) = Path(source), str(source).partition(":")
-    if path.is_dir():
+    exists = os.path.exists(path)  # unlike a Path's, this does not fail on a name that is too long
+    if exists and path.is_dir():
         files = [file for file in path.iterdir() if file.suffix.lower() in _SUFFIXES and file.is_file()]
         files = [file for file in files if file.suffix.lower() not in SEPARATORS or _names_holding_cost(file)]
         if not files:
             raise InputError(f"{source}: this folder holds no {', '.join(sorted(_SUFFIXES))} file")
         yield from map(read, sorted(files, key=_natural_order))
-    elif not path.exists() and (family in FAMILIES or "=" in arguments):
+    elif not exists and (family in FAMILIES or "=" in arguments):
         with located(source):
             yield from _generate(family, arguments)
     else:
-        matches = [] if path.exists() else sorted(glob(str(source)), key=_natural_order)
+        matches = [] if exists else sorted(glob(str(source)), key=_natural_order)
         yield from map(read, matches or [str(source)])
 
 
@@ -77,6 +79,8 @@ def _generate(family: str, text: str) -> Iterator[Instance]:
         key = key.replace("-", "_")
         if key not in parameters:
             raise unknown("argument", key, parameters)
+        if key in choices:
+            raise InputError(f"{key} is given twice; join its values with +")
         choices[key] = (
             [read(values)] if key == "base" else [one for value in values.split("+") for one in _values(value)]
         )

@@ -4,13 +4,26 @@ import json
 import os
 from dataclasses import asdict, fields
 from pathlib import Path
+from types import GenericAlias
+from typing import Any, cast, get_origin
 
-from experiments.runs import Run
+from experiments.runs import FAILED, Run
 from instances.errors import InputError, located
 from instances.files.disk import check_writable, write_text
 from instances.files.json_document import parse_document
 
 FORMAT, VERSION = "lotbound-runs", 1
+
+_OUTPUTS = (
+    "runs.csv",
+    "report.md",
+    "report.tex",
+    "profile-*.p??",
+    "table-[0-9].*",
+    "bench.csv",
+    "bench.md",
+    "bench.tex",
+)
 
 
 def read_journal(path: Path) -> list[Run]:
@@ -24,10 +37,22 @@ def read_journal(path: Path) -> list[Run]:
         runs, known = [], {field.name for field in fields(Run)}
         for number, line in enumerate(lines[:-1], start=2):
             try:
-                runs.append(Run(**{key: value for key, value in json.loads(line).items() if key in known}))
+                runs.append(_checked(Run(**{key: value for key, value in json.loads(line).items() if key in known})))
             except (ValueError, TypeError, AttributeError, RecursionError):
                 raise InputError(f"line {number}: not a run; the file is damaged") from None
         return runs
+
+
+def _checked(run: Run) -> Run:
+    """Raises `TypeError` for a field of the wrong kind."""
+    for field in fields(Run):
+        value, kind = getattr(run, field.name), cast(Any, field.type)
+        kind = kind | int if kind == float | None else get_origin(kind) if isinstance(kind, GenericAlias) else kind
+        if not isinstance(value, kind) or (
+            value is None and field.name in ("seconds", "nodes") and run.status not in FAILED
+        ):
+            raise TypeError(field.name)
+    return run
 
 
 def make_folder(folder: Path) -> None:
@@ -45,6 +70,10 @@ class Journal:
         make_folder(folder)
         check_writable(self.path)
         if not self.path.exists():
+            for taken in (path for pattern in _OUTPUTS for path in folder.glob(pattern)):
+                raise InputError(
+                    f"{taken}: is not from an earlier run, and would be overwritten; choose another folder"
+                )
             write_text(self.path, json.dumps({"format": FORMAT, "version": VERSION}) + "\n")
         self.runs = {run.key: run for run in read_journal(self.path)}
         content = self.path.read_bytes()

@@ -35,7 +35,7 @@ def keeping(
             about = {"name": instance.name, "model": instance.model, "identity": instance.fingerprint()}
             recorder = TreeRecorder(tree, about | {"settings": settings})
         if saver and recorder:
-            saver.before_saving = recorder.flush
+            saver.before_saving = recorder.flush  # so that the record on disk holds all that the checkpoint has closed
         yield Keepers(saver, recorder)
     except TreeFileError as error:
         raise InputError(str(error)) from None

@@ -55,5 +55,5 @@ def _bound(node: TreeNode) -> str:
 
 
 def _clock(seconds: float) -> str:
-    minutes, hundredths = divmod(int(100 * seconds), 6000)
+    minutes, hundredths = divmod(int(100 * min(seconds, 1e9)), 6000)
     return f"{minutes // 60:02}:{minutes % 60:02}:{hundredths // 100:02}.{hundredths % 100:02}"

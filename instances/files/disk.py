@@ -36,17 +36,17 @@ def check_writable(path: PathLike) -> None:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"{path}: cannot be written: it is read-only")
         if not _is_stream(target):
-            tempfile.TemporaryFile(dir=target.resolve().parent).close()
+            tempfile.TemporaryFile(dir=Path(os.path.realpath(target)).parent).close()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def check_outputs(source: PathLike | None, *outputs: PathLike | None) -> None:
     """Before any work, refuse outputs that cannot be written, or that would overwrite the input or each other."""
-    taken = [Path(source).resolve()] if source else []
+    taken = [os.path.realpath(source)] if source else []
     for path in (path for path in outputs if path is not None):
         check_writable(path)
-        if (target := Path(path).resolve()) in taken:
+        if (target := os.path.realpath(path)) in taken:
             raise InputError(f"{path}: is named twice, so writing it would lose data; choose another name")
         taken.append(target)
 
@@ -58,7 +58,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if _is_stream(Path(path)):
             yield Path(path)
             return
-        target = Path(path).resolve()
+        target = Path(os.path.realpath(path))
         draft = target.with_name(f".{os.getpid()}.{target.name[-100:]}")
         try:
             yield draft

@@ -1,6 +1,8 @@
 import csv
+import json
 import os
 import signal
+from contextlib import nullcontext
 
 import pytest
 
@@ -79,6 +81,20 @@ def test_a_mistake_is_reported_before_any_run(tmp_path, instances, strategy, mes
     with pytest.raises(lotbound.InputError, match=message):
         experiments.compare(instances, ["ta-network", strategy], out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_file_of_the_users_is_not_overwritten_and_a_damaged_journal_is_named(tmp_path):
+    (tmp_path / "report.md").write_text("mine")
+    with pytest.raises(lotbound.InputError, match="would be overwritten"):
+        experiments.compare(FAMILY, ["default"], out=tmp_path)
+    line = {"instance": "a", "model": "clsp", "items": 1, "machines": 1, "periods": 1, "strategy": "x", "seed": 0}
+    line |= {"status": "optimal", "seconds": 1, "nodes": 1}
+    for fault in ({}, {"objective": "x"}, {"seconds": None}, {"key": []}):
+        (tmp_path / "runs.jsonl").write_text(
+            '{"format": "lotbound-runs", "version": 1}\n' + json.dumps(line | fault) + "\n"
+        )
+        with pytest.raises(lotbound.InputError, match="line 2") if fault else nullcontext():
+            experiments.load(tmp_path)
 
 
 def test_the_command_writes_a_row_per_run_and_a_report(tmp_path):

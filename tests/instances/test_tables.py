@@ -145,6 +145,14 @@ def test_a_table_as_people_save_it_is_the_clean_one(reading, content):
         (with_column("Year", [1560, 110, 130]), "cell I1.*looks like a total"),
         (with_column("2027", [1560, 110, 130]), "cell I1"),
         ([*ROWS, ["unit_cost", "", "", "", 1, 2, 3, 4]], "cell A6.*needs a column"),
+        ([["Hours", *ROWS[4][1:]], *ROWS[:4]], "cell E1.*above the header"),
+        ([*ROWS[:4], ["Max capacity", 0, 0, 0, *ROWS[4][4:]]], "cell A5.*did you mean 'capacity'"),
+        ([*ROWS, ["Total (kg)", 1, 1, 1, 5, 5, 5, 5]], "cell A6.*not the sum"),
+        ([*ROWS[:3], ["Bread", 1, 1, 1, 50, 70, 1530, 20], *ROWS[3:]], "cell A4.*looks like a total"),
+        ([[*ROWS[0][:6], "Q1", "Q2"], *ROWS[1:]], "cell G1.*unlike the other periods"),
+        ([[*ROWS[0][:4], "T-3", "T-2", "T-1", "T-0"], *ROWS[1:]], "order is ambiguous"),
+        (changed(0, 2, "holding cost (% a year)"), "cell C1.*percentage"),
+        (text_of(with_column("Notes", ["", "rush", ""])).replace("rush", '"rush'), "quotation mark"),
         ([*ROWS, ROWS[4]], "cell A6.*second capacity row"),
         ([*ROWS[:3], ROWS[3][:6]], "cell A4.*cut off"),
         ([ROWS[1], ROWS[0], *ROWS[2:]], "above the header"),
@@ -167,7 +175,10 @@ def test_a_number_that_could_be_a_thousand_times_larger_needs_the_decimal_mark(r
     ("given", "expected"),
     [
         ("W52 W1 W2", "W52 W1 W2"),
-        ("P10 P2 P1", "P1 P2 P10"),
+        ("P10 P9 P8", "P8 P9 P10"),
+        ("Jun Apr May", "Apr May Jun"),
+        *((same, same) for same in ("W50 W51 W2", "Thu Fri Mon", "27 30 2", "112026 122026 012027", "Oct Dec Feb")),
+        ("28122026 04012027 11012027", "28122026 04012027 11012027"),
         ("Dec-26 Jan-27 Feb-27", "Dec-26 Jan-27 Feb-27"),
         ("2027-03-01 2027-01-01 2027-02-01", "2027-01-01 2027-02-01 2027-03-01"),
         ("28.12.2026 04.01.2027 11.01.2027", "28.12.2026 04.01.2027 11.01.2027"),
@@ -180,6 +191,18 @@ def test_periods_are_put_in_the_order_of_time(reading, given, expected):
     instance = reading([["item", "holding_cost", *given.split()], ["rye", 1, 0, 1, 2]])
     assert list(instance.periods) == expected.split()
     assert instance.demand[0].tolist() == [given.split().index(name) for name in expected.split()]
+
+
+def test_an_item_with_a_total_in_its_name_is_kept(reading):
+    assert reading([*ROWS[:2], ["Dim Sum", *ROWS[1][1:]], *ROWS[2:]]).items[1] == "Dim Sum"
+
+
+def test_a_merged_number_is_not_followed_by_a_zero(workbook):
+    book = openpyxl.load_workbook(path := workbook(Plan=ROWS))
+    book["Plan"].merge_cells("E3:F3")
+    book.save(path)
+    with pytest.raises(InputError, match=r"cell F3.*merged"):
+        read(path)
 
 
 def test_extra_columns_choose_the_model(reading):

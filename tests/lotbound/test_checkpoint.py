@@ -36,7 +36,7 @@ def test_a_search_in_pieces_goes_on_with_its_nodes_bound_and_incumbent(tmp_path,
     tree = bnb.read_tree(files["tree"])
     assert sorted(tree.nodes) == list(range(len(tree.nodes)))
     assert nx.is_arborescence(tree.to_networkx())
-    assert tree.incumbents[-1]["objective"] == again.objective
+    assert tree.incumbents[-1]["objective"] == tree.end["objective"] == again.objective
 
 
 KILLED_SEARCH = """

@@ -27,6 +27,9 @@ def parse_delimited(text: str, mark: str | None) -> Sheet:
         rows = [_tidy(row) for row in reader]
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: a quotation mark is not closed ({error})") from None
+    for number, row in enumerate(rows if '"' in text else (), start=1):
+        if any("\n" in cell and cell.partition("\n")[2].count(separator) >= max(len(row) - 2, 2) for cell in row):
+            raise InputError(f"row {number}: a quotation mark is not closed, so one cell takes in the rows below")
     # Where commas part the cells, the writer's locale has a decimal point.
     return Sheet(rows, None, mark, "." if separator == "," else None, [f"separated by {_SEPARATORS[separator]}"])
 

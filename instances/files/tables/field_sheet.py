@@ -14,8 +14,8 @@ def parse_field(sheet: Sheet, field: Field, labels: _Labels) -> FloatArray:
     """Cells are found by their labels, so rows and columns may come in any order."""
     header, columns = header_row(sheet), used_columns(sheet)
     rows, axes = list(sheet.filled_rows(header + 1)), {AXIS_NAMES[axis]: axis for axis in field.axes}
-    if not rows and len(columns) == 1:  # a lone number
-        header, rows = -1, [header]
+    if not rows and (len(columns) == 1 or (len(columns) == 2 and _names_value(sheet.text(header, columns[0]), field))):
+        header, rows, columns = -1, [header], columns[-1:]  # a lone number, perhaps with a caption
     titles = {column: sheet.text(header, column) if header >= 0 else "value" for column in columns}
     words = {column: names.squeezed(title) for column, title in titles.items() if names.forced(title) is None}
     keys = {axes[word]: column for column, word in words.items() if word in axes}
@@ -27,7 +27,7 @@ def parse_field(sheet: Sheet, field: Field, labels: _Labels) -> FloatArray:
     ):
         keys = {field.axes[0]: columns[0]}
     data = [column for column in columns if column not in keys.values()]
-    is_value = len(data) == 1 and (words.get(data[0]) == "value" or names.field_named(titles[data[0]]) == field.name)
+    is_value = len(data) == 1 and _names_value(titles[data[0]], field)
     if not is_value and len(field.axes) == len(rows) == 1:
         keys = {}  # one row across the only axis, whose first cell is a caption
     if not is_value and (not field.axes or field.axes[-1] in keys):
@@ -65,6 +65,11 @@ def parse_field(sheet: Sheet, field: Field, labels: _Labels) -> FloatArray:
     return np.broadcast_to(array, [len(labels[axis]) for axis in field.axes])
 
 
+def _names_value(title: str, field: Field) -> bool:
+    is_plain = names.forced(title) is None and names.squeezed(title) in ("value", *field.name.split("_"))
+    return is_plain or names.field_named(title) == field.name
+
+
 def _positions(sheet: Sheet, cells: list[tuple[int, int]], labels: list[str], axis: str) -> np.ndarray:
     known = {label.casefold(): position for position, label in enumerate(labels)}
     known = {label: position for label, position in known.items() if len(known) == len(labels)}
@@ -79,9 +84,12 @@ def _positions(sheet: Sheet, cells: list[tuple[int, int]], labels: list[str], ax
 
 
 def header_row(sheet: Sheet) -> int:
-    """The first row that is more than a title: one of several cells, or in a single column the last but one."""
-    rows = list(sheet.filled_rows())
-    wide = (row for row in rows if sum(cell != "" for cell in sheet.rows[row]) > 1)
+    """The first row that is more than a title: one with over half the cells of the widest, or in a single column
+    the last but one.
+    """
+    sizes = {row: sum(cell != "" for cell in sheet.rows[row]) for row in sheet.filled_rows()}
+    rows, least = list(sizes), max(max(sizes.values()) / 2, 1)
+    wide = (row for row in rows if sizes[row] > least or (sizes[row] == least > 1 and not sheet.cell(row, 0)))
     return next(wide, rows[-2:][0] if len(rows) < 3 or sheet.text(rows[-2], 0).isalpha() else rows[0])
 
 

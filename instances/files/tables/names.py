@@ -10,7 +10,19 @@ from instances.text import printable, trimmed
 
 FIELDS = {field.name: field for model in reversed(MODELS.values()) for field in model.fields}
 
-ITEM_WORDS = ("item", "product", "sku", "article", "artikel", "material", "part", "itemname", "productname", "name")
+ITEM_WORDS = (
+    "item",
+    "product",
+    "sku",
+    "article",
+    "artikel",
+    "material",
+    "part",
+    "itemname",
+    "productname",
+    "name",
+    "code",
+)
 REMARK_WORDS = ("note", "comment", "remark", "description", "unit", "uom", "category", "family", "group")
 
 _TOTAL = (
@@ -46,12 +58,17 @@ def field_resembled(text: str) -> str | None:
     return _SQUEEZED[nearest[0]] if nearest else None
 
 
+def mentions_capacity(text: str) -> bool:
+    words = text[:200].casefold()
+    return forced(text) is None and re.search(r"capacit[yéeàad]|kapa[cz]it|available|availability", words) is not None
+
+
 def mentions_total(text: str) -> bool:
     return re.search(rf"\b(?:{_TOTAL})\b", text[:200].casefold().replace("_", " ")) is not None
 
 
 def is_total(text: str) -> bool:
-    words = text[:200].casefold().replace("_", " ").strip(" :.*")
+    words = re.sub(r"\([^()]*\)", "", text[:200]).casefold().replace("_", " ").strip(" :.*")
     return re.fullmatch(rf"(?:{_TOTAL})(?: demand| units| items)?", words) is not None
 
 

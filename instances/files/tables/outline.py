@@ -9,6 +9,7 @@ from instances.files.tables.periods import odd_one_out, pattern
 from instances.files.tables.sheet import Sheet
 
 MOST_TITLE_ROWS = 100
+_CALENDAR = ("year", "quarter", "month", "week", "day", "date", "period")
 
 
 class Outline(NamedTuple):
@@ -48,9 +49,12 @@ def outline(sheet: Sheet, header: int) -> Outline:
         if (field := names.field_named(name)) == "capacity":
             capacities.append(row)
         elif row < header:
-            if name and fields and all(is_number(sheet.text(row, column)) for column in fields.values()):
-                raise InputError(f"{place}: {shown(name)} looks like an item, but stands above the header")
+            _check_title(sheet, row, name, list(fields.values()), periods)
             continue
+        elif has_values and names.mentions_capacity(name):
+            raise InputError(
+                f"{place}: {shown(name)}: did you mean 'capacity'? If it is an item, write item: before it"
+            )
         elif not name and row == body[0] and not any(is_number(sheet.text(row, at)) for at in range(width)):
             sheet.notes.append(f"left out row {row + 1}, which holds units")
             continue
@@ -60,6 +64,7 @@ def outline(sheet: Sheet, header: int) -> Outline:
             sheet.notes.append(f"left out row {row + 1}, which holds no numbers")
             continue
         else:
+            sheet.notes += [] if has_values else [f"took row {row + 1}, which holds no numbers, for an item"]
             items.append(row)
         if sheet.title is None and len(sheet.rows[row]) < width and not names.is_total(name):
             cause = f"the row has {len(sheet.rows[row])} cells, but the header has {width}"
@@ -86,6 +91,23 @@ def check_period_names(sheet: Sheet, header: int, columns: list[int]) -> None:
             )
 
 
+def _check_title(sheet: Sheet, row: int, name: str, fields: list[int], periods: list[int]) -> None:
+    """A row above the header is left out, so it must not look like data. Years and weeks may stand there."""
+    texts = [sheet.text(row, column) for column in range(len(sheet.rows[row]))]
+    numbers = {column for column, text in enumerate(texts) if is_number(text)}
+    caption = next((text for column, text in enumerate(texts) if text and column not in numbers), "")
+    is_item = name and fields and numbers.issuperset(fields)
+    is_series = (
+        caption and len(periods) > 1 and numbers.issuperset(periods) and names.squeezed(caption) not in _CALENDAR
+    )
+    if is_item or is_series or (numbers and names.mentions_capacity(caption) and len(caption) < 25):
+        raise InputError(
+            f"{sheet.place(row, min(numbers))}: the numbers of {shown(caption or name)} stand above the header; "
+            "remove them, or move them below it, as an item or as the row 'capacity'"
+        )
+    sheet.notes += [f"left out row {row + 1}, above the header"] if numbers else []
+
+
 def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str, int], list[int]]:
     used = {column for row in (header, *body) for column, cell in enumerate(sheet.rows[row]) if cell != ""}
     titles = {column: sheet.text(header, column) for column in sorted(used)}
@@ -102,6 +124,8 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
             continue
         if field in fields:
             raise InputError(f"{place}: the field {field} has two columns")
+        if field and "%" in title:
+            raise InputError(f"{place}: {field} must be an amount, not a percentage")
         if field:
             fields[field] = column
         elif column in words and not pattern(title) and _is_decoration(sheet, words[column], column, body):
@@ -117,9 +141,11 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
 
 
 def _is_decoration(sheet: Sheet, word: str, column: int, body: list[int]) -> bool:
-    """Whether a column holds only remarks, or the rows' running numbers."""
+    """Whether a column holds only remarks, second names, or the rows' running numbers."""
     cells = [text for row in body if (text := sheet.text(row, column))]
-    if word in (*names.REMARK_WORDS, *names.ITEM_WORDS):
+    if word in names.ITEM_WORDS:
+        return True
+    if word in names.REMARK_WORDS:
         return not any(map(is_number, cells))
     is_count = any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
     return is_count and word in ("", "no", "nr", "id", "index", "row") and column == 0

@@ -19,6 +19,10 @@ class Formula(str):
     """A formula that was saved without its result."""
 
 
+class Merged(str):
+    """The place of a cell that is merged into a number beside it."""
+
+
 @dataclass
 class Sheet:
     """Each cell is stripped text, a number or a date. Rows may differ in length. Positions count from 0."""
@@ -83,6 +87,8 @@ class Sheet:
 
 
 def _why_not(cell: Any) -> str:
+    if isinstance(cell, Merged):
+        return "this cell is merged with a number; give each cell its own"
     if isinstance(cell, Formula):
         return f"the formula {shown(str(cell))} has no saved result; open the workbook in a spreadsheet and save it"
     return f"expected a number, found {shown(cell) if isinstance(cell, str) else f'the date or time {cell}'}"

@@ -29,19 +29,44 @@ def find_totals(
     escape = f"remove it, or if it is a true {kind}, write {kind}: before its name"
     for previous, row, following in zip([-1, *named], named, [*named[1:], len(names)], strict=False):
         sums = (total, total + extra, demand[previous + 1 : row].sum(axis=0), demand[row + 1 : following].sum(axis=0))
-        is_sum = any(_agree(demand[row], one) for one in (*sums, total / max(plain.sum(), 1)))
-        if is_sum and (is_total(names[row]) or demand[row].any()):
+        is_exact = is_total(names[row])
+        if is_exact:
+            is_sum = any(_agree(demand[row], one) for one in (*sums, total / max(plain.sum(), 1)))
+        else:  # Dim Sum is an item, even with the demand of its neighbour
+            sizes = (plain.sum(), plain.sum(), row - previous - 1, following - row - 1)
+            is_sum = demand[row].any() and any(
+                size > 1 and _agree(demand[row], one) for one, size in zip(sums, sizes, strict=True)
+            )
+        if is_sum:
             totals.append(row)
-        elif is_total(names[row]) or kind == "period":
+        elif is_exact or kind == "period":
             raise InputError(f"{place(row)}: {shown(names[row])} is named like a total, but is not the sum; {escape}")
     rest = np.delete(np.arange(len(names)), totals)
-    if not trust and (demand[rest] > 0).any(axis=1).sum() > 2:
-        halves = np.isclose(2 * demand[rest], demand[rest].sum(axis=0), rtol=1e-9, atol=0).all(axis=1)
-        for row in rest[halves & ((demand[rest] > 0).sum(axis=1) > 1)]:
-            if forced(names[row]) is None:
-                cause = f"{shown(names[row])} is the sum of all other {kind}s, so it looks like a total"
-                raise InputError(f"{place(row)}: {cause}; {escape}")
+    for row in () if trust else rest[_hidden_totals(demand[rest])]:
+        if forced(names[row]) is None:
+            raise InputError(
+                f"{place(row)}: {shown(names[row])} is the sum of other {kind}s, so it looks like a total; {escape}"
+            )
     return totals
+
+
+def _hidden_totals(demand: FloatArray) -> list[int]:
+    """The rows that are the sum of all others, or of two or more just above or just below."""
+    is_used, entries = demand.any(axis=1), (demand > 0).sum(axis=1)
+    if is_used.sum() <= 2:
+        return []
+    halves = np.isclose(2 * demand, demand.sum(axis=0), rtol=1e-9, atol=0).all(axis=1) & (entries > 1)
+    found = np.flatnonzero(halves).tolist()
+    # One random mixture of each row stands for it, so that runs of rows are found by their cumulative sums.
+    mixed = demand @ np.random.default_rng(0).uniform(1, 2, demand.shape[1])
+    ends, used = np.append(0.0, np.cumsum(mixed)), np.append(0, np.cumsum(is_used))
+    for row in np.flatnonzero((entries > 2) & (np.ptp(demand, axis=1) > 0)).tolist():
+        for near, far in ((row, ends[row] - mixed[row]), (row + 1, ends[row + 1] + mixed[row])):
+            other = min(int(np.searchsorted(ends, far - 1e-12 * ends[-1])), len(demand))
+            if abs(ends[other] - far) <= 1e-12 * ends[-1] and abs(used[other] - used[near]) > 1:
+                run = demand[min(near, other) : max(near, other)]
+                found += [row] if np.allclose(run.sum(axis=0), demand[row], rtol=1e-9, atol=0) else []
+    return found
 
 
 def _agree(shown_total: FloatArray, true_total: FloatArray) -> bool:

@@ -39,7 +39,12 @@ def parse_workbook(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[
         titles = ", ".join(shown(sheet.title) for sheet in tables)
         many = f"several sheets hold a table ({titles}); choose one with --sheet"
         raise InputError(many if tables else "no sheet is called demand, or has a header that names holding_cost")
-    return parse_table(tables[0], name), [f"the table on sheet {shown(tables[0].title)}", *tables[0].notes]
+    instance, others = parse_table(tables[0], name), [sheet for sheet in filled if sheet is not tables[0]]
+    for sheet in others if chosen is None and "capacity" not in instance.given else ():
+        if any(names.field_named(sheet.text(row, 0)) == "capacity" for row in range(min(len(sheet.rows), 100))):
+            raise InputError(f"sheet {shown(sheet.title)}: a capacity must be a row of the table; or choose --sheet")
+    left_out = [f"left out the sheet {shown(sheet.title)}" for sheet in others]
+    return instance, [f"the table on sheet {shown(tables[0].title)}", *tables[0].notes, *left_out]
 
 
 def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]:
@@ -79,7 +84,7 @@ def _parse_fields(sheets: list[Sheet], name: str) -> Instance:
         else:
             sheet.notes.append(f"left out the sheet {shown(title)}")
     if "demand" not in fields:
-        raise InputError("demand: this field is required, but no sheet has its name")
+        raise InputError("demand: no sheet has this name, though others have a field's; to read one table, use --sheet")
     model = _model(about.get("model"), fields)
     demand = fields.pop("demand")
     parts = outline(demand, header_row(demand))

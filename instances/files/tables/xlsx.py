@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError, shown
-from instances.files.tables.sheet import Formula, Sheet
+from instances.files.tables.sheet import Formula, Merged, Sheet
 from instances.limits import MAX_FILE_BYTES, MAX_SHEET_CELLS
 from instances.text import printable, trimmed
 
@@ -84,9 +84,23 @@ def _grids(content: bytes, results: bool) -> dict[str, list[list[Any]]]:
             if (room := room - len(row) - 1) < 0 or len(rows) >= _MOST_ROWS:
                 raise InputError(f"sheet {shown(sheet.title)}: past the limit of {MAX_SHEET_CELLS:,} cells")
             rows.append(["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row])
+        with sheet._get_source() as source:  # a read-only sheet has no other way to tell its merged cells
+            _mark_merged(rows, source.read() if results else b"")
     if len(grids) < len(book.sheetnames) - len(book.chartsheets):
         raise InputError("the workbook is damaged: a sheet is missing")
     return grids
+
+
+def _mark_merged(rows: list[list[Any]], source: bytes) -> None:
+    """A merged number stands only in its first cell. The next one must not pass for empty."""
+    from openpyxl.utils import range_boundaries
+
+    for span in re.findall(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', source):
+        left, top, right, bottom = (end - 1 for end in range_boundaries(span.decode()))
+        row, column = (top, left + 1) if right > left else (bottom, left)
+        if row < len(rows) and left < len(rows[top]) and isinstance(rows[top][left], int | float):
+            rows[row] += [None] * (column + 1 - len(rows[row]))
+            rows[row][column] = Merged("(merged)")
 
 
 def _mark_formulas(grids: dict[str, list[list[Any]]], formulas: dict[str, list[list[Any]]], is_stale: bool) -> None:
@@ -97,7 +111,7 @@ def _mark_formulas(grids: dict[str, list[list[Any]]], formulas: dict[str, list[l
         for rows in pairs
         for row, sources in rows
         for column, source in enumerate(sources)
-        if source != row[column]
+        if source != row[column] and not isinstance(row[column], Merged)
     ]
     is_all_zero = is_stale and all(row[column] == 0 for row, column, _ in cells)
     for row, column, source in cells:
@@ -106,7 +120,7 @@ def _mark_formulas(grids: dict[str, list[list[Any]]], formulas: dict[str, list[l
 
 
 def _plain(cell: Any) -> Any:
-    if cell is None or isinstance(cell, Formula):
+    if cell is None or isinstance(cell, Formula | Merged):
         return cell or ""
     if isinstance(cell, bool):
         return str(cell).upper()
