@@ -19,10 +19,11 @@ class Neighbourhoods:
     """Large-neighbourhood search, with three kinds of neighbourhood in turn.
 
     They free the decisions on which the node's relaxation and the incumbent differ (RINS: Danna, Rothberg and
-    Le Pape 2005), a window of periods, or a few items. A kind's size grows when its search ends within
-    `nodes` nodes, and shrinks when it does not. The work is at most `effort` nodes per node of the main
-    tree, and less the longer it has found nothing. A larger problem gets up to four times the effort and
-    `patience`, since its tree is less likely to end, and then the plan is what counts.
+    Le Pape 2005); a window of periods; or a few items, and more often twice as many over half of the horizon.
+    A kind's size grows when its search ends within `nodes` nodes, and shrinks when it does not.
+
+    The work is at most `effort` nodes per node of the main tree, and less the longer it has found nothing. A larger
+    problem gets up to four times the effort and `patience`: its tree is less likely to end, so the plan counts more.
     """
 
     name = "neighbourhoods"
@@ -51,8 +52,12 @@ class Neighbourhoods:
             size = int(self._sizes[kind] + self._random.random())
             if kind == 0:
                 free = self._disagreement(kept, relaxation)
+            elif kind == 1:
+                free = self._window(size, search)
+            elif self._random.random() < 0.3:
+                free = self._few_items(size, search)
             else:
-                free = self._window(size, search) if kind == 1 else self._few_items(size, search)
+                free = self._few_items(2 * size, search) & self._window(-(-problem.instance.shape[2] // 2), search)
             lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
             history = getattr(search.branching, "history", self._history)
             prices = getattr(relaxation, "prices", None)
