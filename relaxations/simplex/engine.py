@@ -19,6 +19,7 @@ Snapshot = NDArray[np.uint8]
 
 _WORK_PER_CALL = 4_000_000  # array entries touched, about 20 ms
 _MOST_RESTARTS = 8
+_LONG_STALL = 100  # pivots without progress, beyond the number of rows
 _PERTURBATION = 1e-6  # of the objective, over all variables
 
 
@@ -83,13 +84,17 @@ class DualSimplex:
         self, cutoff: float, wanted: int, should_stop: Callable[[], bool], most_pivots: int | None = None
     ) -> Ending:
         """Pivot until the master is solved, the finite `cutoff` is reached, or it is time to stop."""
-        left, restarts, best = most_pivots or self._most_pivots, 0, -inf
+        left, restarts, best, idle = most_pivots or self._most_pivots, 0, -inf, 0
         while True:
             allowed = min(left, self._pivots_per_call)
             code, bound, discarded, pivots = optimise(self._state, cutoff, allowed, wanted)
             self.pivots += pivots
             if code not in (UNFINISHED, STALLED):
                 return Ending(code, bound, discarded)
+            # The kernel sees a stall only within one call, and on a large problem a call is a few pivots.
+            idle = 0 if bound > best + 1e-12 * abs(bound) else idle + pivots
+            if idle > _LONG_STALL + len(self.basis.prices):
+                code, idle = STALLED, 0
             left, best = left - pivots, max(best, bound)
             restarts += code == STALLED or self.basis.age[0] == NO_BASIS
             if code == STALLED:
