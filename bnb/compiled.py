@@ -23,6 +23,7 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
     "forceinline": True,
+    "no_cfunc_wrapper": True,  # a wrapper would inline the function once more
 }
 
 
@@ -47,15 +48,15 @@ def bundle_kernel(function: Function) -> Function:
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     function.__qualname__ += "_" + _digest(function.__module__.partition(".")[0])
-    return njit(cache=True, nogil=True, no_cfunc_wrapper=True, **options)(function)
+    return njit(cache=True, nogil=True, **options)(function)
 
 
 @cache
 def _digest(package: str) -> str:
-    digest = hashlib.sha256(repr(sorted(OPTIONS["fastmath"])).encode())
+    digest = hashlib.sha256(Path(__file__).read_bytes())
     for folder in getattr(sys.modules[package], "__path__", ()):
         for path in sorted(Path(folder).rglob("*.py")):
             source = path.read_bytes()
-            if b"@step" in source or b"NamedTuple" in source:
+            if any(sign in source for sign in (b"@step", b"@overload", b"NamedTuple")):
                 digest.update(source)
     return digest.hexdigest()[:8]

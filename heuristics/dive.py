@@ -8,6 +8,8 @@ from bnb import Node, Relaxation, Search, Split
 from heuristics.subtree import Subtrees
 from instances import Plan
 
+_MANY_COUNTS = 20
+
 
 class _RoundUp:
     """Raise the quantity that is nearest to its next whole number."""
@@ -20,7 +22,11 @@ class _RoundUp:
 
 
 class Dive:
-    """Dive from the root, and from further nodes for as long as there is no plan."""
+    """Dive from the root, and from further nodes for as long as there is no plan.
+
+    Where many counts of vehicles or segments are fractional, they are first rounded up all at once, since each moves
+    the lots of all items and so takes many pivots.
+    """
 
     name = "dive"
 
@@ -31,6 +37,15 @@ class Dive:
         if self._subtrees and (search.incumbent or self._subtrees.nodes > search.nodes):
             return None
         self._subtrees = self._subtrees or Subtrees(search.problem)
-        nodes = 2 * len(relaxation.fractional()) + 10
-        prices = getattr(relaxation, "prices", None)
-        return self._subtrees.search(relaxation.lower, relaxation.upper, prices, _RoundUp(), nodes, search)
+        return self._dives(self._subtrees, relaxation, search)
+
+    def _dives(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
+        candidates, prices = relaxation.fractional(), getattr(relaxation, "prices", None)
+        lower, upper, own = relaxation.lower, relaxation.upper, slice(search.problem.setups, None)
+        if relaxation.values is not None and (candidates >= own.start).sum() > _MANY_COUNTS:
+            lower, upper = lower.copy(), upper.copy()
+            lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
+        objective, nodes = search.objective, 2 * len(candidates) + 10
+        yield from subtrees.search(lower, upper, prices, _RoundUp(), nodes, search)
+        if lower is not relaxation.lower and search.objective == objective:
+            yield from subtrees.search(relaxation.lower, relaxation.upper, prices, _RoundUp(), nodes, search)

@@ -16,6 +16,7 @@ from numba.extending import overload
 from bnb.compiled import OPTIONS
 from bnb.node import FloatArray, IntArray
 
+_NOT_INLINED = OPTIONS | {"forceinline": False}  # a copy at every call doubles the compiling, and gains nothing
 _KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
 
 
@@ -47,11 +48,11 @@ def restricted_costs(
     return _KERNELS[type(blocks)][1](blocks, block, price, lower, upper, lowered, raised)
 
 
-@overload(cheapest_pattern, jit_options=OPTIONS, strict=False)  # type: ignore[untyped-decorator]
+@overload(cheapest_pattern, jit_options=_NOT_INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _find_cheapest(blocks: Any, *_: Any) -> Callable[..., Any]:
     return _KERNELS[blocks.instance_class][0]
 
 
-@overload(restricted_costs, jit_options=OPTIONS, strict=False)  # type: ignore[untyped-decorator]
+@overload(restricted_costs, jit_options=_NOT_INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _find_restricted(blocks: Any, *_: Any) -> Callable[..., Any]:
     return _KERNELS[blocks.instance_class][1]
