@@ -4,6 +4,7 @@ Line 1 is JSON with the format, the version and the SHA-256 of all that follows.
 the incumbent and the least bound of all that was dropped. The rest is the array of `bnb.packing`.
 """
 
+import glob
 import hashlib
 import json
 import os
@@ -56,6 +57,9 @@ class Checkpoint:
     def start(self, search: Search) -> None:
         if self._saved:
             self._restore(search, *self._saved)
+        target = Path(os.path.realpath(self.path))
+        for draft in target.parent.glob(f".{glob.escape(target.name[-100:])}.[0-9]*.draft"):  # from a killed search
+            draft.unlink(missing_ok=True)
         self._saved, self._is_ready, self._wait = None, True, min(1.0, self.interval)
         self._due = monotonic() + self._wait
 
@@ -88,7 +92,7 @@ class Checkpoint:
         body = json.dumps(state).encode() + b"\n" + pack(search.frontier).tobytes()
         header = {"format": FORMAT, "version": VERSION, "sha256": hashlib.sha256(body).hexdigest()}
         target = Path(os.path.realpath(self.path))
-        draft = target.with_name(f".{target.name[-100:]}.{os.getpid()}")
+        draft = target.with_name(f".{target.name[-100:]}.{os.getpid()}.draft")
         try:
             with draft.open("wb") as file:
                 file.writelines([json.dumps(header).encode(), b"\n", body])

@@ -40,13 +40,17 @@ class TreeRecorder:
         earlier = self._earlier_lines(search) if search.created else []
         rules = {role: name_of(getattr(search, role)) for role in ("bounding", "selection", "branching")}
         header = {"format": FORMAT, "version": VERSION} | rules | self.about
+        self._lines, target = [json.dumps(header, allow_nan=False) + "\n", *earlier], Path(os.path.realpath(self.path))
+        is_rewritten = bool(earlier) and target.is_file()
         try:
-            self._file = self.path.open("w", encoding="utf-8", newline="\n")
+            if is_rewritten:  # in one step, so that a kill now loses nothing
+                draft = target.with_name(f".{target.name[-100:]}.draft")
+                draft.write_text("".join(self._lines), encoding="utf-8", newline="\n")
+                draft.replace(target)
+                self._lines.clear()
+            self._file = self.path.open("a" if is_rewritten else "w", encoding="utf-8", newline="\n")
         except OSError as error:
             raise TreeFileError(f"{self.path}: cannot be written: {error.strerror}") from None
-        self._lines = [json.dumps(header, allow_nan=False) + "\n", *earlier]
-        if search.frontier:  # else the last line is kept for `finish`
-            self.flush()
 
     def incumbent_found(self, incumbent: Incumbent, search: Search) -> None:
         if search.node:  # else it comes from a checkpoint
@@ -67,7 +71,7 @@ class TreeRecorder:
         end |= {"nodes": search.nodes, "seconds": seconds}
         if search.incumbent and hasattr(search.problem, "quantities"):
             end["quantities"] = [int(value) for value in search.problem.quantities(search.incumbent.solution)]
-        if self._lines:
+        if self._lines:  # else a finished search was opened again, and its record has its end
             self._lines[-1] = json.dumps(json.loads(self._lines[-1]) | {"end": end}) + "\n"
         self.flush()
         self.close()
@@ -117,7 +121,8 @@ class TreeRecorder:
         for line in lines:
             if line["id"] in open_ids:
                 self._found[line["id"]] += [one for one in line.get("incumbents", ()) if one["nodes"] <= search.nodes]
-        return [json.dumps({key: line[key] for key in line if key != "end"}) + "\n" for line in closed.values()]
+        stale = "end" if open_ids else None
+        return [json.dumps({key: line[key] for key in line if key != stale}) + "\n" for line in closed.values()]
 
 
 def _ancestors(search: Search) -> Iterator[Node]:

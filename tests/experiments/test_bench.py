@@ -1,4 +1,5 @@
 import csv
+import re
 
 import pytest
 
@@ -45,3 +46,14 @@ def test_bench_runs_the_product_and_all_three_rivals(tmp_path):
         objectives = {line["strategy"]: float(line["objective"]) for line in csv.DictReader(file)}
     expected = dict.fromkeys(("default", "highs", "highs-fl", "scip"), optimum(lotbound.read(bakery)))
     assert objectives == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("option", "first_cell"),
+    [("--node-lps", "bakery"), ("--recording", "bakery"), ("--team", "bakery"), ("--reading", ".xlsx")],
+)
+def test_each_other_benchmark_prints_a_row_of_figures(option, first_cell):
+    count = 2 if option == "--team" else 20
+    finished = command("bench", ROOT / "examples/bakery.json", option, count, module="experiments")
+    assert finished.returncode == 0, finished.stderr
+    assert re.search(rf"^{first_cell}( +-?[0-9.]+){{4}}", finished.stdout, re.MULTILINE)

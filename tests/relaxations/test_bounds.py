@@ -9,7 +9,7 @@ from networks import generalized_network_simplex
 from relaxations import ExactDual, Subgradient
 from tests.irregular import irregular
 from tests.oracle import optimum
-from tests.support import assert_optimal, near, needs_shared, trigeiro
+from tests.support import assert_optimal, near, needs_shared, references, trigeiro
 
 
 def lp_bound(instance, facility_location):
@@ -75,3 +75,11 @@ def test_the_network_bound_is_the_textbook_lp_bound(model):
             graph = lotbound.network_graph(instance)
             assert root_bound(instance, "network") == expected
             assert generalized_network_simplex(graph)[0] + graph.graph["offset"] == expected
+
+
+@needs_shared
+def test_a_degenerate_root_of_300_items_is_solved_past_the_rivals_bound():
+    instance, lower, _ = next(
+        case for case in references("cases/large") if case[0].name == "piecewise-private-300x60-0"
+    )
+    assert root_bound(instance, "exact-dual") > lower
