@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from bnb.errors import TreeFileError, check_format
-from bnb.node import Incumbent
-from bnb.packing import ROW, pack, unpack
+from bnb.node import Incumbent, Node, Outcome, Relaxation
+from bnb.packing import ROW, Ledger, pack, unpack
 from bnb.search import Search
 
 FORMAT, VERSION = "lotbound-checkpoint", 1
@@ -55,6 +55,7 @@ class Checkpoint:
         """Why the last save failed. The search goes on without it."""
 
     def start(self, search: Search) -> None:
+        self._ledger = Ledger(self._saved[1] if self._saved else pack([]))
         if self._saved:
             self._restore(search, *self._saved)
         target = Path(os.path.realpath(self.path))
@@ -62,6 +63,12 @@ class Checkpoint:
             draft.unlink(missing_ok=True)
         self._saved, self._is_ready, self._wait = None, True, min(1.0, self.interval)
         self._due = monotonic() + self._wait
+
+    def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
+        self._ledger.note(node)
+
+    def node_closed(self, node: Node, search: Search) -> None:
+        self._ledger.note(node, *(search.frontier.newest if node.outcome is Outcome.BRANCHED else ()))
 
     def next_node(self, search: Search) -> None:
         if (began := monotonic()) >= self._due and search.frontier and search.status is None:
@@ -89,13 +96,17 @@ class Checkpoint:
             "dropped": repr(float(search.dropped)),  # as text, since JSON has no infinity
             "incumbent": incumbent and incumbent._replace(solution=self._encode(incumbent.solution))._asdict(),
         }
-        body = json.dumps(state).encode() + b"\n" + pack(search.frontier).tobytes()
-        header = {"format": FORMAT, "version": VERSION, "sha256": hashlib.sha256(body).hexdigest()}
+        table = self._ledger.table()
+        if table["is_open"].sum() != len(search.frontier):  # the root is not bounded yet, or a step was broken off
+            self._ledger = Ledger(table := pack(search.frontier))
+        line, rows = json.dumps(state).encode() + b"\n", table.view(np.uint8).data
+        (digest := hashlib.sha256(line)).update(rows)
+        header = {"format": FORMAT, "version": VERSION, "sha256": digest.hexdigest()}
         target = Path(os.path.realpath(self.path))
         draft = target.with_name(f".{target.name[-100:]}.{os.getpid()}.draft")
         try:
             with draft.open("wb") as file:
-                file.writelines([json.dumps(header).encode(), b"\n", body])
+                file.writelines([json.dumps(header).encode(), b"\n", line, rows])
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(target)

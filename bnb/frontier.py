@@ -39,6 +39,7 @@ class Frontier:
 
     def hold(self, nodes: list[Node]) -> None:
         """Open `nodes` as if they were in hand: they count in the bound, but cannot be taken."""
+        self.newest = nodes
         for node in nodes:
             self._nodes.add(node)
             heappush(self._bounds, node.bound)
@@ -46,7 +47,6 @@ class Frontier:
     def add(self, siblings: list[Node]) -> None:
         """Open `siblings`, which come in the order of preference."""
         self.hold(siblings)
-        self.newest = siblings
         if self._stack or len(self._nodes) > self.capacity:
             self._stack += reversed(siblings)
         else:

@@ -1,6 +1,6 @@
 """Open nodes and their ancestors as one flat array, for a file or for another process. Warm starts stay behind."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from operator import attrgetter
 
 import numpy as np
@@ -13,6 +13,8 @@ ROW = np.dtype(
     + [(name, "<f8") for name in ("bound", "estimate", "shift")]
     + [("is_open", "u1")]
 )
+_RAW = np.dtype((np.void, ROW.itemsize))  # NumPy copies these whole, and named fields one by one
+_CHUNK = 5000
 _ROOT = (-1, 0, 0)  # in place of a decision
 
 
@@ -22,6 +24,44 @@ def pack(open_nodes: Iterable[Node]) -> np.ndarray:
     generation, nodes = leaves, set(leaves)
     while generation := {node.parent for node in generation if node.parent} - nodes:
         nodes |= generation
+    return _rows(sorted(nodes, key=attrgetter("id")), leaves.__contains__)
+
+
+class Ledger:
+    """The packed tree, kept up as the search goes. Packing half a million nodes at a stop would take seconds."""
+
+    def __init__(self, table: np.ndarray) -> None:
+        self._chunks, self._changed = [table], set[Node]()
+
+    def note(self, *nodes: Node) -> None:
+        """These nodes are new, bounded or closed."""
+        self._changed.update(nodes)
+        if len(self._changed) >= _CHUNK:
+            self._flush()
+
+    def table(self) -> np.ndarray:
+        """As `pack` of the open nodes. All other rows are forgotten."""
+        self._flush()
+        rows = np.concatenate([chunk.view(_RAW) for chunk in self._chunks])
+        ids = rows.view(ROW)["id"].copy()
+        order = np.argsort(ids, kind="stable")
+        latest = order[np.diff(ids[order], append=-1) != 0]
+        ids, parents, is_kept = ids[latest], rows.view(ROW)["parent"][latest], rows.view(ROW)["is_open"][latest] > 0
+        generation = np.flatnonzero(is_kept)
+        while generation.size:
+            above = np.sort(parents[generation])
+            generation = np.searchsorted(ids, above[np.diff(above, prepend=-1) > 0])  # each once, and not the root's
+            generation = generation[~is_kept[generation]]
+            is_kept[generation] = True
+        self._chunks = [rows[latest[is_kept]].view(ROW)]
+        return self._chunks[0]
+
+    def _flush(self) -> None:
+        self._chunks.append(_rows(self._changed, lambda node: node.outcome is Outcome.OPEN))
+        self._changed = set()
+
+
+def _rows(nodes: Iterable[Node], is_open: Callable[[Node], bool]) -> np.ndarray:
     rows = [
         (
             node.id,
@@ -31,9 +71,9 @@ def pack(open_nodes: Iterable[Node]) -> np.ndarray:
             node.bound,
             node.estimate,
             node.shift,
-            node in leaves,
+            is_open(node),
         )
-        for node in sorted(nodes, key=attrgetter("id"))
+        for node in nodes
     ]
     return np.array(rows, dtype=ROW)
 

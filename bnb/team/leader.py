@@ -135,7 +135,7 @@ class Team:
                     search.created, node, Decision(*decision), node.depth + 1, child_bound, estimate
                 )
                 search.created += 1
-                frontier.hold([lane.nodes[child]])
+            frontier.hold([lane.nodes[child] for child, *_ in born])
             search.close(node, Outcome(outcome))
         for number in report.given_back:
             frontier.put_back(lane.nodes.pop(number))

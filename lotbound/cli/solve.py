@@ -1,5 +1,6 @@
 """`lotbound solve`."""
 
+import gc
 import signal
 from pathlib import Path
 from typing import Annotated
@@ -103,5 +104,6 @@ def solve(
             print(format_document(result.to_dict()), end="")
         else:
             print_result(result, statistics)
+    gc.freeze()  # freeing a large tree node by node would delay the exit by seconds
     if result.status == "interrupted":
         raise typer.Exit(143 if terminations else 130)
