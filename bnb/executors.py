@@ -106,7 +106,7 @@ def open_lanes(count: int | None, scheduler: str | None = None) -> Iterator[list
             client = stack.enter_context(_connect(scheduler))
             lanes = [_DaskLane(client, rank) for rank in range(count or max(len(client.nthreads()), 1))]
             yield list(lanes)
-            wait([lane.last for lane in lanes if lane.last], timeout=0.5)
+            wait([lane.last for lane in lanes if lane.last], timeout=0.7)
 
 
 class _DaskLane(Executor):

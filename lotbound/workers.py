@@ -9,8 +9,6 @@ from bnb.team import Team
 from instances.errors import InputError, shown
 from lotbound.recipe import Recipe
 
-_CLUSTER_SHIFT = 0.5  # seconds; a task's round trip through a scheduler is some 20 ms
-
 
 @contextmanager
 def connecting(scheduler: str | None) -> Iterator[None]:
@@ -35,4 +33,4 @@ def make_team(stack: ExitStack, recipe: Recipe, workers: int, scheduler: str | N
         raise InputError(f"workers: a plug-in cannot be sent to another process: {error}") from None
     with connecting(scheduler):
         lanes = stack.enter_context(open_lanes(workers - 1 or None, scheduler))
-    return Team(lanes, pickled) if scheduler is None else Team(lanes, pickled, _CLUSTER_SHIFT)
+    return Team(lanes, pickled)

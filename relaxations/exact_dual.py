@@ -68,7 +68,7 @@ class ExactDual:
             self.simplex.start_from(self._usable(warm_start), *search.ranges(node))
         relaxation = self._solve(search)
         if relaxation.basis is not None:
-            has_room = len(search.frontier) * self.simplex.memory.nbytes < self.basis_bytes
+            has_room = search.frontier.waiting * self.simplex.memory.nbytes < self.basis_bytes
             self._last, self._last_prices = (node, relaxation), self.simplex.basis.prices.copy()
             relaxation.warm_start = relaxation.basis if has_room else self._last_prices
         return relaxation

@@ -14,7 +14,7 @@ from bnb.search import Search
 from bnb.statistics import Usage
 from bnb.team.helper import Report, Task, dismiss, every_other, work_shift
 
-_PARCEL = 32  # nodes that change hands at a time
+_LARGEST_PARCEL, _FEW = 5000, 100  # nodes
 _LAG = 0.2  # a worker whose least bound is this share of the gap above the tree's gets better nodes
 
 
@@ -40,7 +40,7 @@ class Team:
     `recipe` is as in `Task`. Helpers start after `delay` seconds, since a search that is done by then needs none.
     """
 
-    def __init__(self, executors: Sequence[Executor], recipe: bytes, shift: float = 0.2, delay: float = 0.2) -> None:
+    def __init__(self, executors: Sequence[Executor], recipe: bytes, shift: float = 0.5, delay: float = 0.2) -> None:
         self.shift, self.delay, self._recipe = shift, delay, recipe
         self.usage = Usage("workers", "helpers")
         """The shifts that were reported, their seconds, and the incumbents that they brought."""
@@ -78,21 +78,39 @@ class Team:
                 self._send(lane, search)
 
     def _send(self, lane: _Lane, search: Search) -> None:
-        """Nodes move between the leader and a helper when either has few, or only poor ones."""
+        """Nodes move between the leader and a helper when either has far fewer, or only poor ones.
+
+        The shares are large, since most open nodes have subtrees of only a few nodes.
+        """
         poor = search.bound + _LAG * (search.cutoff - search.bound)
         waiting, held = search.frontier.waiting, len(lane.nodes)
-        is_needy = (held < _PARCEL and 2 * held < waiting) or lane.bound > poor >= self._own_bound
-        lent = every_other(search, _PARCEL) if lane.turn and is_needy else []
+        lend = give_back = 0
+        if 3 * held < waiting:
+            lend = -(-(waiting - held) // (len(self._lanes) + 1))
+        elif 3 * waiting < held:
+            give_back = (held - waiting) // 2
+        elif lane.bound > poor >= self._own_bound:
+            lend = waiting // 20
+        elif inf > self._own_bound > poor >= lane.bound:
+            give_back = held // 20
+        lent = every_other(search, min(lend, _LARGEST_PARCEL)) if lane.turn else []
         if lane.turn and not lent and not held:
             return
-        must_give = not is_needy and (waiting < min(_PARCEL, held / 2) or inf > self._own_bound > poor >= lane.bound)
         lane.nodes |= {node.id: node for node in lent}
         news = search.incumbent.solution if search.incumbent and search.objective < lane.objective else None
         # Short shifts, for as long as some worker may soon have nothing to do.
-        seconds = self.shift / 10 if min(waiting, len(lane.nodes)) < _PARCEL / 4 else self.shift
+        seconds = self.shift / 10 if min(waiting, len(lane.nodes)) < _FEW else self.shift
         recipe = None if lane.turn else self._recipe
         task = Task(
-            self._name, lane.number, lane.turn, recipe, pack(lent), news, search.nodes, seconds, must_give * _PARCEL
+            self._name,
+            lane.number,
+            lane.turn,
+            recipe,
+            pack(lent),
+            news,
+            search.nodes,
+            seconds,
+            min(give_back, _LARGEST_PARCEL),
         )
         lane.future, lane.turn, lane.objective = lane.executor.submit(work_shift, task), lane.turn + 1, search.objective
         self._own_bound = inf  # from here on, the least bound that the leader has worked at

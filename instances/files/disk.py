@@ -18,8 +18,9 @@ def read_bytes(path: PathLike, head: int | None = None) -> bytes:
         with open(path, "rb") as file:
             if head:
                 return file.read(head)
-            too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-            content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            too_large = size > MAX_FILE_BYTES
+            content = b"" if too_large else file.read(-1 if size else MAX_FILE_BYTES + 1)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if too_large or len(content) > MAX_FILE_BYTES:
