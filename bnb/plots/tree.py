@@ -80,6 +80,6 @@ def _draw_labels(ax: Axes, tree: Tree, places: dict[int, tuple[float, float]], w
             ax.annotate(f"{node.bound:.6g}", places[node.id], (7, 1), textcoords="offset points", size=7)
         if node.parent is not None and with_decisions:
             x, y = 0.58 * np.array(places[node.id]) + 0.42 * np.array(places[node.parent])
-            words = fill(legible(node.decision), 18, max_lines=3, placeholder="...")
+            words = fill(legible(node.decision), 21, max_lines=3, placeholder="...")
             side = "right" if x < places[node.parent][0] else "left"
             ax.text(x, y, words, size=6.5, ha=side, va="center", bbox=box, parse_math=False)
