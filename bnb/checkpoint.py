@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from bnb.errors import TreeFileError, check_format
+from bnb.errors import TreeFileError, check_format, json_or_none
 from bnb.node import Incumbent, Node, Outcome, Relaxation
 from bnb.packing import ROW, Ledger, pack, unpack
 from bnb.search import Search
@@ -121,13 +121,13 @@ class Checkpoint:
             if not self.path.is_file():
                 raise TreeFileError(f"{self.path}: a checkpoint must be an ordinary file")
             with self.path.open("rb") as file:
-                header = _json_or_none(file.readline(1000))
+                header = json_or_none(file.readline(1000))
                 check_format(header, FORMAT, VERSION, self.path)
                 body = file.read()
         except OSError as error:
             raise TreeFileError(f"{self.path}: cannot be read: {error.strerror}") from None
         line, _, rows = body.partition(b"\n")
-        state = _json_or_none(line)
+        state = json_or_none(line)
         is_whole = isinstance(state, dict) and {"nodes", "seconds"} <= state.keys() and not len(rows) % ROW.itemsize
         if header.get("sha256") != hashlib.sha256(body).hexdigest() or not is_whole:
             raise TreeFileError(f"{self.path}: the checkpoint is damaged: its checksum does not match")
@@ -153,10 +153,3 @@ class Checkpoint:
                     f"{self.path}: the checkpoint has dropped nodes within a gap of {state['gap']:g}, "
                     f"so it cannot prove {search.gap_limit:g}; use that gap, or a new file"
                 )
-
-
-def _json_or_none(line: bytes) -> Any:
-    try:
-        return json.loads(line)
-    except (ValueError, RecursionError):
-        return None

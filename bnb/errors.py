@@ -1,8 +1,18 @@
-"""The error for a stored tree that cannot be used."""
+"""The error for a stored tree that cannot be used, and the checks that its readers share."""
+
+import json
+from typing import Any
 
 
 class TreeFileError(ValueError):
     """A tree record or checkpoint cannot be read or written. The message names the file and the cause."""
+
+
+def json_or_none(line: bytes) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None
 
 
 def check_format(header: object, name: str, newest_version: int, place: object) -> None:

@@ -1,6 +1,5 @@
 """A tree record, read back."""
 
-import json
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,7 +7,7 @@ from functools import cached_property
 from math import isfinite
 from typing import Any, NamedTuple
 
-from bnb.errors import TreeFileError, check_format
+from bnb.errors import TreeFileError, check_format, json_or_none
 from bnb.node import Outcome
 from bnb.record import exports
 
@@ -125,24 +124,17 @@ def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
     """The header, then each node. A last line that was cut off in the writing is left out."""
     try:
         with open(path, "rb") as file:
-            header = _parse(file.readline())
+            header = json_or_none(file.readline())
             check_format(header, FORMAT, VERSION, path)
             yield header
             for number, text in enumerate(file, start=2):
-                line = _parse(text)
+                line = json_or_none(text)
                 if text.strip() and (line is not None or text.endswith(b"\n")):
                     if fault := _fault(line):
                         raise TreeFileError(f"{path}: line {number}: {fault}; the file is damaged")
                     yield line
     except OSError as error:
         raise TreeFileError(f"{path}: cannot be read: {error.strerror}") from None
-
-
-def _parse(text: bytes) -> Any:
-    try:
-        return json.loads(text)
-    except (ValueError, RecursionError):
-        return None
 
 
 def _core(line: dict[str, Any]) -> dict[str, Any]:

@@ -56,6 +56,11 @@ def table_values(sheet: Sheet, parts: Outline) -> dict[str, Any]:
     return values
 
 
+def counted(size: int) -> list[str]:
+    """The labels of an axis that has none of its own."""
+    return [str(number + 1) for number in range(size)]
+
+
 def labels_of(sheet: Sheet, cells: list[tuple[int, int]], kind: str) -> list[str] | None:
     """The labels in `cells`; `None` if they only count from 1."""
     texts = [sheet.text(*cell) for cell in cells]
@@ -65,7 +70,7 @@ def labels_of(sheet: Sheet, cells: list[tuple[int, int]], kind: str) -> list[str
             raise InputError(f"{sheet.place(*cell)}: the {kind} has no name")
         if (earlier := first.setdefault(names.label_in(text), cell)) != cell:
             raise InputError(f"{sheet.place(*cell)}: the {kind} {shown(text)} is repeated from {sheet.place(*earlier)}")
-    return None if texts == [str(number + 1) for number in range(len(texts))] else list(first)
+    return None if texts == counted(len(texts)) else list(first)
 
 
 def table_rows(instance: Instance, force: bool) -> list[list[Any]]:

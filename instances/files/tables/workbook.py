@@ -15,7 +15,7 @@ from instances.files.json_document import check_version
 from instances.files.tables import names
 from instances.files.tables.field_sheet import header_row, parse_field, used_columns
 from instances.files.tables.outline import find_header, outline
-from instances.files.tables.planner import labels_of, parse_table, spelt_labels, table_values
+from instances.files.tables.planner import counted, labels_of, parse_table, spelt_labels, table_values
 from instances.files.tables.sheet import Sheet
 from instances.limits import check_size
 from instances.models import MODELS, Instance
@@ -93,14 +93,14 @@ def _parse_fields(sheets: list[Sheet], name: str) -> Instance:
     values: dict[str, Any] = table_values(demand, parts) | {"name": names.label_in(about.get("name", name))}
     values |= {"machines": [names.label_in(about["machine"])]} if "machine" in about else {}
     sizes = zip("it", ("items", "periods"), values["demand"].shape, strict=True)
-    labels = {axis: values[key] or _counted(size) for axis, key, size in sizes}
+    labels = {axis: values[key] or counted(size) for axis, key, size in sizes}
     for axis, field in model.sized_by.items():
         if field not in fields:
             raise InputError(f"{field}: this field is required, but no sheet has its name")
         sheet = fields[field]
         rows, column = list(sheet.filled_rows(header_row(sheet) + 1)), used_columns(sheet)[0]
         found = labels_of(sheet, [(row, column) for row in rows], AXIS_NAMES[axis])
-        labels[axis] = found or _counted(len(rows))
+        labels[axis] = found or counted(len(rows))
         values |= {"machines": found} if axis == "j" else {}
     check_size(len(labels["i"]), len(labels.get("j", "1")), len(labels["t"]))
     known = {field.name: field for field in model.fields}
@@ -121,10 +121,6 @@ def _model(declared: str | None, fields: dict[str, Sheet]) -> type[Instance]:
         if names.squeezed(sheet.text(header_row(sheet), used_columns(sheet)[0])) == "machine":
             return MODELS["parallel"]
     return max(MODELS.values(), key=lambda model: sum(field.name in fields for field in model.fields))
-
-
-def _counted(size: int) -> list[str]:
-    return [str(number + 1) for number in range(size)]
 
 
 def _whole(text: str | None) -> object:
