@@ -46,8 +46,12 @@ class Killer:
     def next_node(self, search):
         if not hasattr(self, "first"):
             self.first = search.nodes
-        if search.nodes == self.first + int(sys.argv[3]):
-            threading.Timer(float(sys.argv[4]), os.kill, (os.getpid(), signal.SIGKILL)).start()
+            self.timer = threading.Timer(float(sys.argv[4]), os.kill, (os.getpid(), signal.SIGKILL))
+        overdue = search.nodes - self.first - int(sys.argv[3])
+        if overdue >= 0 and not self.timer.ident:
+            self.timer.start()
+        if overdue >= 2:
+            self.timer.join()  # or else a quick search might end before a late timer
 
 instance = lotbound.read(sys.argv[1])
 lotbound.solve(instance, checkpoint=sys.argv[2], checkpoint_interval=0, heuristics=[], observers=[Killer()])

@@ -11,23 +11,33 @@ from tests.irregular import MODELS
 from tests.support import assert_consistent, assert_optimal, branching_case
 
 
-def slow_leader(crash_marker=None):
-    """A branching rule that dawdles in this process, so that a small tree is shared. Elsewhere it may crash, once."""
+def waiting_leader(share=2, crash_marker=None):
+    """A branching rule that waits in this process until helpers have done `share` nodes, or one has crashed.
+
+    So even a small tree is shared, however slowly the helpers start.
+    """
     leader = os.getpid()
 
-    class SlowLeader(bnb.MostFractional):
-        calls = 0
+    class WaitingLeader(bnb.MostFractional):
+        calls = remote = 0
+
+        def is_waiting(self):
+            return not crash_marker.exists() if crash_marker else self.remote < share
 
         def branch(self, node, relaxation, search):
             self.calls += 1
             if os.getpid() == leader:
-                time.sleep(0.4 if node.depth < 12 and self.calls < 40 else 0)
+                deadline, before = time.monotonic() + 300, search.nodes - self.remote
+                while len(search.frontier) > 2 and self.is_waiting() and not search.should_end():
+                    assert time.monotonic() < deadline, "no helper has reported"
+                    self.remote = search.nodes - before
+                    time.sleep(0.01)
             elif crash_marker and self.calls > 2 and not crash_marker.exists():
                 crash_marker.touch()
                 os.kill(os.getpid(), signal.SIGKILL)
             return super().branch(node, relaxation, search)
 
-    return {"branching": SlowLeader(), "heuristics": [], "selection": "breadth-first"}
+    return {"branching": WaitingLeader(), "heuristics": [], "selection": "breadth-first"}
 
 
 def assert_whole(path, result):
@@ -42,7 +52,7 @@ def assert_whole(path, result):
 def test_two_workers_prove_the_optimum_and_record_one_tree(tmp_path, model):
     instance, best = branching_case(model)
     lotbound.solve(instance)  # compiles
-    result = lotbound.solve(instance, workers=2, tree=tmp_path / "tree.jsonl", **slow_leader())
+    result = lotbound.solve(instance, workers=2, tree=tmp_path / "tree.jsonl", **waiting_leader())
     assert_optimal(result, best)
     assert_whole(tmp_path / "tree.jsonl", result)
 
@@ -50,7 +60,7 @@ def test_two_workers_prove_the_optimum_and_record_one_tree(tmp_path, model):
 def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
     instance, best = branching_case("parallel")
     files = {"checkpoint": tmp_path / "saved", "tree": tmp_path / "tree.jsonl"}
-    part = lotbound.solve(instance, bounding="network", workers=3, node_limit=100, **files, **slow_leader())
+    part = lotbound.solve(instance, bounding="network", workers=3, node_limit=100, **files, **waiting_leader(100))
     assert (part.status, part.nodes) == ("node_limit", 100)
     assert_consistent(part, best, best)
     assert_whole(files["tree"], part)
@@ -61,7 +71,7 @@ def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
 def test_a_lost_workers_nodes_are_searched_again(tmp_path, request, on_dask):
     instance, best = branching_case("parallel")
     where = {"scheduler": request.getfixturevalue("cluster")} if on_dask else {"workers": 2}
-    options = slow_leader(tmp_path / "crashed") | where
+    options = waiting_leader(crash_marker=tmp_path / "crashed") | where
     result = lotbound.solve(instance, bounding="network", tree=tmp_path / "tree.jsonl", **options)
     assert (tmp_path / "crashed").exists()
     assert_optimal(result, best)
