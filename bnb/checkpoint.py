@@ -55,9 +55,9 @@ class Checkpoint:
         """Why the last save failed. The search goes on without it."""
 
     def start(self, search: Search) -> None:
-        self._ledger = Ledger(self._saved[1] if self._saved else pack([]))
+        self._ledger = Ledger(table := _fitted(self._saved[1], search) if self._saved else pack([]))
         if self._saved:
-            self._restore(search, *self._saved)
+            self._restore(search, self._saved[0], table)
         target = Path(os.path.realpath(self.path))
         for draft in target.parent.glob(f".{glob.escape(target.name[-100:])}.[0-9]*.draft"):  # from a killed search
             draft.unlink(missing_ok=True)
@@ -87,7 +87,7 @@ class Checkpoint:
         incumbent = search.incumbent
         state = {
             "identity": self.identity,
-            "quantities": len(search.problem.lower),
+            "quantities": _essential(search),
             "gap": search.gap_limit,
             "nodes": search.nodes,
             "created": search.created,
@@ -136,7 +136,7 @@ class Checkpoint:
         return state, np.frombuffer(rows, ROW)
 
     def _restore(self, search: Search, state: dict[str, Any], table: np.ndarray) -> None:
-        if state["quantities"] != len(search.problem.lower):
+        if state["quantities"] != _essential(search):
             raise TreeFileError(f"{self.path}: the checkpoint belongs to another form of this problem")
         search.clock.advance(self.seconds)
         search.nodes, search.dropped = self.nodes, float(state["dropped"])
@@ -153,3 +153,19 @@ class Checkpoint:
                     f"{self.path}: the checkpoint has dropped nodes within a gap of {state['gap']:g}, "
                     f"so it cannot prove {search.gap_limit:g}; use that gap, or a new file"
                 )
+
+
+def _essential(search: Search) -> int:
+    return int(getattr(search.problem, "essential", len(search.problem.lower)))
+
+
+def _fitted(table: np.ndarray, search: Search) -> np.ndarray:
+    """Decisions on quantities that this search lacks become ones that restrict nothing.
+
+    Nodes then overlap, but every solution still lies in a node whose bound holds for it.
+    """
+    table, lower, upper = table.copy(), search.problem.lower, search.problem.upper
+    if (is_foreign := table["quantity"] >= len(lower)).any():
+        for field, value in (("quantity", 0), ("lower", lower[0]), ("upper", upper[0]), ("shift", 0.0)):
+            table[field][is_foreign] = value
+    return table

@@ -2,7 +2,7 @@
 
 A `kernel` is called from Python and is cached on disk. A `step` is compiled into the kernels that call it,
 and stays an ordinary function when Python calls it. Neither may allocate: without Numba's reference
-counting, passing a tuple of arrays costs no atomic operations.
+counting, passing a tuple of arrays costs no atomic operations. Only a literal index may count from the end.
 """
 
 import hashlib
@@ -15,6 +15,8 @@ from typing import Any, TypeVar
 from numba import njit
 from numba.extending import register_jitable
 
+from bnb.unsigned import UnsignedCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, which lets them vectorise. Infinities and NaNs keep their meaning.
@@ -23,6 +25,7 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
     "forceinline": True,
+    "pipeline_class": UnsignedCompiler,
     "no_cfunc_wrapper": True,  # a wrapper would inline the function once more
 }
 
@@ -33,10 +36,10 @@ def step(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on its first call. It may call the steps of its own top-level package.
+    """Compile `function` on its first call. It may call the steps of `bnb` and of its own top-level package.
 
     Numba's cache does not notice that a step in another file has changed, so the cache entry is named
-    after a digest of all of that package's compiled code.
+    after a digest of all of those packages' compiled code.
     """
     return _cached(function, OPTIONS)
 
@@ -54,9 +57,9 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
 @cache
 def _digest(package: str) -> str:
     digest = hashlib.sha256(Path(__file__).read_bytes())
-    for folder in getattr(sys.modules[package], "__path__", ()):
+    for folder in dict.fromkeys([*sys.modules["bnb"].__path__, *getattr(sys.modules[package], "__path__", ())]):
         for path in sorted(Path(folder).rglob("*.py")):
             source = path.read_bytes()
-            if any(sign in source for sign in (b"@step", b"@overload", b"NamedTuple")):
+            if any(sign in source for sign in (b"@step", b"@overload", b"NamedTuple", b"@register_pass")):
                 digest.update(source)
     return digest.hexdigest()[:8]

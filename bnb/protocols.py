@@ -20,6 +20,8 @@ class Problem(Protocol):
     It may also have `least_cost`, a bound that needs no search; `rounding`, a difference in cost that is only
     noise, for objectives whose terms can cancel; `describe(decision)`, which puts a decision in its own words; and
     `quantities(solution)`, the value of each quantity, with which a tree record can show the path to the optimum.
+    If only the first so many quantities are `essential`, and the rest follow from them and merely help to branch, a
+    checkpoint opens with or without those.
     """
 
     @property

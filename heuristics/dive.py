@@ -4,21 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnb import Node, Relaxation, Search, Split
+from bnb import Node, Relaxation, Search
 from heuristics.subtree import Subtrees
 from instances import Plan
 
 _MANY_COUNTS = 20
-
-
-class _RoundUp:
-    """Raise the quantity that is nearest to its next whole number."""
-
-    def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
-        candidates = relaxation.fractional()
-        if relaxation.values is None or not candidates.size:
-            return None
-        return Split(int(candidates[np.argmax(relaxation.values[candidates] % 1)]), up_first=True)
 
 
 class Dive:
@@ -36,16 +26,20 @@ class Dive:
     def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
         if self._subtrees and (search.incumbent or self._subtrees.nodes > search.nodes):
             return None
-        self._subtrees = self._subtrees or Subtrees(search.problem)
+        self._subtrees = self._subtrees or Subtrees(search.problem.plain)
         return self._dives(self._subtrees, relaxation, search)
 
     def _dives(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
         candidates, prices = relaxation.fractional(), getattr(relaxation, "prices", None)
-        lower, upper, own = relaxation.lower, relaxation.upper, slice(search.problem.setups, None)
-        if relaxation.values is not None and (candidates >= own.start).sum() > _MANY_COUNTS:
+        lower, upper, own = (
+            relaxation.lower,
+            relaxation.upper,
+            slice(search.problem.setups, len(search.problem.plain.lower)),
+        )
+        if relaxation.values is not None and ((candidates >= own.start) & (candidates < own.stop)).sum() > _MANY_COUNTS:
             lower, upper = lower.copy(), upper.copy()
             lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
         objective, nodes = search.objective, 2 * len(candidates) + 10
-        yield from subtrees.search(lower, upper, prices, _RoundUp(), nodes, search)
+        yield from subtrees.search(lower, upper, prices, None, nodes, search)
         if lower is not relaxation.lower and search.objective == objective:
-            yield from subtrees.search(relaxation.lower, relaxation.upper, prices, _RoundUp(), nodes, search)
+            yield from subtrees.search(relaxation.lower, relaxation.upper, prices, None, nodes, search)

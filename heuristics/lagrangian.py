@@ -53,7 +53,9 @@ class LagrangianHeuristic:
         self.best_bound = -inf
 
     def seed(self, search: Search) -> Iterator[Plan]:
-        problem = self.paper.relax(search.problem.instance) if self.paper.relax and self.steps > 1 else search.problem
+        problem = (
+            self.paper.relax(search.problem.instance) if self.paper.relax and self.steps > 1 else search.problem.plain
+        )
         ascent, repair = Ascent(problem, self.paper.searches), self.paper.make_repair(problem, search.seed)
         self.best_bound = problem.least_cost
         for factor in self.paper.pace.factors(self.steps, lambda: ascent.bound):
@@ -92,8 +94,10 @@ class RepairInTree:
         return self._attempt(point, relaxation, search)
 
     def _attempt(self, point: FloatArray, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
-        self._repair = self._repair or self.paper.make_repair(search.problem, search.seed + 1)
-        plan = self._repair.repair(point, getattr(relaxation, "prices", None), search.objective, search.should_stop)
+        self._repair = self._repair or self.paper.make_repair(search.problem.plain, search.seed + 1)
+        if (prices := getattr(relaxation, "prices", None)) is not None:
+            prices = prices[: len(search.problem.plain.master.limit)]
+        plan = self._repair.repair(point, prices, search.objective, search.should_stop)
         objective = search.objective
         if plan:
             yield plan

@@ -1,11 +1,11 @@
-"""Improve the incumbent: keep most of its decisions, and search the rest with the tree itself."""
+"""Improve the incumbent: keep most of its decisions, and search the rest with a small tree."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb import Node, PseudoCost, Relaxation, Search
+from bnb import Node, Relaxation, Search
 from bnb.branching.history import History
 from heuristics.subtree import Subtrees
 from instances import Plan
@@ -20,15 +20,16 @@ class Neighbourhoods:
 
     They free the decisions on which the node's relaxation and the incumbent differ (RINS: Danna, Rothberg and
     Le Pape 2005); a window of periods; or a few items, and more often twice as many over half of the horizon.
-    A kind's size grows when its search ends within `nodes` nodes, and shrinks when it does not.
+    A kind's size grows when its search ends within `nodes` nodes, and shrinks when it does not. Each failure
+    raises that number by a tenth, up to tenfold, so that the neighbourhoods widen once the small ones are used up.
 
-    The work is at most `effort` nodes per node of the main tree, and less the longer it has found nothing. A larger
-    problem gets up to four times the effort and `patience`: its tree is less likely to end, so the plan counts more.
+    The work is at most `effort` nodes per node of the main tree, and down to a third of that while it finds nothing.
+    A larger problem gets up to four times the effort and `patience`: its tree is less likely to end.
     """
 
     name = "neighbourhoods"
 
-    def __init__(self, effort: float = 0.5, nodes: int = 60, patience: float = 5, first: int = 20) -> None:
+    def __init__(self, effort: float = 1.5, nodes: int = 60, patience: float = 5, first: int = 20) -> None:
         self.effort, self.nodes, self.patience, self.first = effort, nodes, patience, first
 
     def start(self, search: Search) -> None:
@@ -40,7 +41,8 @@ class Neighbourhoods:
             return None
         if self._subtrees is None:
             self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
-            self._history = History(len(search.problem.lower))
+            learned = getattr(search.branching, "history", None)
+            self._history = learned.copy() if isinstance(learned, History) else History(len(search.problem.lower))
             self._sizes, self._due = [0.0, 4.0, 2.0], _work(search)
         return self._improve(self._subtrees, relaxation, search)
 
@@ -59,18 +61,17 @@ class Neighbourhoods:
             else:
                 free = self._few_items(2 * size, search) & self._window(-(-problem.instance.shape[2] // 2), search)
             lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
-            history = getattr(search.branching, "history", self._history)
             prices = getattr(relaxation, "prices", None)
-            yield from subtrees.search(lower, upper, prices, PseudoCost(history.copy()), self.nodes, search)
+            nodes = int(self.nodes * min(1 + self._failures / 10, 10))
+            yield from subtrees.search(lower, upper, prices, self._history, nodes, search)
             self._sizes[kind] = min(max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4)
             if search.objective < objective:
                 self._failures = 0
             else:
                 self._failures += 1
                 boost = min(max(len(kept) / _SMALL, 1.0), 4.0)
-                self._due += (
-                    (subtrees.nodes - spent) * (1 + self._failures / self.patience / boost) / self.effort / boost
-                )
+                restraint = 1 + min(self._failures / self.patience / boost, 2.0)
+                self._due += (subtrees.nodes - spent) * restraint / self.effort / boost
 
     def _disagreement(self, kept: np.ndarray, relaxation: Relaxation) -> Mask:
         return np.abs(kept - (kept if relaxation.values is None else relaxation.values)) > 1e-6
@@ -88,5 +89,5 @@ class Neighbourhoods:
 
 
 def _work(search: Search) -> float:
-    """In nodes. A probe takes about half the time of one."""
-    return search.nodes + search.probes / 2
+    """In nodes. Probes count for little: where they abound, the tree is being closed, and plans come from that."""
+    return search.nodes + search.probes / 8

@@ -25,6 +25,8 @@ BRANCHINGS = _by_name(
     bnb.Strong,
     bnb.Reliability,
     relaxations.FeasibleFirst,
+    relaxations.SetupCounts,
+    relaxations.LookAhead,
     relaxations.LargestSetupCost,
     relaxations.TaHybridBranching,
 )

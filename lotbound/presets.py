@@ -10,7 +10,8 @@ from heuristics import Dive, LagrangianHeuristic, Neighbourhoods, RepairInTree
 from instances.errors import InputError, unknown
 from lotbound.models import Model
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS, resolve
-from relaxations import LotSizing
+from relaxations import ExactDual, LotSizing
+from relaxations.counts import with_counts
 
 _SEED_ALONE = "paper"  # in place of a bounding: the bound that the paper's heuristic has found
 
@@ -32,7 +33,7 @@ PRESETS = {
     "default": Preset(
         "exact-dual",
         "plunge",
-        "feasible-first",
+        "look-ahead",
         ("brief-paper", "smoothing", "dive", "neighbourhoods"),
         True,
         cuts=True,
@@ -63,6 +64,12 @@ class Strategy:
     heuristics: list[Any]
     observers: list[object]
     settings: dict[str, Any]
+
+    def tailor(self, problem: LotSizing) -> LotSizing:
+        """`problem`, with counts of setups if the branching rule asks for them and the bounding takes them."""
+        if getattr(self.branching, "uses_counts", False) and isinstance(self.bounding, ExactDual):
+            return with_counts(problem)
+        return problem
 
     def share_memory(self, problem: LotSizing, limit: float) -> float:
         """Give half of `limit` bytes to the bounding's saved bases. Returns how many open nodes fit in the rest."""

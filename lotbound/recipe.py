@@ -25,7 +25,7 @@ class Recipe:
         return assemble(MODELS[self.instance.model], **self.choices)
 
     def search(self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0) -> Search:
-        problem = MODELS[self.instance.model].problem(self.instance)
+        problem = strategy.tailor(MODELS[self.instance.model].problem(self.instance))
         return Search(
             problem,
             strategy.bounding,

@@ -3,7 +3,8 @@
 from relaxations.ascent import Schedule
 from relaxations.branching import LargestSetupCost, TaHybridBranching
 from relaxations.exact_dual import ExactDual
-from relaxations.feasible_first import FeasibleFirst
+from relaxations.feasible_first import FeasibleFirst, SetupCounts
+from relaxations.look_ahead import LookAhead
 from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.subgradient import Subgradient
@@ -13,10 +14,12 @@ __all__ = [
     "ExactDual",
     "FeasibleFirst",
     "LargestSetupCost",
+    "LookAhead",
     "LotSizing",
     "NetworkBound",
     "PricedRelaxation",
     "Schedule",
+    "SetupCounts",
     "Subgradient",
     "Surrogate",
     "TaHybridBranching",

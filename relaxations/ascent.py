@@ -127,7 +127,7 @@ def _climb(state: Bundle, factors: FloatArray, target: float, cutoff: float, sea
     for factor in factors:
         if searches:
             _search_along_ray(master, walk, pricing, searches)
-        value = dual_value(master, walk.prices, walk.lower, walk.upper, pricing)
+        value = dual_value(master, walk.prices, walk.lower, walk.upper, pricing, inf)
         if value > walk.record[_BEST]:
             walk.record[_BEST] = value
             copy(walk.prices, walk.best_prices)
@@ -157,7 +157,7 @@ def _search_along_ray(master: Master, walk: _Walk, pricing: Pricing, searches: i
     for _ in range(searches):
         for row in range(len(walk.prices)):
             walk.slope[row] = multiple * walk.prices[row]
-        value = dual_value(master, walk.slope, walk.lower, walk.upper, pricing)
+        value = dual_value(master, walk.slope, walk.lower, walk.upper, pricing, inf)
         if value == inf:
             return
         if value > best:

@@ -88,14 +88,24 @@ class ExactDual:
         return self._solve(search)
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
-        problem, simplex, basis = search.problem, self.simplex, getattr(relaxation, "basis", None)
-        if basis is None or len(basis) != len(simplex.memory):
-            simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
-        else:
-            simplex.restore(basis)
+        problem, simplex = search.problem, self.simplex
+        self.return_to(relaxation)
         simplex.narrow(*decision)
         cutoff = min(search.cutoff, problem.ceiling)
         return problem.trimmed(simplex.solve(cutoff, BOUND_ONLY, search.should_stop, self.probe_pivots).bound)
+
+    def return_to(self, relaxation: Relaxation) -> None:
+        """Set `simplex` to where it found `relaxation`."""
+        basis = getattr(relaxation, "basis", None)
+        if basis is None or len(basis) != len(self.simplex.memory):
+            self.simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
+        else:
+            self.simplex.restore(basis)
+
+    @property
+    def wanted(self) -> int:
+        """What a node asks of the simplex."""
+        return WITH_FIXING if self.fixing else WITH_POINT
 
     def _add_cuts(self, search: Search) -> None:
         problem, self._are_cuts_due = search.problem, False
@@ -117,7 +127,7 @@ class ExactDual:
     def _solve(self, search: Search) -> PricedRelaxation:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
         cutoff = min(search.cutoff, problem.ceiling)
-        code, bound, discarded = simplex.solve(cutoff, WITH_FIXING if self.fixing else WITH_POINT, search.should_stop)
+        code, bound, discarded = simplex.solve(cutoff, self.wanted, search.should_stop)
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()

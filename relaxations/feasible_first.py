@@ -1,4 +1,4 @@
-"""The default branching rule."""
+"""Reliability branching, fitted to lot sizing."""
 
 from bnb import Node, Relaxation, Reliability, Search, Split
 
@@ -22,3 +22,10 @@ class FeasibleFirst(Reliability):
         assert relaxation.values is not None
         rank = search.problem.period_of[candidates] + abs(relaxation.values[candidates] % 1 - 0.5)
         return Split(int(candidates[rank.argmin()]))
+
+
+class SetupCounts(FeasibleFirst):
+    """Under `exact-dual`, the number of setups in a period competes with the single setups (see `counts`)."""
+
+    name = "setup-counts"
+    uses_counts = True

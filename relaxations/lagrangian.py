@@ -3,6 +3,7 @@
     L(prices) = offset - prices @ limit + sum over blocks of the cheapest pattern at cost + prices @ A
 
 is a bound at any admissible prices, however they were found, so no error in finding them can cut off a plan.
+In a row with a range, the limit is the upper end at a positive price, and the lower end at a negative one.
 """
 
 from math import inf
@@ -13,8 +14,8 @@ import numpy as np
 from bnb.compiled import kernel, step
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import cheapest_pattern, restricted_costs
-from relaxations.master import Master, add_prices
-from relaxations.vectors import copy, dot
+from relaxations.master import Master, add_prices, row_range
+from relaxations.vectors import copy
 
 _EPSILON = 4 * float(np.finfo(np.float64).eps)
 
@@ -28,7 +29,8 @@ class Pricing(NamedTuple):
 
 
 def make_pricing(master: Master) -> Pricing:
-    return Pricing(np.zeros(master.cost.shape), np.zeros(master.cost.shape), np.zeros((2, master.first[-1])))
+    quantities = master.first[-1] + (master.quantity >= 0).sum()
+    return Pricing(np.zeros(master.cost.shape), np.zeros(master.cost.shape), np.zeros((2, quantities)))
 
 
 @step
@@ -39,17 +41,25 @@ def price_variables(master: Master, prices: FloatArray, priced: FloatArray) -> N
 
 
 @step
-def dual_value(master: Master, prices: FloatArray, lower: IntArray, upper: IntArray, work: Pricing) -> float:
-    """L(prices) within the ranges. Leaves the minimising patterns in `work.cheapest`."""
+def dual_value(
+    master: Master, prices: FloatArray, lower: IntArray, upper: IntArray, work: Pricing, to_beat: float
+) -> float:
+    """L(prices) within the ranges. Leaves the minimising patterns in `work.cheapest`, if they cost under `to_beat`."""
     price_variables(master, prices, work.priced)
     total = size = 0.0
     for block in range(len(master.cost)):
         first, last = master.first[block], master.first[block + 1]
         cost = cheapest_pattern(
-            master.blocks, block, work.priced[block], lower[first:last], upper[first:last], work.cheapest[block]
+            master.blocks,
+            block,
+            work.priced[block],
+            lower[first:last],
+            upper[first:last],
+            to_beat,
+            work.cheapest[block],
         )
         total, size = total + cost, size + abs(cost)
-    return _less_rounding(master, prices, total, size)
+    return _less_rent(master, prices, lower, upper, total, size)
 
 
 @step
@@ -69,7 +79,11 @@ def penalise(master: Master, prices: FloatArray, lower: IntArray, upper: IntArra
             lowered[quantity] -= cost
             raised[quantity] -= cost
         total, size = total + cost, size + abs(cost)
-    value = _less_rounding(master, prices, total, size)
+    for row in range(len(prices)):
+        counted = master.quantity[row]
+        if counted >= 0:
+            work.penalties[0, counted], work.penalties[1, counted] = max(prices[row], 0.0), max(-prices[row], 0.0)
+    value = _less_rent(master, prices, lower, upper, total, size)
     for side in range(2):
         for quantity in range(len(lower)):
             work.penalties[side, quantity] += value
@@ -99,9 +113,16 @@ def penalties_and_fixing(
 
 
 @step
-def _less_rounding(master: Master, prices: FloatArray, blocks: float, size: float) -> float:
+def _less_rent(
+    master: Master, prices: FloatArray, lower: IntArray, upper: IntArray, blocks: float, size: float
+) -> float:
     """Add up L. At huge prices it is a small difference of large sums, so give up their rounding error."""
     if blocks == inf:
         return inf
-    rent = dot(prices, master.limit)
-    return master.offset + blocks - rent - _EPSILON * (size + abs(rent))
+    rent = 0.0
+    for row in range(len(prices)):
+        if prices[row] != 0:
+            least, greatest = row_range(master, row, lower, upper)
+            term = prices[row] * (greatest if prices[row] > 0 else least)
+            rent, size = rent + term, size + abs(term)
+    return master.offset + blocks - rent - _EPSILON * size

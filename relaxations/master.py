@@ -1,12 +1,13 @@
 """A model as blocks tied by linking rows, in the flat form that kernels take.
 
     minimise    offset + sum over blocks of cost[b] @ v[b]
-    subject to  A @ v <= limit   (or = limit, in a balance row)
+    subject to  A @ v <= limit   (or = limit, in a balance row; or within the node's range, in a quantity's row)
                 v[b] is a pattern of block b
 
 Rows are scaled so that a violation of 1 is large. Their prices are in the same scale.
 """
 
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ class Master(NamedTuple):
     by_variable: Sparse
     limit: FloatArray
     is_balance: NDArray[np.bool_]  # an equation, whose price is free in sign
+    quantity: IntArray  # [row]: the quantity, after those of the blocks, that the row adds up; or -1
     offset: float
 
 
@@ -43,7 +45,17 @@ class Rows:
     def __init__(self) -> None:
         self.limit, self.scale = np.empty(0), np.empty(0)
         self.is_balance = np.empty(0, dtype=bool)
+        self.quantity = np.empty(0, np.int32)
         self._entries = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
+
+    @classmethod
+    def of(cls, master: Master) -> "Rows":
+        """The rows of `master`, so that more can be added."""
+        rows, by_row = cls(), master.by_row
+        numbers = rows.add(master.limit, np.ones(len(master.limit)))
+        rows.put(np.repeat(numbers, np.diff(by_row.start.astype(int))), by_row.position, by_row.value)
+        rows.is_balance[:], rows.quantity[:] = master.is_balance, master.quantity
+        return rows
 
     def add(self, limit: FloatArray, size: FloatArray, is_balance: bool = False) -> NDArray[np.intp]:
         """Add a row per entry of `limit`, and return their numbers. `size` is a typical activity of each."""
@@ -51,6 +63,7 @@ class Rows:
         self.limit = np.append(self.limit, limit)
         self.scale = np.append(self.scale, 1 / np.where(size > 0, size, 1.0))
         self.is_balance = np.append(self.is_balance, np.full(limit.size, is_balance))
+        self.quantity = np.append(self.quantity, np.full(limit.size, -1, np.int32))
         return numbers
 
     def put(self, row: Any, variable: Any, value: Any) -> None:
@@ -71,6 +84,7 @@ class Rows:
             by_variable=_compress(variable, row, value, cost.size),
             limit=self.limit * self.scale,
             is_balance=self.is_balance,
+            quantity=self.quantity,
             offset=float(offset),
         )
 
@@ -79,6 +93,15 @@ def _compress(major: NDArray[np.intp], minor: NDArray[np.intp], value: FloatArra
     order = np.argsort(major, kind="stable")
     start = np.append(0, np.cumsum(np.bincount(major, minlength=count)))
     return Sparse(start.astype(np.uint32), minor[order].astype(np.uint32), value[order])
+
+
+@step
+def row_range(master: Master, row: int, lower: IntArray, upper: IntArray) -> tuple[float, float]:
+    """The least and the greatest activity of a row, within a node's ranges."""
+    quantity = master.quantity[row]
+    if quantity >= 0:
+        return float(lower[quantity]), float(upper[quantity])
+    return master.limit[row] if master.is_balance[row] else -inf, master.limit[row]
 
 
 @step
@@ -100,3 +123,12 @@ def add_usage(by_variable: Sparse, block: int, pattern: FloatArray, weight: floa
         if pattern[variable] != 0:
             for entry in range(start[variable], start[variable + 1]):
                 out[by_variable.position[entry]] += weight * pattern[variable] * by_variable.value[entry]
+
+
+@step
+def activity(by_row: Sparse, row: int, point: FloatArray) -> float:
+    """The row's value at `point[block, width]`."""
+    flat, total = point.flat, 0.0
+    for entry in range(by_row.start[row], by_row.start[row + 1]):
+        total += by_row.value[entry] * flat[by_row.position[entry]]
+    return total

@@ -2,11 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, prod
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +41,11 @@ class LotSizing(ABC):
         self.setups = prod(instance.shape)
         self._capacity_size = np.empty(0)
 
+    @property
+    def plain(self) -> "LotSizing":
+        """The model's own problem, without counts of setups."""
+        return self
+
     @abstractmethod
     def plan(self, point: FloatArray) -> Plan:
         """The plan at a `point[block, variable]` whose quantities are whole."""
@@ -56,12 +60,6 @@ class LotSizing(ABC):
     def period_of(self) -> IntArray:
         """The period of each quantity. Unless a model says otherwise, they come in runs of one per period."""
         return np.arange(len(self.lower), dtype=np.int32) % self.instance.shape[2]
-
-    def restricted(self, lower: IntArray, upper: IntArray) -> Self:
-        """The same problem within other ranges."""
-        narrower = copy(self)
-        narrower.lower, narrower.upper = lower, upper
-        return narrower
 
     @abstractmethod
     def network(self) -> Blueprint:
@@ -94,6 +92,10 @@ class LotSizing(ABC):
 
     def describe(self, decision: Decision) -> str:
         """A decision in the model's words."""
+        if decision[1:] == (self.lower[decision.quantity], self.upper[decision.quantity]):
+            return "no restriction"
+        if decision.quantity >= self.setups:
+            return self._describe_own(decision)
         item, machine, period = self.locate(decision.quantity)
         place = self.instance.where(i=item, j=machine, t=period)
         return f"{'setup' if decision.lower else 'no setup'}: {place}"
@@ -132,6 +134,10 @@ class LotSizing(ABC):
         """`bound`, or infinity if it proves that there is no plan."""
         return inf if bound >= self.ceiling else bound
 
+    def _describe_own(self, decision: Decision) -> str:
+        """A decision on one of the model's own quantities."""
+        return f"quantity {decision.quantity}: {range_in_words(decision)}"
+
     def _lots(self, point: FloatArray) -> FloatArray:
         """The production at `point` in the shape of a plan, without the traces under setups that round to 0."""
         items, machines, periods = self.instance.shape
@@ -159,6 +165,10 @@ class LotSizing(ABC):
         setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
         rows.put(row, setup, shop.setup_time * usable)
         rows.put(row, setup + machines * periods, shop.unit_time * usable)
+
+
+def range_in_words(decision: Decision) -> str:
+    return f"{decision.lower}" if decision.lower == decision.upper else f"{decision.lower} to {decision.upper}"
 
 
 @dataclass(slots=True, eq=False)

@@ -20,8 +20,9 @@ def copy(source: FloatArray, out: FloatArray) -> None:
 
 @step
 def add_scaled(source: FloatArray, factor: float, out: FloatArray) -> None:
-    for index in range(len(out)):
-        out[index] += factor * source[index]
+    source_flat, flat = source.flat, out.flat
+    for index in range(out.size):
+        flat[index] += factor * source_flat[index]
 
 
 @step

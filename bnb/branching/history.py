@@ -26,8 +26,7 @@ class History:
 
     def record(self, quantity: int, shift: float, gain: float) -> None:
         """Moving `quantity` by `shift` raised the bound by `gain`."""
-        if abs(shift) > 1e-6 and gain < inf:
-            _record(self.gains, self.counts, quantity, shift, max(gain, 0.0))
+        record_gain(self.gains, self.counts, quantity, float(shift), float(gain))
 
     def rank(self, relaxation: Relaxation, trusted: float) -> tuple[list[list[float]], float]:
         """Fractional quantities, best first, as score, quantity, down and up gain, and observations; and the sum of
@@ -39,7 +38,9 @@ class History:
         lower, upper = np.asarray(relaxation.lower, np.int32), np.asarray(relaxation.upper, np.int32)
         if not len(values) == len(lower) == len(upper) == len(self._candidates):
             raise ValueError(f"a relaxation needs one value and range per quantity ({len(self._candidates)})")
-        found, rounding = _score(self.gains, self.counts, values, lower, upper, trusted, self._candidates)
+        found, rounding = score_candidates(
+            self.gains, self.counts, values, lower, upper, float(trusted), self._candidates
+        )
         return sorted(self._candidates[:found].tolist(), reverse=True), rounding
 
 
@@ -51,11 +52,13 @@ def product_score(down: float, up: float) -> float:
 
 
 @kernel
-def _record(gains: FloatArray, counts: FloatArray, quantity: int, shift: float, gain: float) -> None:
-    side = UP if shift > 0 else DOWN
-    for row in (quantity, len(gains) - 1):
-        gains[row, side] += gain / abs(shift)
-        counts[row, side] += 1
+def record_gain(gains: FloatArray, counts: FloatArray, quantity: int, shift: float, gain: float) -> None:
+    """`History.record`, for kernels."""
+    if abs(shift) > 1e-6 and gain < inf:
+        side = UP if shift > 0 else DOWN
+        for row in (quantity, len(gains) - 1):
+            gains[row, side] += max(gain, 0.0) / abs(shift)
+            counts[row, side] += 1
 
 
 @step
@@ -65,7 +68,7 @@ def _mean_gain(gains: FloatArray, counts: FloatArray, quantity: int, side: int) 
 
 
 @kernel
-def _score(
+def score_candidates(
     gains: FloatArray,
     counts: FloatArray,
     values: FloatArray,
@@ -74,6 +77,7 @@ def _score(
     trusted: float,
     out: FloatArray,
 ) -> tuple[int, float]:
+    """Write the rows of `History.rank` to `out`, unsorted. Returns their number, and the sum of the lesser gains."""
     found, best_trusted, rounding = 0, -1, 0.0
     for quantity in range(len(values)):
         fraction = values[quantity] - floor(values[quantity])

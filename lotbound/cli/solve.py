@@ -29,7 +29,7 @@ def solve(
         str | None,
         Option(
             help="most-fractional, pseudo-cost, strong, reliability, feasible-first, "
-            "largest-setup-cost, ta-hybrid or module:Class."
+            "setup-counts, look-ahead, largest-setup-cost, ta-hybrid or module:Class."
         ),
     ] = None,
     heuristics: Annotated[

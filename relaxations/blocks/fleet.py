@@ -37,13 +37,19 @@ def make_shipping(demand: FloatArray, has_backlog: bool, available: FloatArray) 
 
 @step
 def _cheapest(
-    blocks: Shipping, block: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+    blocks: Shipping,
+    block: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    to_beat: float,
+    pattern: FloatArray,
 ) -> float:
     if block == len(blocks.items.demand):
         return _cheapest_fleet(blocks, price, lower, upper, pattern)
     if blocks.has_backlog:
-        return cheapest_with_backlog(blocks.items, block, price, lower, upper, pattern)
-    return cheapest_lots(blocks.items, block, price, lower, upper, pattern)
+        return cheapest_with_backlog(blocks.items, block, price, lower, upper, to_beat, pattern)
+    return cheapest_lots(blocks.items, block, price, lower, upper, to_beat, pattern)
 
 
 @step

@@ -26,10 +26,13 @@ def register(data: type, cheapest: Callable[..., float], restricted: Callable[..
 
 
 def cheapest_pattern(
-    blocks: Any, block: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+    blocks: Any, block: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
 ) -> float:
-    """Write the pattern that minimises `price @ pattern`, and return that cost: infinite if there is none."""
-    return _KERNELS[type(blocks)][0](blocks, block, price, lower, upper, pattern)
+    """Write the pattern that minimises `price @ pattern`, and return that cost: infinite if there is none.
+
+    A pattern that costs `to_beat` or more need not be written.
+    """
+    return _KERNELS[type(blocks)][0](blocks, block, price, lower, upper, to_beat, pattern)
 
 
 def restricted_costs(

@@ -50,10 +50,12 @@ def make_guarded(demand: FloatArray, safety_stock: FloatArray, initial_stock: Fl
 
 @step
 def _cheapest(
-    items: Guarded, item: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+    items: Guarded, item: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
 ) -> float:
     periods, legs = len(lower), items.legs
     sunk, best, row = _chain_legs(items, item, price, lower, upper, True)
+    if sunk + best >= to_beat:
+        return sunk + best
     fill(pattern, 0.0)
     lost, column = pattern[4 * periods : 5 * periods], periods
     while column >= 0:

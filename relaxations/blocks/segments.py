@@ -31,12 +31,22 @@ def make_purchases(demand: FloatArray, most_surplus: FloatArray, length: FloatAr
 
 @step
 def _cheapest(
-    blocks: Purchases, block: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+    blocks: Purchases,
+    block: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    to_beat: float,
+    pattern: FloatArray,
 ) -> float:
     if block >= len(blocks.most_surplus):
         return _cheapest_segments(blocks, price, lower, upper, pattern)
     _count_surplus_in_setups(blocks, block, price)
-    cost, periods, surplus = cheapest_lots(blocks.items, block, blocks.price, lower, upper, pattern), len(lower), 0.0
+    cost, periods, surplus = (
+        cheapest_lots(blocks.items, block, blocks.price, lower, upper, inf, pattern),
+        len(lower),
+        0.0,
+    )
     for period in range(periods):
         if pattern[period] and blocks.price[period] < price[period]:
             pattern[periods + period] += blocks.most_surplus[block, period]

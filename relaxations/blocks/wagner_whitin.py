@@ -38,13 +38,14 @@ def make_items(demand: FloatArray) -> Items:
 
 @step
 def cheapest_lots(
-    items: Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+    items: Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
 ) -> float:
     """The item's cheapest pattern, in O(machines x periods x the longest sensible lot)."""
     demand, periods, setups = items.demand[item], items.demand.shape[1], len(lower)
     sunk = _costs_to_go(items, item, price, lower, upper)
-    if items.table[_TO_GO, 0] == inf:
-        return inf
+    best = sunk + items.table[_TO_GO, 0]
+    if not best < to_beat:
+        return best
     for variable in range(len(pattern)):
         pattern[variable] = 0.0
     for setup in range(setups):
@@ -59,7 +60,7 @@ def cheapest_lots(
                 carried += demand[period]
             pattern[setup], pattern[setups + setup] = 1.0, carried
         start = end
-    return sunk + items.table[_TO_GO, 0]
+    return best
 
 
 @step

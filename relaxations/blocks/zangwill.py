@@ -18,13 +18,14 @@ _SETUP, _END = range(2)
 
 @step
 def cheapest_with_backlog(
-    items: Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
+    items: Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
 ) -> float:
     """The item's cheapest pattern, in O(periods x the longest sensible lot)."""
     demand, periods = items.demand[item], len(lower)
     sunk = _costs_to_go(items, item, price, lower, upper, True)
-    if items.table[_TO_GO, 0] == inf:
-        return inf
+    best = sunk + items.table[_TO_GO, 0]
+    if not best < to_beat:
+        return best
     for variable in range(len(pattern)):
         pattern[variable] = 0.0
     for period in range(periods):
@@ -41,7 +42,7 @@ def cheapest_with_backlog(
                 pattern[2 * periods + period], carried = carried, carried + demand[period]
             pattern[setup], pattern[periods + setup] = 1.0, late + carried
         start = end
-    return sunk + items.table[_TO_GO, 0]
+    return best
 
 
 @step

@@ -26,12 +26,9 @@ class Cut(NamedTuple):
 
 def with_cuts(master: Master, cuts: Sequence[Cut]) -> Master:
     """`master` with a further row for each cut."""
-    rows, by_row = Rows(), master.by_row
-    own = rows.add(master.limit, np.ones(len(master.limit)))
-    rows.put(np.repeat(own, np.diff(by_row.start.astype(int))), by_row.position, by_row.value)
+    rows = Rows.of(master)
     added = rows.add(np.array([cut.limit for cut in cuts]), np.ones(len(cuts)))
     if cuts:
         variables, values = (np.concatenate([cut[part] for cut in cuts]) for part in range(2))
         rows.put(np.repeat(added, [len(cut.values) for cut in cuts]), variables, values)
-    rows.is_balance[own] = master.is_balance
     return rows.master(master.blocks, master.cost, np.diff(master.first), master.offset)

@@ -19,7 +19,7 @@ from relaxations.cuts.vehicles import vehicle_cuts
 from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, add_stock, following
-from relaxations.problem import LotSizing
+from relaxations.problem import LotSizing, range_in_words
 
 
 class Vehicles(NamedTuple):
@@ -83,11 +83,9 @@ class Fleet(LotSizing):
         counts = np.ceil((self._space * plan.production).sum(axis=0) / self._vehicles.size * (1 - TOLERANCE))
         return np.append(plan.setup, np.cumsum(counts)).astype(np.int32).clip(self.lower, self.upper)
 
-    def describe(self, decision: Decision) -> str:
-        if decision.quantity < self.setups:
-            return super().describe(decision)
-        count = f"{decision.lower}" if decision.lower == decision.upper else f"{decision.lower} to {decision.upper}"
-        return f"{count} {self._vehicles.noun} by {self.instance.where(t=decision.quantity - self.setups)}"
+    def _describe_own(self, decision: Decision) -> str:
+        period = self.instance.where(t=decision.quantity - self.setups)
+        return f"{range_in_words(decision)} {self._vehicles.noun} by {period}"
 
     def cuts(self, point: FloatArray) -> Iterator[Cut]:
         yield from super().cuts(point)

@@ -74,9 +74,7 @@ class Segments(LotSizing):
         flags = entered[:, None] > np.arange(len(self._length))
         return np.append(plan.setup, flags).astype(np.int32).clip(self.lower, self.upper)
 
-    def describe(self, decision: Decision) -> str:
-        if decision.quantity < self.setups:
-            return super().describe(decision)
+    def _describe_own(self, decision: Decision) -> str:
         period, segment = divmod(decision.quantity - self.setups, len(self._length))
         count = f"at least {segment + 1}" if decision.lower else f"at most {segment}"
         return f"segments entered: {count}, {self.instance.where(t=period)}"

@@ -7,6 +7,8 @@ so the inverse has the order of the linking rows, however many blocks there are.
 The basis is dual feasible: a block's basic patterns tie for the cheapest at `prices`. A basic slack whose
 price is not 0 is *pinned*: like a pattern that the node forbids, it must leave unless its value is 0.
 That lets a basis start from any prices, with no phase 1.
+
+A row's slack is measured from one end of its range: the upper at a positive price, the lower at a negative one.
 """
 
 from math import inf
@@ -15,7 +17,7 @@ from typing import NamedTuple
 from bnb.compiled import step
 from bnb.node import FloatArray, IntArray
 from relaxations.lagrangian import Pricing, dual_value, price_variables
-from relaxations.master import Master, add_usage
+from relaxations.master import Master, add_usage, row_range
 from relaxations.vectors import add_scaled, copy, dot, dot_difference, fill
 
 PRIMAL_TOLERANCE = 1e-10  # on weights and scaled slacks
@@ -30,8 +32,10 @@ class Basis(NamedTuple):
     """All that a child inherits."""
 
     prices: FloatArray  # [row]
-    residual: FloatArray  # [row]: the limit less the keys' use
-    inverse: FloatArray  # [slot, row]
+    end: FloatArray  # [row]: the end of its range that the row is measured from
+    sign: FloatArray  # [row]: the sign that its price must keep, or 0 if that is free
+    residual: FloatArray  # [row]: that end less the keys' use
+    inverse: FloatArray  # [row, slot]: transposed, so that products with sparse vectors skip whole lines
     patterns: FloatArray  # [block + slot, width]: the keys, then the slots
     owner: IntArray  # [slot]: a block, or ~row for a slack
     lower: IntArray  # [quantity]
@@ -51,13 +55,14 @@ class Scratch(NamedTuple):
     trial: FloatArray  # [width]: a block's prices at a trial step
     entering: FloatArray  # [width]
     column: FloatArray  # [row]
-    square: FloatArray  # [row, row]
+    by_slot: FloatArray  # [slot]
+    square: FloatArray  # [slot, row]
 
 
 @step
 def restart(master: Master, basis: Basis, pricing: Pricing) -> float:
     """Become the basis of all slacks and the cheapest patterns at the current prices. Returns L(prices)."""
-    value = dual_value(master, basis.prices, basis.lower, basis.upper, pricing)
+    value = dual_value(master, basis.prices, basis.lower, basis.upper, pricing, inf)
     copy(pricing.cheapest, basis.patterns[: len(master.cost)])
     fill(basis.inverse, 0.0)
     for row in range(len(basis.owner)):
@@ -68,6 +73,14 @@ def restart(master: Master, basis: Basis, pricing: Pricing) -> float:
 
 
 @step
+def choose_ends(master: Master, basis: Basis) -> None:
+    """Follow the ranges, which may have changed since the basis was found."""
+    for row in range(len(basis.prices)):
+        (least, greatest), price = row_range(master, row, basis.lower, basis.upper), basis.prices[row]
+        _move_end(basis, row, least, greatest, price < 0 or (price == 0 and basis.end[row] == least))
+
+
+@step
 def survey(master: Master, basis: Basis, work: Scratch) -> None:
     """Count each block's slots, and mark the patterns that the ranges forbid."""
     blocks = len(master.cost)
@@ -75,7 +88,7 @@ def survey(master: Master, basis: Basis, work: Scratch) -> None:
         work.slots_of[block] = 0
     for index in range(len(basis.patterns)):
         block = index if index < blocks else basis.owner[index - blocks]
-        outside = False
+        outside = block < 0  # see `compute_weights`
         if block >= 0:
             work.slots_of[block] += index >= blocks
             first, last = master.first[block], master.first[block + 1]
@@ -86,23 +99,39 @@ def survey(master: Master, basis: Basis, work: Scratch) -> None:
 
 
 @step
-def compute_weights(basis: Basis, weights: FloatArray) -> None:
-    """The slots' values solve the linking rows, and each key takes what is left of its block's 1."""
+def compute_weights(master: Master, basis: Basis, weights: FloatArray) -> None:
+    """The slots' values solve the linking rows, and each key takes what is left of its block's 1.
+
+    A slack's weight is only what takes it out of its range, so like a forbidden pattern it must leave unless that is 0.
+    """
     blocks = len(weights) - len(basis.owner)
     fill(weights[:blocks], 1.0)
+    _solve(basis, basis.residual, weights[blocks:])
     for slot in range(len(basis.owner)):
-        weights[blocks + slot] = dot(basis.inverse[slot], basis.residual)
-        if basis.owner[slot] >= 0:
-            weights[basis.owner[slot]] -= weights[blocks + slot]
+        weight, owner = weights[blocks + slot], basis.owner[slot]
+        if owner >= 0:
+            weights[owner] -= weight
+        elif basis.prices[~owner] == 0:
+            (least, greatest), end = row_range(master, ~owner, basis.lower, basis.upper), basis.end[~owner]
+            weight -= min(max(weight, end - greatest), end - least)
+            if abs(weight) > PRIMAL_TOLERANCE:
+                _move_end(basis, ~owner, least, greatest, weight > 0)
+        weights[blocks + slot] = weight
 
 
 @step
-def sum_rows_of(basis: Basis, block: int, out: FloatArray) -> None:
-    """The sum of the inverse's rows for the block's slots: minus the key's row of the full inverse."""
+def write_edge(basis: Basis, index: int, out: FloatArray) -> None:
+    """A basic variable's row of the full inverse. That of a key is minus the sum of those of its block's slots."""
+    blocks = len(basis.patterns) - len(basis.owner)
+    if index >= blocks:
+        for row in range(len(out)):
+            out[row] = basis.inverse[row, index - blocks]
+        return
     fill(out, 0.0)
     for slot in range(len(basis.owner)):
-        if basis.owner[slot] == block:
-            add_scaled(basis.inverse[slot], 1.0, out)
+        if basis.owner[slot] == index:
+            for row in range(len(out)):
+                out[row] -= basis.inverse[row, slot]
 
 
 @step
@@ -120,9 +149,9 @@ def move_key_to_slot(master: Master, basis: Basis, work: Scratch, block: int) ->
     for other in range(len(basis.owner)):
         if basis.owner[other] == block and work.weights[blocks + other] > heaviest:
             slot, heaviest = other, work.weights[blocks + other]
-    sum_rows_of(basis, block, work.column)
+    write_edge(basis, block, work.column)
     for row in range(len(basis.owner)):
-        basis.inverse[slot, row] = -work.column[row]
+        basis.inverse[row, slot] = work.column[row]
     index = blocks + slot
     copy(basis.patterns[block], work.entering)
     replace_key(master, basis, block, basis.patterns[index])
@@ -137,21 +166,20 @@ def exchange(master: Master, basis: Basis, work: Scratch, slot: int, owner: int)
     """Pivot: put `work.entering`, a pattern of the block `owner`, or the slack of row `~owner`, in `slot`."""
     if basis.owner[slot] >= 0:
         work.slots_of[basis.owner[slot]] -= 1
-    basis.owner[slot], work.forbidden[len(master.cost) + slot] = owner, False
+    basis.owner[slot], work.forbidden[len(master.cost) + slot] = owner, owner < 0
     if owner >= 0:
         work.slots_of[owner] += 1
         copy(work.entering, basis.patterns[len(master.cost) + slot])
     _write_column(master, basis, slot, work.column)
-    pivot_row = basis.inverse[slot]
-    pivot = dot(pivot_row, work.column)
-    for row in range(len(pivot_row)):
-        pivot_row[row] /= pivot
-    for other in range(len(pivot_row)):
-        factor = dot(basis.inverse[other], work.column)
-        if other != slot and factor != 0:
-            add_scaled(pivot_row, -factor, basis.inverse[other])
+    _solve(basis, work.column, work.by_slot)
+    pivot, size = work.by_slot[slot], 0.0
+    for row in range(len(basis.owner)):
+        if basis.inverse[row, slot] != 0:
+            entry = basis.inverse[row, slot] / pivot
+            add_scaled(work.by_slot, -entry, basis.inverse[row])
+            basis.inverse[row, slot], size = entry, size + entry * entry
     # A small pivot magnifies the inverse's errors, so it calls for a fresh one at once.
-    basis.age[0] += 1 if dot(pivot_row, pivot_row) < 1e8 else STALE
+    basis.age[0] += 1 if 0 < size < 1e8 else STALE
 
 
 @step
@@ -159,33 +187,55 @@ def refactorise(master: Master, basis: Basis, work: Scratch, pricing: Pricing) -
     """Compute the inverse afresh, and make the ties exact again. False if the basis is singular."""
     blocks, rows = len(master.cost), len(basis.owner)
     for slot in range(rows):
-        _write_column(master, basis, slot, work.column)
-        for row in range(rows):
-            work.square[row, slot] = work.column[row]
+        _write_column(master, basis, slot, work.square[slot])
     if not _invert(work.square, basis.inverse):
         return False
     _recompute_residual(master, basis)
     price_variables(master, basis.prices, pricing.priced)
-    fill(work.column, 0.0)
+    errors = work.by_slot
     for slot in range(rows):
-        block = basis.owner[slot]
+        block, errors[slot] = basis.owner[slot], 0.0
         if block >= 0:
-            error = dot_difference(basis.patterns[blocks + slot], basis.patterns[block], pricing.priced[block])
-            add_scaled(basis.inverse[slot], -error, work.column)
-    move_prices(master, basis, work.column, 1.0, -1)
+            errors[slot] = dot_difference(basis.patterns[blocks + slot], basis.patterns[block], pricing.priced[block])
+    for row in range(rows):
+        work.column[row] = -dot(basis.inverse[row], errors)
+    spare_slacks(basis, work.column, -1)
+    move_prices(basis, work.column, 1.0)
     basis.age[0] = 0
     return True
 
 
 @step
-def move_prices(master: Master, basis: Basis, direction: FloatArray, length: float, leaving: int) -> None:
-    """Step along `direction`. The prices of the slacks that stay basic keep their exact values."""
+def spare_slacks(basis: Basis, direction: FloatArray, leaving: int) -> None:
+    """Rid `direction` of its rounding errors where a slack stays basic, so that its price keeps its exact value."""
     for slot in range(len(basis.owner)):
         if basis.owner[slot] < 0 and slot != leaving:
             direction[~basis.owner[slot]] = 0.0
+
+
+@step
+def move_prices(basis: Basis, direction: FloatArray, length: float) -> None:
+    """Step along `direction`. No price changes its sign by rounding."""
     for row in range(len(basis.prices)):
         price = basis.prices[row] + length * direction[row]
-        basis.prices[row] = price if master.is_balance[row] else max(price, 0.0)
+        basis.prices[row] = price if price * basis.sign[row] >= 0 else 0.0
+
+
+@step
+def _solve(basis: Basis, column: FloatArray, out: FloatArray) -> None:
+    """Write `column` in terms of the slots."""
+    fill(out, 0.0)
+    for row in range(len(column)):
+        if column[row] != 0:
+            add_scaled(basis.inverse[row], column[row], out)
+
+
+@step
+def _move_end(basis: Basis, row: int, least: float, greatest: float, to_least: bool) -> None:
+    end = least if to_least else greatest
+    basis.sign[row] = 0.0 if least == greatest else -1.0 if to_least else 1.0
+    basis.residual[row] += end - basis.end[row]
+    basis.end[row] = end
 
 
 @step
@@ -201,7 +251,7 @@ def _write_column(master: Master, basis: Basis, slot: int, out: FloatArray) -> N
 
 @step
 def _recompute_residual(master: Master, basis: Basis) -> None:
-    copy(master.limit, basis.residual)
+    copy(basis.end, basis.residual)
     for block in range(len(master.cost)):
         add_usage(master.by_variable, block, basis.patterns[block], -1.0, basis.residual)
 

@@ -13,7 +13,7 @@ from relaxations.lagrangian import make_pricing
 from relaxations.master import Master
 from relaxations.problem import LotSizing
 from relaxations.simplex.basis import NO_BASIS, STALE, Basis, Scratch
-from relaxations.simplex.iteration import BOUND_ONLY, STALLED, UNFINISHED, optimise
+from relaxations.simplex.iteration import BOUND_ONLY, STALLED, UNFINISHED, certify, pivot
 
 Snapshot = NDArray[np.uint8]
 
@@ -36,11 +36,11 @@ class DualSimplex:
 
     def __init__(self, problem: LotSizing, master: Master | None = None) -> None:
         master = master or problem.master
-        (blocks, width), rows, quantities = master.cost.shape, len(master.limit), int(master.first[-1])
+        (blocks, width), rows, quantities = master.cost.shape, len(master.limit), len(problem.lower)
         self._true_cost = master.cost
         self.master = master = master._replace(cost=master.cost.copy())
         self.memory, parts = _one_allocation(
-            floats=[(rows,), (rows,), (rows, rows), (blocks + rows, width)],
+            floats=[(rows,), (rows,), (rows,), (rows,), (rows, rows), (blocks + rows, width)],
             integers=[(rows,), (quantities,), (quantities,), (1,)],
         )
         self.basis = Basis(*parts)
@@ -57,10 +57,11 @@ class DualSimplex:
             trial=np.zeros(width),
             entering=np.zeros(width),
             column=np.zeros(rows),
+            by_slot=np.zeros(rows),
             square=np.zeros((rows, rows)),
         )
-        self._state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, 1e-14 * problem.ceiling))
-        self._pivots_per_call = max(1, _WORK_PER_CALL // (4 * problem.effort * blocks * width + rows * rows))
+        self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, 1e-14 * problem.ceiling))
+        self.pivots_per_call = max(1, _WORK_PER_CALL // (4 * problem.effort * blocks * width + rows * rows))
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
@@ -86,8 +87,9 @@ class DualSimplex:
         """Pivot until the master is solved, the finite `cutoff` is reached, or it is time to stop."""
         left, restarts, best, idle = most_pivots or self._most_pivots, 0, -inf, 0
         while True:
-            allowed = min(left, self._pivots_per_call)
-            code, bound, discarded, pivots = optimise(self._state, cutoff, allowed, wanted)
+            allowed = min(left, self.pivots_per_call)
+            code, objective, pivots = pivot(self.state, cutoff, allowed)
+            code, bound, discarded = certify(self.state, code, objective, cutoff, wanted)
             self.pivots += pivots
             if code not in (UNFINISHED, STALLED):
                 return Ending(code, bound, discarded)
@@ -115,7 +117,8 @@ class DualSimplex:
         self.basis.age[0] = NO_BASIS
         try:
             while code in (UNFINISHED, STALLED) and self.pivots - began < most_pivots and not should_stop():
-                code, _, _, pivots = optimise(self._state, cutoff, self._pivots_per_call, BOUND_ONLY)
+                code, objective, pivots = pivot(self.state, cutoff, self.pivots_per_call)
+                code, _, _ = certify(self.state, code, objective, cutoff, BOUND_ONLY)
                 self.pivots += max(pivots, 1)
         finally:
             cost[:], self.basis.age[0] = self._true_cost, NO_BASIS if self.basis.age[0] == NO_BASIS else STALE

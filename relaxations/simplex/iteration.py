@@ -7,13 +7,14 @@ from bnb.node import INTEGRALITY, FloatArray
 from relaxations.blocks.interface import cheapest_pattern
 from relaxations.bundle import Bundle
 from relaxations.lagrangian import Pricing, dual_value, fix_by_penalty, penalise, price_variables
-from relaxations.master import Master, add_prices
+from relaxations.master import Master, activity, add_prices
 from relaxations.simplex.basis import (
     DUAL_TOLERANCE,
     NO_BASIS,
     PRIMAL_TOLERANCE,
     Basis,
     Scratch,
+    choose_ends,
     compute_weights,
     exchange,
     move_key_to_slot,
@@ -21,8 +22,9 @@ from relaxations.simplex.basis import (
     refactorise,
     replace_key,
     restart,
-    sum_rows_of,
+    spare_slacks,
     survey,
+    write_edge,
 )
 from relaxations.simplex.ratio_test import NOBODY, ratio_test
 from relaxations.vectors import add_scaled, dot, fill
@@ -32,52 +34,28 @@ UNFINISHED, STALLED, CUT_OFF, FRACTIONAL, WHOLE = range(5)
 # What it is asked for besides the bound.
 BOUND_ONLY, WITH_POINT, WITH_FIXING = range(3)
 
-_REFACTORISE_AFTER = 60  # pivots
+_REFACTORISE_AFTER = 150  # pivots
 _STALL = 20  # pivots without progress, before the leaving variable is drawn at random
 _LONG_STALL = 40  # and, beyond the number of rows, before the caller is told
 _AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
 
 
 @bundle_kernel
-def optimise(state: Bundle, cutoff: float, most_pivots: int, wanted: int) -> tuple[int, float, float, int]:
-    """Pivot until the master is solved or its bound reaches the finite `cutoff`.
+def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, int]:
+    """Pivot until the master is solved or its objective reaches the finite `cutoff`.
 
-    Returns how it ended, the bound, the least bound of what fixing cut away, and the number of pivots.
-    The bound is the Lagrangian at the final prices, never the simplex's own objective.
+    Returns how it ended, the objective and the number of pivots. Only `certify` makes a bound of that.
     """
-    master, basis, work, pricing, point, values, noise = state.contents
-    ending, objective, pivots = _pivot(master, basis, work, pricing, cutoff, most_pivots)
-    if ending == FRACTIONAL and wanted == WITH_FIXING:
-        bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
-    else:
-        bound = dual_value(master, basis.prices, basis.lower, basis.upper, pricing)
-    if bound >= cutoff:
-        return CUT_OFF, bound, inf, pivots
-    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(master, basis)) + noise:
-        basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
-        return UNFINISHED, bound, inf, pivots
-    if ending != FRACTIONAL or wanted == BOUND_ONLY:
-        return ending, bound, inf, pivots
-    discarded = inf
-    if wanted == WITH_FIXING:
-        discarded = fix_by_penalty(pricing.penalties, cutoff, basis.lower, basis.upper)
-    is_whole = _write_point(master, basis, work, point, values)
-    return WHOLE if is_whole else FRACTIONAL, bound, discarded, pivots
-
-
-@step
-def _pivot(
-    master: Master, basis: Basis, work: Scratch, pricing: Pricing, cutoff: float, most_pivots: int
-) -> tuple[int, float, int]:
-    """The dual simplex proper. Returns how it ended, its objective and the number of pivots."""
+    master, basis, work, pricing = state.contents[:4]
     blocks, stalled, best = len(master.cost), 0, -inf
+    choose_ends(master, basis)
     for pivots in range(most_pivots + 1):
         if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(master, basis, work, pricing):
             basis.age[0] = NO_BASIS
-        is_fresh = basis.age[0] == NO_BASIS
-        if is_fresh and restart(master, basis, pricing) == inf:
+        if basis.age[0] == NO_BASIS and restart(master, basis, pricing) == inf:
             return CUT_OFF, inf, pivots
-        if is_fresh or pivots == 0:
+        if basis.age[0] == 0 or pivots == 0:
+            price_variables(master, basis.prices, pricing.priced)
             survey(master, basis, work)
         objective = _objective(master, basis, work, pricing)
         if objective >= cutoff + 1e-12 * abs(cutoff):
@@ -85,8 +63,8 @@ def _pivot(
         slack = DUAL_TOLERANCE * abs(objective)
         stalled, best = 0 if objective > best + slack else stalled + 1, max(best, objective)
 
-        compute_weights(basis, work.weights)
-        leaving = _choose_leaving(master, basis, work, pivots if stalled > _STALL else 0)
+        compute_weights(master, basis, work.weights)
+        leaving = _choose_leaving(basis, work, pivots if stalled > _STALL else 0)
         if leaving < 0 or pivots == most_pivots:
             return FRACTIONAL if leaving < 0 else UNFINISHED, objective, pivots
         if stalled > _LONG_STALL + len(basis.prices):
@@ -95,7 +73,8 @@ def _pivot(
         slope = _aim(master, basis, work, slot)
         reach = (2 * (cutoff - objective) + 1e-9 * abs(cutoff)) / slope
         length, owner = ratio_test(master, basis, work, pricing, slope, reach, slack)
-        move_prices(master, basis, work.direction, length, slot)
+        move_prices(basis, work.direction, length)
+        add_scaled(work.drift, length, pricing.priced)
         if owner == NOBODY:
             return CUT_OFF, objective, pivots + 1
         if owner < 0:
@@ -104,17 +83,41 @@ def _pivot(
     return UNFINISHED, best, most_pivots
 
 
+@bundle_kernel
+def certify(state: Bundle, ending: int, objective: float, cutoff: float, wanted: int) -> tuple[int, float, float]:
+    """After `pivot`: how the solve ended, the bound, and the least bound of what fixing cut away.
+
+    The bound is the Lagrangian at the final prices, never the simplex's own objective.
+    """
+    master, basis, work, pricing, point, values, noise = state.contents
+    if ending == FRACTIONAL and wanted == WITH_FIXING:
+        bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
+    else:
+        bound = dual_value(master, basis.prices, basis.lower, basis.upper, pricing, -inf)
+    if bound >= cutoff:
+        return CUT_OFF, bound, inf
+    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(basis)) + noise:
+        basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
+        return UNFINISHED, bound, inf
+    if ending != FRACTIONAL or wanted == BOUND_ONLY:
+        return ending, bound, inf
+    discarded = inf
+    if wanted == WITH_FIXING:
+        discarded = fix_by_penalty(pricing.penalties, cutoff, basis.lower, basis.upper)
+    is_whole = _write_point(master, basis, work, point, values)
+    return WHOLE if is_whole else FRACTIONAL, bound, discarded
+
+
 @step
 def _objective(master: Master, basis: Basis, work: Scratch, pricing: Pricing) -> float:
     """The keys' Lagrangian cost. A forbidden key with no slot to give way to is replaced first."""
-    price_variables(master, basis.prices, pricing.priced)
-    total = master.offset - dot(basis.prices, master.limit)
+    total = master.offset - dot(basis.prices, basis.end)
     for block in range(len(master.cost)):
         priced = pricing.priced[block]
         if work.forbidden[block] and not work.slots_of[block]:
             first, last = master.first[block], master.first[block + 1]
             lower, upper = basis.lower[first:last], basis.upper[first:last]
-            if cheapest_pattern(master.blocks, block, priced, lower, upper, work.entering) == inf:
+            if cheapest_pattern(master.blocks, block, priced, lower, upper, inf, work.entering) == inf:
                 return inf
             replace_key(master, basis, block, work.entering)
             work.forbidden[block] = False
@@ -123,31 +126,26 @@ def _objective(master: Master, basis: Basis, work: Scratch, pricing: Pricing) ->
 
 
 @step
-def _rent(master: Master, basis: Basis) -> float:
+def _rent(basis: Basis) -> float:
     """The size of the terms that cancel in the objective."""
     total = 0.0
     for row in range(len(basis.prices)):
-        total += abs(basis.prices[row]) * max(abs(master.limit[row]), 1.0)
+        total += abs(basis.prices[row]) * max(abs(basis.end[row]), 1.0)
     return total
 
 
 @step
-def _choose_leaving(master: Master, basis: Basis, work: Scratch, shuffle: int) -> int:
+def _choose_leaving(basis: Basis, work: Scratch, shuffle: int) -> int:
     """Dual steepest edge: the infeasible variable along whose edge the bound rises fastest, or -1.
 
     A nonzero `shuffle` weights the candidates pseudo-randomly, which breaks a cycle.
     """
-    blocks, leaving, steepest = len(master.cost), -1, 0.0
+    leaving, steepest = -1, 0.0
     for index in range(len(work.weights)):
         weight, must_be_zero = work.weights[index], work.forbidden[index] != 0
-        if index >= blocks and basis.owner[index - blocks] < 0:
-            row = ~basis.owner[index - blocks]
-            must_be_zero = master.is_balance[row] or basis.prices[row] != 0
         if weight < -PRIMAL_TOLERANCE or (must_be_zero and weight > PRIMAL_TOLERANCE):
-            if index < blocks:
-                sum_rows_of(basis, index, work.column)
-            edge = work.column if index < blocks else basis.inverse[index - blocks]
-            length = dot(edge, edge)
+            write_edge(basis, index, work.column)
+            length = dot(work.column, work.column)
             if weight * weight <= 1e-26 * length:
                 continue  # a long row of the inverse has magnified the rounding of the residual
             score = weight * weight / length
@@ -161,13 +159,12 @@ def _choose_leaving(master: Master, basis: Basis, work: Scratch, shuffle: int) -
 @step
 def _aim(master: Master, basis: Basis, work: Scratch, slot: int) -> float:
     """Set the unit direction that keeps every tie but that of `slot`. Returns the objective's slope along it."""
-    edge, weight = basis.inverse[slot], work.weights[len(master.cost) + slot]
+    edge, weight = work.column, work.weights[len(master.cost) + slot]
+    write_edge(basis, len(master.cost) + slot, edge)
     length = sqrt(dot(edge, edge))
     fill(work.direction, 0.0)
     add_scaled(edge, (1.0 if weight < 0 else -1.0) / length, work.direction)
-    for other in range(len(basis.owner)):
-        if basis.owner[other] < 0 and other != slot:
-            work.direction[~basis.owner[other]] = 0.0
+    spare_slacks(basis, work.direction, slot)
     fill(work.drift, 0.0)
     add_prices(master.by_row, work.direction, work.drift)
     return abs(weight) / length
@@ -194,4 +191,7 @@ def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray,
         for quantity in range(master.first[block + 1] - first):
             values[first + quantity] = value = variables[quantity]
             is_whole &= abs(value - round(value)) <= INTEGRALITY
+    for row in range(len(master.quantity)):
+        if master.quantity[row] >= 0:
+            values[master.quantity[row]] = activity(master.by_row, row, point)
     return is_whole

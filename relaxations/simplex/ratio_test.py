@@ -9,7 +9,7 @@ from relaxations.blocks.interface import cheapest_pattern
 from relaxations.lagrangian import Pricing
 from relaxations.master import Master
 from relaxations.simplex.basis import PIVOT_TOLERANCE, PRIMAL_TOLERANCE, Basis, Scratch, replace_key
-from relaxations.vectors import copy, dot_difference
+from relaxations.vectors import copy, dot, dot_difference
 
 NOBODY = 2**30  # nothing enters: the step is as long as it was allowed to be
 _MOST_SEARCH_ROUNDS = 30
@@ -25,9 +25,9 @@ def ratio_test(
     """
     length, owner = reach, NOBODY
     for row in range(len(basis.prices)):
-        fall = -work.direction[row]
-        if fall > PIVOT_TOLERANCE and not master.is_balance[row] and basis.prices[row] < length * fall:
-            length, owner = basis.prices[row] / fall, ~row
+        fall = -work.direction[row] * basis.sign[row]
+        if fall > PIVOT_TOLERANCE and abs(basis.prices[row]) < length * fall:
+            length, owner = abs(basis.prices[row]) / fall, ~row
     lone = 0
     for block in range(len(master.cost)):
         if work.slots_of[block]:
@@ -53,7 +53,9 @@ def _challenger(
         trial[variable] = priced[variable] + length * drift[variable]
     first, last = master.first[block], master.first[block + 1]
     pattern, key = pricing.cheapest[block], basis.patterns[block]
-    cheapest_pattern(master.blocks, block, trial, basis.lower[first:last], basis.upper[first:last], pattern)
+    lower, upper, to_beat = basis.lower[first:last], basis.upper[first:last], dot(key, trial) - slack
+    if cheapest_pattern(master.blocks, block, trial, lower, upper, to_beat, pattern) >= to_beat:
+        return 0.0, 0.0
     gain = dot_difference(key, pattern, drift)
     if gain > PIVOT_TOLERANCE:
         extra = max(dot_difference(pattern, key, priced), 0.0)

@@ -1,6 +1,7 @@
 import json
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -37,6 +38,21 @@ def test_a_search_in_pieces_goes_on_with_its_nodes_bound_and_incumbent(tmp_path,
     assert sorted(tree.nodes) == list(range(len(tree.nodes)))
     assert nx.is_arborescence(tree.to_networkx())
     assert tree.incumbents[-1]["objective"] == tree.end["objective"] == again.objective
+
+
+@pytest.mark.parametrize("bounding", BOUNDINGS)
+def test_a_search_that_branched_on_counts_goes_on_without_them_and_back(tmp_path, bounding):
+    instance, best = branching_case("clsp")
+    files = {"checkpoint": tmp_path / "saved", "tree": tmp_path / "tree.jsonl"}
+    counting = {"branching": "setup-counts", "selection": "breadth-first", "heuristics": []}
+    lotbound.solve(instance, node_limit=7, **counting, **files)
+    assert any("setups in period" in str(node.decision) for node in bnb.read_tree(files["tree"]).nodes.values())
+    part = lotbound.solve(instance, bounding=bounding, branching="reliability", node_limit=2, **files)
+    assert_consistent(part, best, best)
+    shutil.copy(files["checkpoint"], tmp_path / "copy")
+    assert_optimal(lotbound.solve(instance, checkpoint=tmp_path / "copy", **counting), best)
+    assert_optimal(lotbound.solve(instance, bounding=bounding, branching="reliability", **files), best)
+    assert bnb.read_tree(files["tree"]).best_path()
 
 
 KILLED_SEARCH = """

@@ -54,7 +54,7 @@ def test_a_bounding_that_knows_nothing_of_ours_works_with_the_built_in_rules(bra
 
 
 def test_the_same_seed_gives_the_same_tree():
-    instance = toledo_armentano_2007(6, 3, 4, capacity="tight", setup_cost="high", seed=1)
+    instance = toledo_armentano_2007(8, 3, 6, capacity="tight", setup_cost="high", seed=1)
     first, second = (lotbound.solve(instance, seed=3) for _ in range(2))
     assert first.nodes > 50
     assert [entry[1:] for entry in first.history] == [entry[1:] for entry in second.history]

@@ -45,7 +45,6 @@ def assert_whole(path, result):
     assert sorted(tree.nodes) == list(range(len(tree.nodes)))
     assert nx.is_arborescence(tree.to_networkx())
     assert sum(node.order is not None for node in tree.nodes.values()) == result.nodes
-    assert result.statistics[-1]["calls"] > 1
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -55,6 +54,7 @@ def test_two_workers_prove_the_optimum_and_record_one_tree(tmp_path, model):
     result = lotbound.solve(instance, workers=2, tree=tmp_path / "tree.jsonl", **waiting_leader())
     assert_optimal(result, best)
     assert_whole(tmp_path / "tree.jsonl", result)
+    assert result.statistics[-1]["calls"] > 1
 
 
 def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
@@ -64,6 +64,7 @@ def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
     assert (part.status, part.nodes) == ("node_limit", 100)
     assert_consistent(part, best, best)
     assert_whole(files["tree"], part)
+    assert part.statistics[-1]["calls"] > 1
     assert_optimal(lotbound.solve(instance, **files), best)
 
 

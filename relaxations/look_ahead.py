@@ -1,0 +1,57 @@
+"""The default branching rule."""
+
+from bnb import Node, Relaxation, Search, Split
+from relaxations.exact_dual import ExactDual
+from relaxations.feasible_first import SetupCounts
+from relaxations.simplex.descent import Descent
+
+_ABANDON = 10  # a subtree with this many times the intended size is left to the tree
+_FIRST_NEAR = 0.35  # of the gap when the first plan is found
+_WORK_PER_PROBE, _MOST_PROBES = 500, 6
+
+
+class LookAhead(SetupCounts):
+    """Under `exact-dual`, a node that is near the cutoff is probed to the bottom, in compiled code.
+
+    Most nodes of a tree lie in small subtrees, and cost as much in Python as in their bound. If the probing closes the
+    subtree, both children get its bound. What counts as near is tuned as the search goes, so that a subtree has about
+    `size` nodes. While the tree's own bound is far from that, closing a subtree would not raise it, so none is tried.
+
+    Pseudo-costs are trusted after one observation at first, and after more as the tree proves to be large.
+    """
+
+    name = "look-ahead"
+
+    def __init__(self, size: int = 50) -> None:
+        super().__init__()
+        self.size = size
+
+    def start(self, search: Search) -> None:
+        super().start(search)
+        self._descent: Descent | None = None
+        self._near = 0.0
+
+    def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
+        self.probes = min(1 + (search.nodes + search.probes) // _WORK_PER_PROBE, _MOST_PROBES)
+        if search.incumbent and isinstance(search.bounding, ExactDual):
+            self._near = self._near or _FIRST_NEAR * (search.cutoff - search.bound)
+            is_near = search.cutoff - node.bound < self._near and search.cutoff - search.bound < 2 * self._near
+            if is_near and (free := relaxation.free()).size:
+                bound = self._probe_to_the_bottom(node, relaxation, search.bounding, search)
+                if bound >= search.cutoff:
+                    return Split(int(free[0]), bounds=(bound, bound))
+        return super().branch(node, relaxation, search)
+
+    def _probe_to_the_bottom(self, node: Node, relaxation: Relaxation, bounding: ExactDual, search: Search) -> float:
+        if self._descent is None or self._descent.simplex is not bounding.simplex:
+            self._descent = Descent(bounding.simplex)
+        descent, distance = self._descent, search.cutoff - node.bound
+        bounding.return_to(relaxation)
+        for plan in descent.plans(self.history, bounding.wanted, _ABANDON * self.size, search):
+            search.offer(plan, self.name)
+        search.probes += descent.nodes
+        if descent.bound < search.cutoff:
+            self._near = 0.8 * distance
+        elif distance > 0.7 * self._near:  # a much nearer node says little about the limit
+            self._near *= (self.size / max(descent.nodes, 1)) ** 0.03
+        return descent.bound

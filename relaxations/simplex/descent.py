@@ -1,0 +1,149 @@
+"""A small subtree, searched depth-first inside one kernel. Its nodes are probes: no observer sees them."""
+
+from collections.abc import Iterator
+from math import floor, inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb import Search
+from bnb.branching.history import History, record_gain, score_candidates
+from bnb.compiled import bundle_kernel, step
+from bnb.node import INTEGRALITY, FloatArray, IntArray
+from instances import Plan
+from relaxations.bundle import Bundle
+from relaxations.simplex.basis import Basis
+from relaxations.simplex.engine import DualSimplex
+from relaxations.simplex.iteration import BOUND_ONLY, CUT_OFF, FRACTIONAL, STALLED, UNFINISHED, WHOLE, certify, pivot
+from relaxations.vectors import copy
+
+_MOST_BASES, _BASIS_BYTES = 64, 2**26
+_NO_HISTORY = np.zeros((0, 2))
+# Fields of a pending node.
+_DEPTH, _QUANTITY, _LOWER, _UPPER, _SHIFT, _PARENT_BOUND = range(6)
+
+
+class _Path(NamedTuple):
+    """The bases of the last few nodes on the way down. A node whose parent's is gone is given up."""
+
+    memory: NDArray[np.uint8]  # the simplex's own
+    bases: NDArray[np.uint8]  # [depth modulo their number, byte]
+    depths: IntArray  # that of each basis
+    choice: FloatArray  # [1, field]: the quantity to branch on, as `score_candidates` writes it
+
+
+class Descent:
+    """Searches from wherever `simplex` stands. Afterwards, however it ended, `bound` is valid for all of that."""
+
+    def __init__(self, simplex: DualSimplex) -> None:
+        self.simplex, self.bound, self.nodes = simplex, -inf, 0
+        kept = min(max(_BASIS_BYTES // simplex.memory.nbytes, 2), _MOST_BASES)
+        bases = np.empty((kept, simplex.memory.nbytes), np.uint8)
+        self._path = Bundle(_Path(simplex.memory, bases, np.zeros(kept, np.int32), np.zeros((1, 5))))
+
+    def plans(self, history: History | None, wanted: int, most_nodes: int, search: Search) -> Iterator[Plan]:
+        """Yield each plan below `search.cutoff`, which may fall meanwhile.
+
+        With a `history`, branch by its pseudo-costs and add to them. Without, round up the greatest fraction.
+        """
+        problem, simplex, pending = search.problem, self.simplex, np.empty((most_nodes + 1, 6))
+        costs = (history.gains, history.counts) if history else (_NO_HISTORY, _NO_HISTORY)
+        pending[0] = 0, 0, 0, 0, 0, -inf
+        self.bound, self.nodes, least, size, code = -inf, 0, inf, 1, FRACTIONAL
+        while size and self.nodes < most_nodes and not search.should_stop():
+            cutoff = min(search.cutoff, problem.ceiling)
+            limits = cutoff, most_nodes - self.nodes, simplex.pivots_per_call
+            code, size, nodes, pivots, closed = _descend(
+                simplex.state, self._path, *costs, pending, size, code, wanted, *limits
+            )
+            self.nodes, simplex.pivots, least = self.nodes + nodes, simplex.pivots + pivots, min(least, closed)
+            if code == WHOLE:
+                yield problem.plan(simplex.point)
+            elif code in (UNFINISHED, STALLED):
+                # The engine can keep a time limit in a long solve, and get out of a stall.
+                ending, code = simplex.solve(cutoff, BOUND_ONLY, search.should_stop), FRACTIONAL
+                if ending.code != FRACTIONAL:
+                    size, code = size - 1, CUT_OFF
+                    least = min(least, max(ending.bound, pending[size, _PARENT_BOUND]))
+        self.bound = problem.trimmed(float(pending[:size, _PARENT_BOUND].min(initial=least)))
+
+
+@bundle_kernel
+def _descend(
+    state: Bundle,
+    bundle: Bundle,
+    gains: FloatArray,
+    counts: FloatArray,
+    pending: FloatArray,
+    size: int,
+    code: int,
+    wanted: int,
+    cutoff: float,
+    most_nodes: int,
+    most_pivots: int,
+) -> tuple[int, int, int, int, float]:
+    """Work off the stack `pending[:size]`, until a limit, a whole solution, or a node that stays unfinished on top.
+
+    `code` is how the last node ended: after a fractional one, the simplex stands ready for the top of the stack.
+    Returns the new `code` and `size`, the numbers of nodes and pivots, and the least bound of all that was dropped.
+    """
+    path, basis, values = bundle.contents, state.contents[1], state.contents[5]
+    nodes, pivots, least = 0, 0, inf
+    while size and nodes < most_nodes and pivots < most_pivots:
+        node = pending[size - 1]
+        depth, quantity, parent_bound = int(node[_DEPTH]), int(node[_QUANTITY]), node[_PARENT_BOUND]
+        if code != FRACTIONAL:
+            place = (depth - 1) % len(path.depths)
+            if parent_bound >= cutoff or path.depths[place] != depth - 1:
+                code, size, least = CUT_OFF, size - 1, min(least, parent_bound)
+                continue
+            copy(path.bases[place], path.memory)
+        if depth:
+            basis.lower[quantity], basis.upper[quantity] = node[_LOWER], node[_UPPER]
+        code, objective, spent = pivot(state, cutoff, most_pivots)
+        code, bound, discarded = certify(state, code, objective, cutoff, wanted)
+        nodes, pivots, bound, least = nodes + 1, pivots + spent + 1, max(bound, parent_bound), min(least, discarded)
+        if code in (UNFINISHED, STALLED):
+            break
+        if depth and len(gains):
+            record_gain(gains, counts, quantity, node[_SHIFT], min(bound, cutoff) - parent_bound)
+        if code == FRACTIONAL and _choose(gains, counts, values, basis, path.choice):
+            place = depth % len(path.depths)
+            copy(path.memory, path.bases[place])
+            _write_children(pending[size - 1 :], path.choice[0], values, basis, depth + 1, bound)
+            path.depths[place], size = depth, size + 1
+        else:
+            size, least = size - 1, min(least, bound)
+            if code == WHOLE:
+                break
+            code = CUT_OFF
+    return code, size, nodes, pivots, least
+
+
+@step
+def _choose(gains: FloatArray, counts: FloatArray, values: FloatArray, basis: Basis, out: FloatArray) -> bool:
+    """Write the quantity to branch on, and the expected gains, to `out`. Says whether there is one."""
+    if len(gains):
+        return score_candidates(gains, counts, values, basis.lower, basis.upper, 0.0, out)[0] > 0
+    greatest = INTEGRALITY
+    for quantity in range(len(values)):
+        fraction = values[quantity] - floor(values[quantity])
+        if greatest < fraction < 1 - INTEGRALITY and basis.lower[quantity] < basis.upper[quantity]:
+            greatest, out[0, 1], out[0, 2], out[0, 3] = fraction, quantity, 1.0, 0.0
+    return greatest > INTEGRALITY
+
+
+@step
+def _write_children(
+    out: FloatArray, choice: FloatArray, values: FloatArray, basis: Basis, depth: int, bound: float
+) -> None:
+    """The child that is expected to cost less goes on top."""
+    quantity, down_gain, up_gain = int(choice[1]), choice[2], choice[3]
+    value = values[quantity]
+    at = min(max(floor(value), basis.lower[quantity]), basis.upper[quantity] - 1)
+    down, up = (out[1], out[0]) if down_gain < up_gain else (out[0], out[1])
+    down[_LOWER], down[_UPPER], down[_SHIFT] = basis.lower[quantity], at, at - value
+    up[_LOWER], up[_UPPER], up[_SHIFT] = at + 1, basis.upper[quantity], at + 1 - value
+    for child in (down, up):
+        child[_DEPTH], child[_QUANTITY], child[_PARENT_BOUND] = depth, quantity, bound
