@@ -23,18 +23,19 @@ class Neighbourhoods:
     A kind's size grows when its search ends within `nodes` nodes, and shrinks when it does not. Each failure
     raises that number by a tenth, up to tenfold, so that the neighbourhoods widen once the small ones are used up.
 
-    The work is at most `effort` nodes per node of the main tree, and down to a third of that while it finds nothing.
-    A larger problem gets up to four times the effort and `patience`: its tree is less likely to end.
+    The work is at most `effort` nodes per node of the main tree, and up to four times that on a large problem, whose tree
+    is less likely to end. It falls to a tenth while the bound narrows the gap faster than new plans do.
     """
 
     name = "neighbourhoods"
 
-    def __init__(self, effort: float = 1.5, nodes: int = 60, patience: float = 5, first: int = 20) -> None:
-        self.effort, self.nodes, self.patience, self.first = effort, nodes, patience, first
+    def __init__(self, effort: float = 1.5, nodes: int = 60, first: int = 20) -> None:
+        self.effort, self.nodes, self.first = effort, nodes, first
 
     def start(self, search: Search) -> None:
         self._subtrees: Subtrees | None = None
         self._due, self._failures, self._turn = float(self.first), 0, 0
+        self._marks: list[tuple[float, float, float]] = []
 
     def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
         if _work(search) < self._due or search.incumbent is None:
@@ -70,8 +71,17 @@ class Neighbourhoods:
             else:
                 self._failures += 1
                 boost = min(max(len(kept) / _SMALL, 1.0), 4.0)
-                restraint = 1 + min(self._failures / self.patience / boost, 2.0)
-                self._due += (subtrees.nodes - spent) * restraint / self.effort / boost
+                self._due += (subtrees.nodes - spent) / (self.effort * boost * self._promise(search))
+
+    def _promise(self, search: Search) -> float:
+        """What new plans have taken off the gap in about the last half of the work, over what the bound has."""
+        now = _work(search), search.objective, search.bound
+        if not self._marks or now[0] > 1.5 * self._marks[-1][0]:
+            self._marks = [*self._marks[-1:], now]
+        _, objective, bound = self._marks[0]
+        benefit_of_doubt = 0.01 * (search.objective - search.bound)
+        by_plans, by_bound = objective - search.objective + benefit_of_doubt, search.bound - bound
+        return 1.0 if by_plans >= by_bound else max(by_plans / by_bound, 0.1)
 
     def _disagreement(self, kept: np.ndarray, relaxation: Relaxation) -> Mask:
         return np.abs(kept - (kept if relaxation.values is None else relaxation.values)) > 1e-6
@@ -89,5 +99,5 @@ class Neighbourhoods:
 
 
 def _work(search: Search) -> float:
-    """In nodes. Probes count for little: where they abound, the tree is being closed, and plans come from that."""
-    return search.nodes + search.probes / 8
+    """In nodes of the tree. A probe takes about half the time of one."""
+    return search.nodes + search.probes / 2

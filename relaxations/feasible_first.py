@@ -29,3 +29,9 @@ class SetupCounts(FeasibleFirst):
 
     name = "setup-counts"
     uses_counts = True
+    count_weight = 0.7
+    """On a count's score. Its children take more pivots, and it decides no setup."""
+
+    def start(self, search: Search) -> None:
+        super().start(search)
+        self.history.weights[len(search.problem.plain.lower) :] = self.count_weight

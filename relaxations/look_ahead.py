@@ -1,12 +1,13 @@
 """The default branching rule."""
 
+from math import inf
+
 from bnb import Node, Relaxation, Search, Split
 from relaxations.exact_dual import ExactDual
 from relaxations.feasible_first import SetupCounts
 from relaxations.simplex.descent import Descent
 
 _ABANDON = 10  # a subtree with this many times the intended size is left to the tree
-_FIRST_NEAR = 0.35  # of the gap when the first plan is found
 _WORK_PER_PROBE, _MOST_PROBES = 500, 6
 
 
@@ -14,27 +15,31 @@ class LookAhead(SetupCounts):
     """Under `exact-dual`, a node that is near the cutoff is probed to the bottom, in compiled code.
 
     Most nodes of a tree lie in small subtrees, and cost as much in Python as in their bound. If the probing closes the
-    subtree, both children get its bound. What counts as near is tuned as the search goes, so that a subtree has about
-    `size` nodes. While the tree's own bound is far from that, closing a subtree would not raise it, so none is tried.
+    subtree, both children get its bound. Near is at `first` that share of the root's gap, and is then tuned so that a
+    subtree has about `size` nodes. While the tree's own bound is twice as far, closing one would not raise it.
 
     Pseudo-costs are trusted after one observation at first, and after more as the tree proves to be large.
     """
 
     name = "look-ahead"
 
-    def __init__(self, size: int = 50) -> None:
+    def __init__(self, size: int = 50, first: float = 0.5) -> None:
         super().__init__()
-        self.size = size
+        self.size, self.first = size, first
 
     def start(self, search: Search) -> None:
         super().start(search)
         self._descent: Descent | None = None
-        self._near = 0.0
+        self._near, self._first_bound, self._is_tuned = 0.0, inf, False
+        self.nodes = 0
+        """How many nodes it has bounded below those of the tree."""
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
-        self.probes = min(1 + (search.nodes + search.probes) // _WORK_PER_PROBE, _MOST_PROBES)
+        self.probes = min(1 + (search.nodes + search.probes + self.nodes) // _WORK_PER_PROBE, _MOST_PROBES)
         if search.incumbent and isinstance(search.bounding, ExactDual):
-            self._near = self._near or _FIRST_NEAR * (search.cutoff - search.bound)
+            if not self._is_tuned:
+                self._first_bound = min(self._first_bound, search.bound)
+                self._near = self.first * (search.cutoff - self._first_bound)
             is_near = search.cutoff - node.bound < self._near and search.cutoff - search.bound < 2 * self._near
             if is_near and (free := relaxation.free()).size:
                 bound = self._probe_to_the_bottom(node, relaxation, search.bounding, search)
@@ -49,7 +54,7 @@ class LookAhead(SetupCounts):
         bounding.return_to(relaxation)
         for plan in descent.plans(self.history, bounding.wanted, _ABANDON * self.size, search):
             search.offer(plan, self.name)
-        search.probes += descent.nodes
+        self.nodes, self._is_tuned = self.nodes + descent.nodes, True
         if descent.bound < search.cutoff:
             self._near = 0.8 * distance
         elif distance > 0.7 * self._near:  # a much nearer node says little about the limit

@@ -11,17 +11,21 @@ DOWN, UP = 0, 1
 
 
 class History:
-    """Sums and counts of the observed gains, per quantity and side. The last row pools all quantities."""
+    """Sums and counts of the observed gains, per quantity and side. The last row pools all quantities.
+
+    A quantity's score is multiplied by its entry in `weights`.
+    """
 
     def __init__(self, quantities: int) -> None:
         self.gains = np.zeros((quantities + 1, 2))
         self.counts = np.zeros((quantities + 1, 2))
+        self.weights = np.ones(quantities)
         self._candidates = np.empty((quantities, 5))
 
     def copy(self) -> "History":
         """An independent history with the same observations."""
         twin = History(len(self._candidates))
-        twin.gains[:], twin.counts[:] = self.gains, self.counts
+        twin.gains[:], twin.counts[:], twin.weights[:] = self.gains, self.counts, self.weights
         return twin
 
     def record(self, quantity: int, shift: float, gain: float) -> None:
@@ -39,7 +43,7 @@ class History:
         if not len(values) == len(lower) == len(upper) == len(self._candidates):
             raise ValueError(f"a relaxation needs one value and range per quantity ({len(self._candidates)})")
         found, rounding = score_candidates(
-            self.gains, self.counts, values, lower, upper, float(trusted), self._candidates
+            self.gains, self.counts, self.weights, values, lower, upper, float(trusted), self._candidates
         )
         return sorted(self._candidates[:found].tolist(), reverse=True), rounding
 
@@ -71,6 +75,7 @@ def _mean_gain(gains: FloatArray, counts: FloatArray, quantity: int, side: int) 
 def score_candidates(
     gains: FloatArray,
     counts: FloatArray,
+    weights: FloatArray,
     values: FloatArray,
     lower: IntArray,
     upper: IntArray,
@@ -85,7 +90,7 @@ def score_candidates(
             down = fraction * _mean_gain(gains, counts, quantity, DOWN)
             up = (1 - fraction) * _mean_gain(gains, counts, quantity, UP)
             # With no gain to go by, the negative score ranks by fractionality.
-            score = product_score(down, up) if down + up > 0 else -abs(fraction - 0.5)
+            score = weights[quantity] * product_score(down, up) if down + up > 0 else -abs(fraction - 0.5)
             observations, row = min(counts[quantity, DOWN], counts[quantity, UP]), found
             rounding += min(down, up)
             if observations >= trusted:

@@ -38,7 +38,7 @@ class Reliability:
                 if max(bounds) >= search.cutoff:
                     return Split(quantity, bounds=bounds, up_first=bounds[1] <= bounds[0])
                 down, up = max(bounds[0] - node.bound, 0.0), max(bounds[1] - node.bound, 0.0)
-                score = product_score(down, up)
+                score = self.history.weights[quantity] * product_score(down, up)
             if score > best_score:
                 best, best_score, misses = (quantity, bounds, down, up, others), score, 0
             elif (misses := misses + 1) >= self.lookahead:

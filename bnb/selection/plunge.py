@@ -14,7 +14,7 @@ class Plunge:
 
     name = "plunge"
 
-    def __init__(self, reach: float = 0.5) -> None:
+    def __init__(self, reach: float = 0.25) -> None:
         self.reach = reach
         self._children: list[Node] = []
         self._rest = BestBound()

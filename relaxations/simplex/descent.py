@@ -19,7 +19,7 @@ from relaxations.simplex.iteration import BOUND_ONLY, CUT_OFF, FRACTIONAL, STALL
 from relaxations.vectors import copy
 
 _MOST_BASES, _BASIS_BYTES = 64, 2**26
-_NO_HISTORY = np.zeros((0, 2))
+_NO_HISTORY = History(0)
 # Fields of a pending node.
 _DEPTH, _QUANTITY, _LOWER, _UPPER, _SHIFT, _PARENT_BOUND = range(6)
 
@@ -48,14 +48,23 @@ class Descent:
         With a `history`, branch by its pseudo-costs and add to them. Without, round up the greatest fraction.
         """
         problem, simplex, pending = search.problem, self.simplex, np.empty((most_nodes + 1, 6))
-        costs = (history.gains, history.counts) if history else (_NO_HISTORY, _NO_HISTORY)
+        history = history or _NO_HISTORY
         pending[0] = 0, 0, 0, 0, 0, -inf
         self.bound, self.nodes, least, size, code = -inf, 0, inf, 1, FRACTIONAL
         while size and self.nodes < most_nodes and not search.should_stop():
             cutoff = min(search.cutoff, problem.ceiling)
             limits = cutoff, most_nodes - self.nodes, simplex.pivots_per_call
             code, size, nodes, pivots, closed = _descend(
-                simplex.state, self._path, *costs, pending, size, code, wanted, *limits
+                simplex.state,
+                self._path,
+                history.gains,
+                history.counts,
+                history.weights,
+                pending,
+                size,
+                code,
+                wanted,
+                *limits,
             )
             self.nodes, simplex.pivots, least = self.nodes + nodes, simplex.pivots + pivots, min(least, closed)
             if code == WHOLE:
@@ -75,6 +84,7 @@ def _descend(
     bundle: Bundle,
     gains: FloatArray,
     counts: FloatArray,
+    weights: FloatArray,
     pending: FloatArray,
     size: int,
     code: int,
@@ -106,9 +116,9 @@ def _descend(
         nodes, pivots, bound, least = nodes + 1, pivots + spent + 1, max(bound, parent_bound), min(least, discarded)
         if code in (UNFINISHED, STALLED):
             break
-        if depth and len(gains):
+        if depth and len(weights):
             record_gain(gains, counts, quantity, node[_SHIFT], min(bound, cutoff) - parent_bound)
-        if code == FRACTIONAL and _choose(gains, counts, values, basis, path.choice):
+        if code == FRACTIONAL and _choose(gains, counts, weights, values, basis, path.choice):
             place = depth % len(path.depths)
             copy(path.memory, path.bases[place])
             _write_children(pending[size - 1 :], path.choice[0], values, basis, depth + 1, bound)
@@ -122,10 +132,12 @@ def _descend(
 
 
 @step
-def _choose(gains: FloatArray, counts: FloatArray, values: FloatArray, basis: Basis, out: FloatArray) -> bool:
+def _choose(
+    gains: FloatArray, counts: FloatArray, weights: FloatArray, values: FloatArray, basis: Basis, out: FloatArray
+) -> bool:
     """Write the quantity to branch on, and the expected gains, to `out`. Says whether there is one."""
-    if len(gains):
-        return score_candidates(gains, counts, values, basis.lower, basis.upper, 0.0, out)[0] > 0
+    if len(weights):
+        return score_candidates(gains, counts, weights, values, basis.lower, basis.upper, 0.0, out)[0] > 0
     greatest = INTEGRALITY
     for quantity in range(len(values)):
         fraction = values[quantity] - floor(values[quantity])
