@@ -23,8 +23,8 @@ class Neighbourhoods:
     A kind's size grows when its search ends within `nodes` nodes, and shrinks when it does not. Each failure
     raises that number by a tenth, up to tenfold, so that the neighbourhoods widen once the small ones are used up.
 
-    The work is at most `effort` nodes per node of the main tree, and up to four times that on a large problem, whose tree
-    is less likely to end. It falls to a tenth while the bound narrows the gap faster than new plans do.
+    The work is at most `effort` nodes per node of the main tree, and up to four times that on a large problem, whose
+    tree is less likely to end. It falls to a tenth while the bound narrows the gap faster than new plans do.
     """
 
     name = "neighbourhoods"

@@ -60,7 +60,7 @@ def test_counts_and_look_ahead_prove_the_optimum_of_tight_instances(branching):
             decisions.add(node.decision and node.decision.quantity >= search.problem.setups)
 
         def finish(self, search):
-            probed.append(isinstance(search.branching, LookAhead) and search.branching._descent is not None)
+            probed.append(isinstance(search.branching, LookAhead) and search.branching.nodes > 0)
 
     for seed in range(8):
         instance = trigeiro_like(4, 8, load=0.95, seed=seed)
