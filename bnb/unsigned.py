@@ -8,6 +8,7 @@ from typing import Any
 from numba.core import ir, types
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.ir_utils import find_const, get_definition, guard
 from numba.core.typed_passes import NoPythonSupportedFeatureValidation
 
 
@@ -22,16 +23,20 @@ class _UnsignedIndices(FunctionPass):  # type: ignore[misc]
         for node, signature in list(state.calltypes.items()):
             is_indexing = isinstance(node, ir.SetItem) or getattr(node, "op", None) == "getitem"
             if is_indexing and signature and isinstance(signature.args[0], types.Array):
-                array, index, *value = signature.args
+                array, _, *value = signature.args
                 del state.calltypes[node]
-                state.calltypes[node] = signature.replace(args=(array, _unsigned(index), *value))
+                state.calltypes[node] = signature.replace(args=(array, _unsigned(node.index, state), *value))
         return True
 
 
-def _unsigned(index: types.Type) -> types.Type:
-    if isinstance(index, types.BaseTuple):
-        return types.BaseTuple.from_types([_unsigned(part) for part in index])
-    return types.uintp if isinstance(index, types.Integer) and getattr(index, "literal_value", 0) >= 0 else index
+def _unsigned(index: ir.Var, state: Any) -> types.Type:
+    """The type to read `index` as. A negative constant keeps its own, also as part of a tuple."""
+    kind, definition = state.typemap[index.name], guard(get_definition, state.func_ir, index)
+    if getattr(definition, "op", None) == "build_tuple":
+        return types.BaseTuple.from_types([_unsigned(part, state) for part in definition.items])
+    if isinstance(kind, types.Integer) and (guard(find_const, state.func_ir, index) or 0) >= 0:
+        return types.uintp
+    return types.unliteral(kind)
 
 
 class UnsignedCompiler(CompilerBase):  # type: ignore[misc]

@@ -42,8 +42,9 @@ class Neighbourhoods:
             return None
         if self._subtrees is None:
             self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
-            learned = getattr(search.branching, "history", None)
-            self._history = learned.copy() if isinstance(learned, History) else History(len(search.problem.lower))
+            learned, quantities = getattr(search.branching, "history", None), len(search.problem.lower)
+            is_usable = isinstance(learned, History) and len(learned.weights) == quantities
+            self._history = learned.copy() if learned and is_usable else History(quantities)
             self._sizes, self._due = [0.0, 4.0, 2.0], _work(search)
         return self._improve(self._subtrees, relaxation, search)
 

@@ -62,6 +62,9 @@ class Counted(LotSizing):
     def cuts(self, point: FloatArray) -> Iterator[Cut]:
         return self._plain.cuts(point)
 
+    def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
+        return self._plain.capacity_prices(prices)
+
     def describe(self, decision: Decision) -> str:
         if decision.quantity < self.essential:
             return self._plain.describe(decision)

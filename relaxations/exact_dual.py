@@ -39,7 +39,6 @@ class ExactDual:
     ) -> None:
         self.fixing, self.probe_pivots, self.basis_bytes = fixing, probe_pivots, basis_bytes
         self.cuts, self.cuts_after = cuts, cuts_after
-        self.root_prices: FloatArray | None = None
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
@@ -55,7 +54,7 @@ class ExactDual:
             self.start(search)
         if self._are_cuts_due and search.nodes >= max(self.cuts_after, 1):
             self._add_cuts(search)
-        warm_start: Any = node.warm_start if node.parent else self.root_prices
+        warm_start: Any = node.warm_start
         if self._last and self._last[0] is node.parent:
             warm_start = self._last[1].basis
         is_basis = isinstance(warm_start, np.ndarray) and warm_start.dtype == np.uint8

@@ -13,7 +13,8 @@ class Subgradient:
     """Take `steps` subgradient steps at each node, from the best multipliers of its parent.
 
     The relaxed value of a quantity is its mean over the steps. With `fixing`, which the paper does not
-    have, a setup whose exact penalty reaches the cutoff is fixed for the whole subtree.
+    have, a setup whose exact penalty reaches the cutoff is fixed for the whole subtree. And until there is a plan, an
+    infeasible leaf has the next nodes tested by their LP: steps would have to try every leaf below an infeasible node.
     """
 
     name = "subgradient"
@@ -26,6 +27,7 @@ class Subgradient:
 
     def start(self, search: Search) -> None:
         self._problem, self._ascent = search.problem, self._make_ascent(search.problem)
+        self._suspects_infeasibility = False
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
@@ -33,6 +35,10 @@ class Subgradient:
         problem, ascent = search.problem, self._ascent
         prices, lower, upper = problem.inherit(node, search)
         if (lower < upper).any():
+            if self._suspects_infeasibility:
+                if self._leaves.bound_within(lower, upper, prices, search).bound == inf:
+                    return PricedRelaxation(inf)
+                self._suspects_infeasibility = False
             ascent.start_from(prices, lower, upper)
             ascent.climb(self._factors, search.objective, search.cutoff, search.should_stop)
             relaxation = self._relaxation(search, PricedRelaxation(ascent.bound, lower=lower, upper=upper))
@@ -43,6 +49,7 @@ class Subgradient:
         # Subgradient steps stop short of the optimum, so they cannot close a leaf. Its LP can.
         leaf = self._leaves.bound_within(lower, upper, relaxation.prices, search)
         leaf.discarded = relaxation.discarded
+        self._suspects_infeasibility = self.fixing and leaf.bound == inf and search.incumbent is None
         return leaf
 
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:

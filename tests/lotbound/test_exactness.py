@@ -10,21 +10,34 @@ from tests.irregular import MODELS, in_other_units, irregular
 from tests.oracle import optimum
 from tests.support import SHARED, assert_consistent, assert_optimal, branching_case, needs_shared, references, trigeiro
 
-RULES = list(product(SELECTIONS, BRANCHINGS))
+
+def rules_for(bounding):
+    """Under any bounding but the exact dual, the rules that use counts are `feasible-first` again."""
+    is_distinct = {
+        name: bounding == "exact-dual" or not hasattr(rule, "uses_counts") for name, rule in BRANCHINGS.items()
+    }
+    return list(product(SELECTIONS, filter(is_distinct.get, BRANCHINGS)))
 
 
 @needs_shared
 @pytest.mark.parametrize("bounding", BOUNDINGS)
 def test_small_cases_agree_with_their_references_across_the_rules(bounding):
-    rules = cycle([*RULES, (None, None)])
+    rules = cycle([*rules_for(bounding), (None, None)])
     for instance, _, best in references("cases/small"):
         assert_optimal(lotbound.solve(instance, bounding=bounding, gap=1e-7), best, rounding=1e-4)
         for heuristics in (None, [], None):
             selection, branching = next(rules)
-            result = lotbound.solve(
-                instance, bounding=bounding, selection=selection, branching=branching, gap=1e-7, heuristics=heuristics
-            )
+            options = {"selection": selection, "branching": branching, "heuristics": heuristics}
+            result = lotbound.solve(instance, bounding=bounding, gap=1e-7, node_limit=300_000, **options)
             assert_optimal(result, best, rounding=1e-4)
+
+
+@needs_shared
+@pytest.mark.parametrize("bounding", ["subgradient", "surrogate"])
+def test_steps_do_not_try_every_leaf_below_an_infeasible_node(bounding):
+    instance = lotbound.read(SHARED / "cases/small/rough-parallel-9.json")
+    options = {"selection": "depth-first", "branching": "reliability", "heuristics": [], "node_limit": 10_000}
+    assert_optimal(lotbound.solve(instance, bounding=bounding, **options), 1066.2766, rounding=1e-4)
 
 
 @needs_shared

@@ -8,7 +8,9 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import lotbound
+from bnb import MostFractional
 from bnb.branching.history import History
+from heuristics import Neighbourhoods
 from instances.formulations import formulate
 from instances.generators import trigeiro_like
 from lotbound.models import MODELS
@@ -70,6 +72,28 @@ def test_counts_and_look_ahead_prove_the_optimum_of_tight_instances(branching):
             assert_optimal(lotbound.solve(instance, gap=0, **options), best)
     assert True in decisions
     assert any(probed) == (branching == "look-ahead")
+
+
+def test_a_plug_in_sees_the_same_capacity_prices_with_and_without_counts():
+    seen = []
+
+    class Watcher:
+        def node_bounded(self, node, relaxation, search):
+            seen.append(search.problem.capacity_prices(relaxation.prices))
+
+    for branching in ("reliability", "setup-counts"):
+        lotbound.solve(branching_case("clsp")[0], branching=branching, observers=[Watcher()], node_limit=1)
+    assert seen[0].max() > 0
+    assert seen[1] == pytest.approx(seen[0])
+
+
+def test_a_rules_own_history_of_another_size_is_not_handed_to_a_kernel():
+    class Rule(MostFractional):
+        history = History(1)
+
+    (instance, best), neighbourhoods = branching_case("clsp"), Neighbourhoods(first=1)
+    assert_optimal(lotbound.solve(instance, branching=Rule(), heuristics=["dive", neighbourhoods]), best)
+    assert len(neighbourhoods._history.weights) == instance.setup_cost.size
 
 
 def descend(instance, most_nodes, history=True, pivots_per_call=None):
