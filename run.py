@@ -42,7 +42,7 @@ def main(arguments: list[str]) -> int:
     command = [str(PYTHON), "-P", "-m", *([module, *arguments[1:]] if module else ["lotbound", *arguments])]
     if module == "pytest":
         os.chdir(ROOT)
-        command[4:4] = ["--numprocesses=2", "--dist=loadfile"]
+        command[4:4] = ["--numprocesses=2", "--dist=worksteal"]
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that signals reach the command itself
     signal.signal(signal.SIGINT, lambda *_: None)  # the command gets Ctrl-C too, and answers it
