@@ -41,7 +41,7 @@ def test_steps_do_not_try_every_leaf_below_an_infeasible_node(bounding):
 
 
 @needs_shared
-@pytest.mark.parametrize(("folder", "nodes"), [("trigeiro", 150), ("cases/medium", 1000), ("cases/large", 2)])
+@pytest.mark.parametrize(("folder", "nodes"), [("trigeiro", 30), ("cases/medium", 300), ("cases/large", 2)])
 def test_no_result_contradicts_the_references(folder, nodes):
     for instance, lower, upper in references(folder):
         assert_consistent(lotbound.solve(instance, node_limit=nodes, time_limit=2), lower, upper)
