@@ -4,7 +4,6 @@ Line 1 is JSON with the format, the version and the SHA-256 of all that follows.
 the incumbent and the least bound of all that was dropped. The rest is the array of `bnb.packing`.
 """
 
-import glob
 import hashlib
 import json
 import os
@@ -16,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from bnb.drafts import remove_drafts, replace_file
 from bnb.errors import TreeFileError, check_format, json_or_none
 from bnb.node import Incumbent, Node, Outcome, Relaxation
 from bnb.packing import ROW, Ledger, pack, unpack
@@ -58,9 +58,7 @@ class Checkpoint:
         self._ledger = Ledger(table := _fitted(self._saved[1], search) if self._saved else pack([]))
         if self._saved:
             self._restore(search, self._saved[0], table)
-        target = Path(os.path.realpath(self.path))
-        for draft in target.parent.glob(f".{glob.escape(target.name[-100:])}.[0-9]*.draft"):  # from a killed search
-            draft.unlink(missing_ok=True)
+        remove_drafts(self.path)
         self._saved, self._is_ready, self._wait = None, True, min(1.0, self.interval)
         self._due = monotonic() + self._wait
 
@@ -102,19 +100,11 @@ class Checkpoint:
         line, rows = json.dumps(state).encode() + b"\n", table.view(np.uint8).data
         (digest := hashlib.sha256(line)).update(rows)
         header = {"format": FORMAT, "version": VERSION, "sha256": digest.hexdigest()}
-        target = Path(os.path.realpath(self.path))
-        draft = target.with_name(f".{target.name[-100:]}.{os.getpid()}.draft")
         try:
-            with draft.open("wb") as file:
-                file.writelines([json.dumps(header).encode(), b"\n", line, rows])
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
+            replace_file(self.path, [json.dumps(header).encode(), b"\n", line, rows])
             self.failure = None
         except OSError as error:
             self.failure = f"{self.path}: cannot be written: {error.strerror}"
-        finally:
-            draft.unlink(missing_ok=True)
 
     def _read(self) -> tuple[dict[str, Any], np.ndarray]:
         try:

@@ -9,6 +9,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+from bnb.drafts import remove_drafts, replace_file
 from bnb.errors import TreeFileError
 from bnb.node import Decision, Incumbent, Node
 from bnb.protocols import describe
@@ -40,13 +41,12 @@ class TreeRecorder:
         earlier = self._earlier_lines(search) if search.created else []
         rules = {role: name_of(getattr(search, role)) for role in ("bounding", "selection", "branching")}
         header = {"format": FORMAT, "version": VERSION} | rules | self.about
-        self._lines, target = [json.dumps(header, allow_nan=False) + "\n", *earlier], Path(os.path.realpath(self.path))
-        is_rewritten = bool(earlier) and target.is_file()
+        self._lines = [json.dumps(header, allow_nan=False) + "\n", *earlier]
+        is_rewritten = bool(earlier) and self.path.is_file()
         try:
-            if is_rewritten:  # in one step, so that a kill now loses nothing
-                draft = target.with_name(f".{target.name[-100:]}.draft")
-                draft.write_text("".join(self._lines), encoding="utf-8", newline="\n")
-                draft.replace(target)
+            if is_rewritten:
+                remove_drafts(self.path)
+                replace_file(self.path, map(str.encode, self._lines))
                 self._lines.clear()
             self._file = self.path.open("a" if is_rewritten else "w", encoding="utf-8", newline="\n")
         except OSError as error:
