@@ -88,6 +88,11 @@ class _Helper:
 _HELPERS: dict[tuple[str, int], _Helper] = {}
 
 
+def wake(recipe: bytes) -> None:
+    """Run in a worker, to have it started and its modules imported by the time of its first task."""
+    pickle.loads(recipe)
+
+
 def work_shift(task: Task) -> Report | None:
     """Run in a worker. `None` says that this process does not hold the lane's search as the leader left it."""
     key = task.team, task.lane

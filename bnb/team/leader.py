@@ -12,7 +12,7 @@ from bnb.node import Decision, Node, Outcome
 from bnb.packing import pack
 from bnb.search import Search
 from bnb.statistics import Usage
-from bnb.team.helper import Report, Task, dismiss, every_other, work_shift
+from bnb.team.helper import Report, Task, dismiss, every_other, wake, work_shift
 
 _LARGEST_PARCEL, _FEW = 5000, 100  # nodes
 _LAG = 0.2  # a worker whose least bound is this share of the gap above the tree's gets better nodes
@@ -37,7 +37,8 @@ class Team:
 
     A lent node stays open here until its helper reports, so the bound is valid whatever becomes of the helper; the
     nodes of a lost one are searched again. Other observers see remote nodes being closed, but not being bounded.
-    `recipe` is as in `Task`. Helpers start after `delay` seconds, since a search that is done by then needs none.
+    `recipe` is as in `Task`. Helpers wake at once, but build their search only after `delay` seconds on the
+    search's clock: by then the leader has compiled what they need, or is done without them.
     """
 
     def __init__(self, executors: Sequence[Executor], recipe: bytes, shift: float = 0.5, delay: float = 0.2) -> None:
@@ -49,6 +50,8 @@ class Team:
 
     def start(self, search: Search) -> None:
         self._due, self._own_bound = search.clock.seconds() + self.delay, -inf
+        for lane in self._lanes:
+            lane.executor.submit(wake, self._recipe)
 
     def node_bounded(self, node: Node, relaxation: Any, search: Search) -> None:
         self._own_bound = min(self._own_bound, node.parent.bound if node.parent else -inf)
