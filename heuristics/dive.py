@@ -30,16 +30,12 @@ class Dive:
         return self._dives(self._subtrees, relaxation, search)
 
     def _dives(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
-        candidates, prices = relaxation.fractional(), getattr(relaxation, "prices", None)
-        lower, upper, own = (
-            relaxation.lower,
-            relaxation.upper,
-            slice(search.problem.setups, len(search.problem.plain.lower)),
-        )
+        candidates, lower, upper = relaxation.fractional(), relaxation.lower, relaxation.upper
+        own = slice(subtrees.problem.setups, len(subtrees.problem.lower))
         if relaxation.values is not None and ((candidates >= own.start) & (candidates < own.stop)).sum() > _MANY_COUNTS:
             lower, upper = lower.copy(), upper.copy()
             lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
         objective, nodes = search.objective, 2 * len(candidates) + 10
-        yield from subtrees.search(lower, upper, prices, None, nodes, search)
+        yield from subtrees.search(lower, upper, relaxation, None, nodes, search)
         if lower is not relaxation.lower and search.objective == objective:
-            yield from subtrees.search(relaxation.lower, relaxation.upper, prices, None, nodes, search)
+            yield from subtrees.search(relaxation.lower, relaxation.upper, relaxation, None, nodes, search)

@@ -53,9 +53,9 @@ class LagrangianHeuristic:
         self.best_bound = -inf
 
     def seed(self, search: Search) -> Iterator[Plan]:
-        problem = (
-            self.paper.relax(search.problem.instance) if self.paper.relax and self.steps > 1 else search.problem.plain
-        )
+        problem = search.problem.plain
+        if self.paper.relax and self.steps > 1:
+            problem = self.paper.relax(problem.instance)
         ascent, repair = Ascent(problem, self.paper.searches), self.paper.make_repair(problem, search.seed)
         self.best_bound = problem.least_cost
         for factor in self.paper.pace.factors(self.steps, lambda: ascent.bound):
@@ -94,10 +94,9 @@ class RepairInTree:
         return self._attempt(point, relaxation, search)
 
     def _attempt(self, point: FloatArray, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
-        self._repair = self._repair or self.paper.make_repair(search.problem.plain, search.seed + 1)
-        if (prices := getattr(relaxation, "prices", None)) is not None:
-            prices = prices[: len(search.problem.plain.master.limit)]
-        plan = self._repair.repair(point, prices, search.objective, search.should_stop)
+        problem = search.problem.plain
+        self._repair = self._repair or self.paper.make_repair(problem, search.seed + 1)
+        plan = self._repair.repair(point, problem.own_prices(relaxation), search.objective, search.should_stop)
         objective = search.objective
         if plan:
             yield plan

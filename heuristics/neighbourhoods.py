@@ -63,9 +63,8 @@ class Neighbourhoods:
             else:
                 free = self._few_items(2 * size, search) & self._window(-(-problem.instance.shape[2] // 2), search)
             lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
-            prices = getattr(relaxation, "prices", None)
             nodes = int(self.nodes * min(1 + self._failures / 10, 10))
-            yield from subtrees.search(lower, upper, prices, self._history, nodes, search)
+            yield from subtrees.search(lower, upper, relaxation, self._history, nodes, search)
             self._sizes[kind] = min(max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4)
             if search.objective < objective:
                 self._failures = 0

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from bnb import Search
+from bnb import Relaxation, Search
 from bnb.branching.history import History
-from bnb.node import FloatArray, IntArray
+from bnb.node import IntArray
 from instances import Plan
 from relaxations import LotSizing
 from relaxations.simplex import DualSimplex
@@ -16,7 +16,7 @@ class Subtrees:
     """Runs small searches one after another, on one exact dual, and counts their work."""
 
     def __init__(self, problem: LotSizing) -> None:
-        self._problem = problem
+        self.problem = problem
         self._descent = Descent(DualSimplex(problem))
         self.nodes = 0
         self.was_exhaustive = False
@@ -26,15 +26,17 @@ class Subtrees:
         self,
         lower: IntArray,
         upper: IntArray,
-        prices: FloatArray | None,
+        near: Relaxation,
         history: History | None,
         nodes: int,
         main: Search,
     ) -> Iterator[Plan]:
-        """Yield the plans within the ranges that `nodes` nodes find. Without a `history`, branch by rounding up."""
-        descent, quantities = self._descent, len(self._problem.lower)
-        prices = None if prices is None else prices[: len(self._problem.master.limit)]
-        descent.simplex.start_from(prices, lower[:quantities], upper[:quantities])
+        """Yield the plans within the ranges that `nodes` nodes find, starting from the prices of `near`.
+
+        Without a `history`, branch by rounding up.
+        """
+        descent, quantities = self._descent, len(self.problem.lower)
+        descent.simplex.start_from(self.problem.own_prices(near), lower[:quantities], upper[:quantities])
         yield from descent.plans(history, WITH_FIXING, nodes, main)
         self.nodes += descent.nodes + 5  # setting a search up costs about that
         self.was_exhaustive = descent.bound >= main.cutoff

@@ -30,14 +30,14 @@ class LookAhead(SetupCounts):
     def start(self, search: Search) -> None:
         super().start(search)
         self._descent: Descent | None = None
-        self._near, self._first_bound, self._is_tuned = 0.0, inf, False
+        self._near, self._first_bound = 0.0, inf
         self.nodes = 0
         """How many nodes it has bounded below those of the tree."""
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
         self.probes = min(1 + (search.nodes + search.probes + self.nodes) // _WORK_PER_PROBE, _MOST_PROBES)
         if search.incumbent and isinstance(search.bounding, ExactDual):
-            if not self._is_tuned:
+            if not self.nodes:
                 self._first_bound = min(self._first_bound, search.bound)
                 self._near = self.first * (search.cutoff - self._first_bound)
             is_near = search.cutoff - node.bound < self._near and search.cutoff - search.bound < 2 * self._near
@@ -54,7 +54,7 @@ class LookAhead(SetupCounts):
         bounding.return_to(relaxation)
         for plan in descent.plans(self.history, bounding.wanted, _ABANDON * self.size, search):
             search.offer(plan, self.name)
-        self.nodes, self._is_tuned = self.nodes + descent.nodes, True
+        self.nodes += descent.nodes
         if descent.bound < search.cutoff:
             self._near = 0.8 * distance
         elif distance > 0.7 * self._near:  # a much nearer node says little about the limit

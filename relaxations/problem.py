@@ -118,6 +118,11 @@ class LotSizing(ABC):
         lower[quantity], upper[quantity] = least, greatest
         return state, lower, upper
 
+    def own_prices(self, relaxation: Relaxation) -> FloatArray | None:
+        """The prices that `relaxation` has for this problem's rows. Those of any counts and cuts come after them."""
+        prices: FloatArray | None = getattr(relaxation, "prices", None)
+        return None if prices is None else prices[: len(self.master.limit)]
+
     def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
         """The prices of a unit of time, among the scaled `prices`. The capacity's rows, if any, are the first."""
         size = self._capacity_size.ravel()

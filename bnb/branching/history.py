@@ -1,6 +1,7 @@
 """Pseudo-costs: how much the bound has risen per unit that a quantity was moved (Benichou et al. 1971)."""
 
 from math import floor, inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,14 @@ from bnb.compiled import kernel, step
 from bnb.node import INTEGRALITY, FloatArray, IntArray, Relaxation
 
 DOWN, UP = 0, 1
+
+
+class Tables(NamedTuple):
+    """A `History`, as kernels take it."""
+
+    gains: FloatArray  # [quantity, side]
+    counts: FloatArray  # [quantity, side]
+    weights: FloatArray  # [quantity]
 
 
 class History:
@@ -21,6 +30,10 @@ class History:
         self.counts = np.zeros((quantities + 1, 2))
         self.weights = np.ones(quantities)
         self._candidates = np.empty((quantities, 5))
+
+    @property
+    def tables(self) -> Tables:
+        return Tables(self.gains, self.counts, self.weights)
 
     def copy(self) -> "History":
         """An independent history with the same observations."""

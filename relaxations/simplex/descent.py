@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb import Search
-from bnb.branching.history import History, record_gain, score_candidates
+from bnb.branching.history import History, Tables, record_gain, score_candidates
 from bnb.compiled import bundle_kernel, step
 from bnb.node import INTEGRALITY, FloatArray, IntArray
 from instances import Plan
@@ -48,23 +48,14 @@ class Descent:
         With a `history`, branch by its pseudo-costs and add to them. Without, round up the greatest fraction.
         """
         problem, simplex, pending = search.problem, self.simplex, np.empty((most_nodes + 1, 6))
-        history = history or _NO_HISTORY
+        tables = (history or _NO_HISTORY).tables
         pending[0] = 0, 0, 0, 0, 0, -inf
         self.bound, self.nodes, least, size, code = -inf, 0, inf, 1, FRACTIONAL
         while size and self.nodes < most_nodes and not search.should_stop():
             cutoff = min(search.cutoff, problem.ceiling)
             limits = cutoff, most_nodes - self.nodes, simplex.pivots_per_call
             code, size, nodes, pivots, closed = _descend(
-                simplex.state,
-                self._path,
-                history.gains,
-                history.counts,
-                history.weights,
-                pending,
-                size,
-                code,
-                wanted,
-                *limits,
+                simplex.state, self._path, tables, pending, size, code, wanted, *limits
             )
             self.nodes, simplex.pivots, least = self.nodes + nodes, simplex.pivots + pivots, min(least, closed)
             if code == WHOLE:
@@ -82,9 +73,7 @@ class Descent:
 def _descend(
     state: Bundle,
     bundle: Bundle,
-    gains: FloatArray,
-    counts: FloatArray,
-    weights: FloatArray,
+    history: Tables,
     pending: FloatArray,
     size: int,
     code: int,
@@ -116,9 +105,9 @@ def _descend(
         nodes, pivots, bound, least = nodes + 1, pivots + spent + 1, max(bound, parent_bound), min(least, discarded)
         if code in (UNFINISHED, STALLED):
             break
-        if depth and len(weights):
-            record_gain(gains, counts, quantity, node[_SHIFT], min(bound, cutoff) - parent_bound)
-        if code == FRACTIONAL and _choose(gains, counts, weights, values, basis, path.choice):
+        if depth and len(history.weights):
+            record_gain(history.gains, history.counts, quantity, node[_SHIFT], min(bound, cutoff) - parent_bound)
+        if code == FRACTIONAL and _choose(history, values, basis, path.choice):
             place = depth % len(path.depths)
             copy(path.memory, path.bases[place])
             _write_children(pending[size - 1 :], path.choice[0], values, basis, depth + 1, bound)
@@ -132,10 +121,9 @@ def _descend(
 
 
 @step
-def _choose(
-    gains: FloatArray, counts: FloatArray, weights: FloatArray, values: FloatArray, basis: Basis, out: FloatArray
-) -> bool:
+def _choose(history: Tables, values: FloatArray, basis: Basis, out: FloatArray) -> bool:
     """Write the quantity to branch on, and the expected gains, to `out`. Says whether there is one."""
+    gains, counts, weights = history
     if len(weights):
         return score_candidates(gains, counts, weights, values, basis.lower, basis.upper, 0.0, out)[0] > 0
     greatest = INTEGRALITY

@@ -52,6 +52,14 @@ def test_the_bound_is_valid_and_never_falls_during_a_search(selection):
     assert (np.diff(log.bounds) >= -1e-9).all()
 
 
+def test_a_rule_with_another_searchs_history_need_not_probe_again():
+    knapsack, rule = random_knapsack(5), bnb.Reliability(probes=1)
+    first = run(knapsack, branching=rule)
+    second = run(knapsack, branching=bnb.Reliability(probes=1, history=rule.history))
+    assert second.objective == brute_force(knapsack)
+    assert second.probes < first.probes
+
+
 def test_nodes_dropped_within_the_gap_count_in_the_bound():
     searches = [(run(random_knapsack(seed), gap=0.1), brute_force(random_knapsack(seed))) for seed in range(10)]
     assert any(search.objective > best for search, best in searches)
