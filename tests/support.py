@@ -2,6 +2,7 @@
 
 import csv
 import os
+import signal
 import subprocess
 import sys
 from functools import cache
@@ -68,8 +69,18 @@ def near(expected, rel, abs=0.0):
 
 def command(*arguments, module="lotbound", **options):
     """Run a command as a user would."""
-    words = [sys.executable, "-P", "-m", module, *map(str, arguments)]
+    words = _words(module, arguments)
     return subprocess.run(words, capture_output=True, encoding="utf-8", timeout=600, check=False, **options)
+
+
+def interruptible(*arguments, **options):
+    """Start a command that heeds Ctrl-C. Under a shell's `&` it would inherit an order to ignore it."""
+    options |= {"stdout": subprocess.DEVNULL, "preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    return subprocess.Popen(_words("lotbound", arguments), encoding="utf-8", **options)
+
+
+def _words(module, arguments):
+    return [sys.executable, "-P", "-m", module, *map(str, arguments)]
 
 
 @cache

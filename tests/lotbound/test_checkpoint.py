@@ -16,7 +16,7 @@ import lotbound
 from instances.generators import trigeiro_like
 from lotbound.plugins import BOUNDINGS
 from tests.irregular import MODELS
-from tests.support import assert_consistent, assert_optimal, branching_case, command
+from tests.support import assert_consistent, assert_optimal, branching_case, command, interruptible
 
 
 @pytest.mark.parametrize("bounding", BOUNDINGS)
@@ -121,19 +121,8 @@ def test_a_signal_saves_the_search_and_writes_the_result(tmp_path, number, statu
     instance, saved, out = trigeiro_like(8, 60, load=0.95, seed=1), tmp_path / "saved", tmp_path / "result.json"
     lotbound.solve(instance, node_limit=300)  # compiles
     lotbound.write(instance, tmp_path / "hard.json")
-    words = [
-        "solve",
-        tmp_path / "hard.json",
-        "--gap",
-        "0",
-        "--checkpoint",
-        saved,
-        "--out",
-        out,
-        "--workers",
-        str(workers),
-    ]
-    with subprocess.Popen([sys.executable, "-m", "lotbound", *words], stdout=subprocess.DEVNULL) as process:
+    files = ["--checkpoint", saved, "--out", out]
+    with interruptible("solve", tmp_path / "hard.json", "--gap", 0, "--workers", workers, *files) as process:
         while not saved.exists() and process.poll() is None:
             time.sleep(0.05)
         process.send_signal(number)

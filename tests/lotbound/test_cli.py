@@ -2,14 +2,13 @@ import json
 import os
 import signal
 import subprocess
-import sys
 
 import pytest
 
 import lotbound
 from instances.generators import toledo_armentano_2006
 from tests.oracle import optimum
-from tests.support import ROOT, command
+from tests.support import ROOT, command, interruptible
 
 BAKERY = ROOT / "examples/bakery.json"
 
@@ -100,15 +99,8 @@ def test_labels_cannot_command_the_terminal(tmp_path):
 def test_ctrl_c_writes_the_best_plan_and_gives_status_130(tmp_path):
     instance = toledo_armentano_2006(12, 4, 12, setup_cost="high")
     lotbound.write(instance, tmp_path / "hard.json")
-    words = [sys.executable, "-m", "lotbound", "solve", "hard.json", "--out", "best.json", "--time-limit", "120"]
-    with subprocess.Popen(
-        words,
-        cwd=tmp_path,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
+    words = ["solve", "hard.json", "--out", "best.json", "--time-limit", "120"]
+    with interruptible(*words, cwd=tmp_path, stderr=subprocess.PIPE) as process:
         next(line for line in process.stderr if "incumbent" in line and "incumbent -" not in line)
         process.send_signal(signal.SIGINT)
         process.communicate()

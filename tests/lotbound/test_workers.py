@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import time
@@ -8,7 +9,7 @@ import pytest
 import bnb
 import lotbound
 from tests.irregular import MODELS
-from tests.support import assert_consistent, assert_optimal, branching_case
+from tests.support import assert_consistent, assert_optimal, branching_case, command
 
 
 def waiting_leader(share=2, crash_marker=None):
@@ -55,6 +56,15 @@ def test_two_workers_prove_the_optimum_and_record_one_tree(tmp_path, model):
     assert_optimal(result, best)
     assert_whole(tmp_path / "tree.jsonl", result)
     assert result.statistics[-1]["calls"] > 1
+
+
+def test_a_search_that_ends_while_its_helpers_start_leaves_quietly(tmp_path):
+    instance, best = branching_case("clsp")
+    lotbound.write(instance, tmp_path / "case.json")
+    finished = command("solve", tmp_path / "case.json", "--workers", 3, "--out", tmp_path / "result.json")
+    assert finished.returncode == 0
+    assert not any(word in finished.stderr for word in ("Traceback", "Warning"))
+    assert json.loads((tmp_path / "result.json").read_text())["objective"] == pytest.approx(best, rel=1e-4)
 
 
 def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
