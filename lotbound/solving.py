@@ -1,9 +1,8 @@
 """`solve`: assemble a search from a preset, run it, and report."""
 
-import gc
 import signal
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from math import inf
 from numbers import Real
 from typing import Any
@@ -17,6 +16,7 @@ from instances.errors import shown
 from instances.files.disk import PathLike
 from instances.generators.arguments import check_amount, check_whole
 from lotbound import __version__
+from lotbound.garbage import without_full_collections
 from lotbound.keeping import keeping
 from lotbound.recipe import Recipe
 from lotbound.reporting import report
@@ -74,14 +74,14 @@ def solve(
     choices = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts}  # type: ignore[dict-item]
     recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers)
-    with ExitStack() as stack:
+    with without_full_collections(), ExitStack() as stack:
         strategy, trace = recipe.strategy(), Trace()
         settings = strategy.settings | limits | {"version": __version__}
         keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings))
         team, saved, clock = make_team(stack, recipe, workers, scheduler), keepers.checkpoint, Clock()
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
         stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
-        with clock.watching_compiler(), _without_full_collections():
+        with clock.watching_compiler():
             search = recipe.search(strategy, [*stops, *filter(None, (*keepers, team)), trace, *observers], clock)
             with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
                 search.run()
@@ -119,14 +119,3 @@ def checked_limits(
         "seed": int(seed),
         "memory_limit": float(memory_limit),
     }
-
-
-@contextmanager
-def _without_full_collections() -> Iterator[None]:
-    """A full garbage collection visits every open node, and can outlast the slack on a time limit."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(10_000, 10, 2**30)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)

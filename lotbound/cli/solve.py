@@ -15,6 +15,7 @@ from lotbound.cli.console import err, say
 from lotbound.cli.options import Gap, NodeLimit, Scheduler, TimeLimit
 from lotbound.cli.reading import Decimal, Encoding, SheetName, read_aloud
 from lotbound.cli.tables import print_result
+from lotbound.garbage import without_full_collections
 
 
 def solve(
@@ -72,7 +73,7 @@ def solve(
     from lotbound.cli.progress import showing_progress  # loads Numba, so only once the input is known to be good
     from lotbound.plugins import split_names
 
-    with showing_progress() as progress:
+    with without_full_collections(), showing_progress() as progress:
         result = lotbound.solve(
             instance,
             preset,
@@ -94,6 +95,7 @@ def solve(
             checkpoint_interval=checkpoint_interval,
             scheduler=scheduler,
         )
+        gc.freeze()  # freeing a large tree node by node would delay the result and the exit by seconds
     for warning in result.warnings:
         say(f"warning: {warning}", err)
     try:
@@ -104,6 +106,5 @@ def solve(
             print(format_document(result.to_dict()), end="")
         else:
             print_result(result, statistics)
-    gc.freeze()  # freeing a large tree node by node would delay the exit by seconds
     if result.status == "interrupted":
         raise typer.Exit(143 if terminations else 130)
