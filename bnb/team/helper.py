@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bnb.branching.history import History
 from bnb.node import Node, Outcome, Status
 from bnb.packing import unpack
 from bnb.search import Search
@@ -29,6 +30,8 @@ class Task(NamedTuple):
     seconds: float
     give_back: int
     """How many of its best open nodes the helper should hand over at the end."""
+    history: History | None
+    """With the first nodes, the leader's pseudo-costs. Learned only deep in the tree, they branch badly."""
 
 
 class Report(NamedTuple):
@@ -57,6 +60,8 @@ class _Helper:
 
     def work(self, task: Task) -> Report:
         search, began = self.search, monotonic()
+        if task.history and (own := history_of(search)):
+            own.gains[:], own.counts[:] = task.history.gains, task.history.counts
         if task.solution is not None:
             search.offer(task.solution, "team")
         self._closed, self._found, self._until, self._least = [], None, began + task.seconds, search.nodes + 1
@@ -110,6 +115,12 @@ def work_shift(task: Task) -> Report | None:
 def dismiss(team: str, lane: int) -> None:
     """Free a search's memory, in a worker that outlives it."""
     _HELPERS.pop((team, lane), None)
+
+
+def history_of(search: Search) -> History | None:
+    """The branching rule's pseudo-costs, if it keeps any."""
+    history = getattr(search.branching, "history", None)
+    return history if isinstance(history, History) else None
 
 
 def every_other(search: Search, count: int, remove: bool = False) -> list[Node]:

@@ -12,7 +12,7 @@ from bnb.node import Decision, Node, Outcome
 from bnb.packing import pack
 from bnb.search import Search
 from bnb.statistics import Usage
-from bnb.team.helper import Report, Task, dismiss, every_other, wake, work_shift
+from bnb.team.helper import Report, Task, dismiss, every_other, history_of, wake, work_shift
 
 _LARGEST_PARCEL, _FEW = 5000, 100  # nodes
 _LAG = 0.2  # a worker whose least bound is this share of the gap above the tree's gets better nodes
@@ -104,6 +104,7 @@ class Team:
         # Short shifts, for as long as some worker may soon have nothing to do.
         seconds = self.shift / 10 if min(waiting, len(lane.nodes)) < _FEW else self.shift
         recipe = None if lane.turn else self._recipe
+        history = history_of(search) if lane.turn == 1 else None
         task = Task(
             self._name,
             lane.number,
@@ -114,6 +115,7 @@ class Team:
             search.nodes,
             seconds,
             min(give_back, _LARGEST_PARCEL),
+            history.copy() if history else None,
         )
         lane.future, lane.turn, lane.objective = lane.executor.submit(work_shift, task), lane.turn + 1, search.objective
         self._own_bound = inf  # from here on, the least bound that the leader has worked at

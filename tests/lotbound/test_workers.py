@@ -8,6 +8,7 @@ import pytest
 
 import bnb
 import lotbound
+from bnb.branching.history import History
 from tests.irregular import MODELS
 from tests.support import assert_consistent, assert_optimal, branching_case, command
 
@@ -65,6 +66,29 @@ def test_a_search_that_ends_while_its_helpers_start_leaves_quietly(tmp_path):
     assert finished.returncode == 0
     assert not any(word in finished.stderr for word in ("Traceback", "Warning"))
     assert json.loads((tmp_path / "result.json").read_text())["objective"] == pytest.approx(best, rel=1e-4)
+
+
+def test_a_helper_starts_from_the_leaders_pseudo_costs(tmp_path):
+    (instance, best), options, leader = branching_case("parallel"), waiting_leader(), os.getpid()
+    seen = tmp_path / "seen"
+
+    class Learner(type(options["branching"])):
+        def is_waiting(self):
+            return not seen.exists()
+
+        def start(self, search):
+            self.history = History(len(search.problem.lower))
+            if os.getpid() == leader:
+                self.history.record(0, 1.0, 42.0)
+
+        def branch(self, node, relaxation, search):
+            if os.getpid() != leader and not seen.exists():
+                seen.write_text(str(self.history.gains[0].sum()))
+            return super().branch(node, relaxation, search)
+
+    options["branching"] = Learner()
+    assert_optimal(lotbound.solve(instance, bounding="network", workers=2, **options), best)
+    assert seen.read_text() == "42.0"
 
 
 def test_a_node_limit_holds_across_workers_and_the_checkpoint_goes_on(tmp_path):
