@@ -83,7 +83,7 @@ def generated():
     from instances.generators import FAMILIES
 
     levels = {
-        "toledo-armentano-2006": ["capacity=loose", "setup_cost=high", "setup_time=high"],
+        "toledo-armentano-2006": ["capacity=tight", "setup_cost=high", "setup_time=high"],
         "toledo-armentano-2007": ["capacity=tight", "setup_cost=high"],
         "trigeiro-like": ["load=0.95"],
         "rizk": ["fleet=public", "holding=high"],
@@ -99,7 +99,10 @@ def generated():
 
 def fingerprint_of(words):
     from experiments.cases import load_cases
+    from instances.generators import absi_kedad_sidhoum, trigeiro_like
 
+    if words.startswith("absi"):  # it takes another instance as its base
+        return absi_kedad_sidhoum(trigeiro_like(4, 7), seed=int(words[-1])).fingerprint()
     (instance,) = load_cases([words]).values()
     return instance.fingerprint()
 
