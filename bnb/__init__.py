@@ -1,15 +1,16 @@
 """Branch and bound for any minimisation over whole-number quantities. See `examples/knapsack.py`."""
 
 from bnb.branching import MostFractional, PseudoCost, Reliability, Strong
-from bnb.checkpoint import Checkpoint
 from bnb.errors import TreeFileError
 from bnb.limits import NodeLimit, TimeLimit
+from bnb.moved import redirect_old_paths
 from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
 from bnb.protocols import Bounding, Branching, Heuristic, Observer, Problem, Seed, Selection
 from bnb.record import Tree, TreeNode, TreeRecorder, read_tree
 from bnb.search import Search
 from bnb.selection import BestBound, BestEstimate, BreadthFirst, DepthFirst, Ordered, Plunge, TaHybrid
 from bnb.statistics import Usage
+from bnb.storage.checkpoint import Checkpoint
 
 __all__ = [
     "BestBound",
@@ -48,3 +49,5 @@ __all__ = [
     "Usage",
     "read_tree",
 ]
+
+redirect_old_paths()

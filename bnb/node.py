@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from math import floor, inf
+from math import floor, inf, isfinite
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,12 +72,18 @@ class Relaxation:
         apart = np.abs(self.values - np.rint(self.values)) > INTEGRALITY
         return (apart & (self.lower < self.upper)).nonzero()[0]
 
-    def sides(self, quantity: int, at: int | None = None) -> tuple[Decision, Decision]:
-        """The down and the up side of a free quantity, parted after `at` or else at its relaxed value."""
-        lower, upper = int(self.lower[quantity]), int(self.upper[quantity])
+    def sides(self, quantity: int, at: float | None = None) -> tuple[Decision, Decision]:
+        """The down and the up side of a free quantity, parted after `at`. Neither is empty.
+
+        By default they part at the relaxed value, or in the middle if there is no finite one.
+        """
+        lower, upper = int(self.lower[quantity]), int(self.upper[quantity])  # their sum may not fit 32 bits
         if at is None:
-            at = (lower + upper) // 2 if self.values is None else floor(self.values[quantity])
-        at = lower if at < lower else upper - 1 if at >= upper else at
+            value = inf if self.values is None else self.values[quantity]
+            at = value if isfinite(value) else (lower + upper) // 2
+        elif at != at:
+            raise ValueError(f"quantity {quantity}: cannot be split at NaN")
+        at = lower if at < lower else upper - 1 if at >= upper else floor(at)
         return Decision(quantity, lower, at), Decision(quantity, at + 1, upper)
 
 
@@ -85,7 +91,7 @@ class Split(NamedTuple):
     """A branching: one child with `quantity <= at`, and one with `quantity > at`."""
 
     quantity: int
-    at: int | None = None
+    at: float | None = None
     """By default the relaxed value, rounded down."""
     bounds: tuple[float, float] = (-inf, -inf)
     """Proven bounds of the down and the up child, if the rule found any."""

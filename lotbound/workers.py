@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 
-from bnb.executors import open_lanes
-from bnb.team import Team
+from bnb.workers import Team
+from bnb.workers.executors import open_lanes
 from instances.errors import InputError, shown
 from lotbound.recipe import Recipe
 

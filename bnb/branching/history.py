@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.compiled import kernel, step
+from bnb.jit import kernel, step
 from bnb.node import INTEGRALITY, FloatArray, IntArray, Relaxation
 
 DOWN, UP = 0, 1

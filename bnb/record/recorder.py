@@ -9,13 +9,13 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from bnb.drafts import remove_drafts, replace_file
 from bnb.errors import TreeFileError
 from bnb.node import Decision, Incumbent, Node
 from bnb.protocols import describe
 from bnb.record.tree import FORMAT, VERSION, read_lines
 from bnb.search import Search
 from bnb.statistics import name_of
+from bnb.storage.drafts import remove_drafts, replace_file
 from bnb.trace import finite
 
 _BUFFER = 1000  # lines

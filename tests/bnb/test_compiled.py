@@ -1,7 +1,7 @@
 import numpy as np
 from numba import njit
 
-from bnb.compiled import OPTIONS
+from bnb.jit import OPTIONS
 
 
 def test_a_kernel_indexes_as_python_does_with_literals_from_the_end():

@@ -1,7 +1,7 @@
 import pytest
 
 import bnb
-from bnb.packing import Ledger, pack, unpack
+from bnb.storage.packing import Ledger, pack, unpack
 from examples.knapsack import Dantzig, Knapsack
 
 

@@ -1,7 +1,7 @@
 """Save a search, and go on from it: the `lotbound-checkpoint` format.
 
 Line 1 is JSON with the format, the version and the SHA-256 of all that follows. Line 2 is JSON with the counts,
-the incumbent and the least bound of all that was dropped. The rest is the array of `bnb.packing`.
+the incumbent and the least bound of all that was dropped. The rest is the array of `bnb.storage.packing`.
 """
 
 import hashlib
@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from bnb.drafts import remove_drafts, replace_file
 from bnb.errors import TreeFileError, check_format, json_or_none
 from bnb.node import Incumbent, Node, Outcome, Relaxation
-from bnb.packing import ROW, Ledger, pack, unpack
 from bnb.search import Search
+from bnb.storage.drafts import remove_drafts, replace_file
+from bnb.storage.packing import ROW, Ledger, pack, unpack
 
 FORMAT, VERSION = "lotbound-checkpoint", 1
 

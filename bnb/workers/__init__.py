@@ -1,5 +1,5 @@
 """One search on several processes."""
 
-from bnb.team.leader import Team
+from bnb.workers.leader import Team
 
 __all__ = ["Team"]

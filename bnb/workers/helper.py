@@ -9,8 +9,8 @@ import numpy as np
 
 from bnb.branching.history import History
 from bnb.node import Node, Outcome, Status
-from bnb.packing import unpack
 from bnb.search import Search
+from bnb.storage.packing import unpack
 
 _FIRST_OWN_ID = 2**48  # nodes that come from the leader keep their ids
 _ABANDONED = 600.0  # seconds without a task, after which the leader is taken to be gone

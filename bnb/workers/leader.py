@@ -7,12 +7,12 @@ from math import inf
 from typing import Any
 from uuid import uuid4
 
-from bnb.executors import is_worker_lost
 from bnb.node import Decision, Node, Outcome
-from bnb.packing import pack
 from bnb.search import Search
 from bnb.statistics import Usage
-from bnb.team.helper import Report, Task, dismiss, every_other, history_of, wake, work_shift
+from bnb.storage.packing import pack
+from bnb.workers.executors import is_worker_lost
+from bnb.workers.helper import Report, Task, dismiss, every_other, history_of, wake, work_shift
 
 _LARGEST_PARCEL, _FEW = 5000, 100  # nodes
 _LAG = 0.2  # a worker whose least bound is this share of the gap above the tree's gets better nodes

@@ -1,0 +1,89 @@
+"""Compiled kernels on disk. Whatever is wrong with the cache costs only the time to compile again.
+
+Numba's own cache raises an error for a file that is cut short, or if no folder is writable. It runs damaged machine
+code, and it does not read a folder that it cannot write, such as that of a shared install. Here each entry is one
+file that starts with its own SHA-256, and is written atomically.
+"""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from numba.misc.appdirs import user_cache_dir
+
+from bnb.storage.drafts import replace_file
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+failures: list[str] = []
+"""For each kernel that this process compiled but could store nowhere, the reason."""
+
+
+def cache_folders(source: Path) -> list[Path]:
+    """Where the kernels of a source file are kept. Both folders are read, and the first that can be is written."""
+    own_name = f"{source.parent.name}_{hashlib.sha256(bytes(source.parent)).hexdigest()[:16]}"
+    chosen = numba.config.CACHE_DIR  # from NUMBA_CACHE_DIR
+    first = Path(chosen, own_name) if chosen else source.parent / "__pycache__"
+    return [first, Path(user_cache_dir("numba", False), own_name)]
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """The cache of one function, with the methods that a Numba dispatcher calls. `source` is its file."""
+
+    def __init__(self, function: Callable[..., Any], source: Path) -> None:
+        self._folders, self._closure = cache_folders(source), function.__closure__
+        self._name = f"{source.stem}.{function.__name__}"
+        text = hashlib.sha256(source.read_bytes()).hexdigest()
+        self._facts = text, function.__qualname__, function.__code__.co_firstlineno, numba.__version__, sys.hexversion
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        for folder in self._folders:
+            if (code := self._find(folder, signature, context.codegen())[1]) is not None:
+                return CompileResult._rebuild(context, *code)
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:  # it holds addresses, which mean nothing to another process
+            return
+        entry, causes = dumps((signature, compiled._reduce())), []
+        for folder in self._folders:
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                path = self._find(folder, signature, compiled.codegen)[0]
+                return replace_file(path, [hashlib.sha256(entry).digest(), entry])
+            except OSError as error:
+                causes.append(f"{folder}: {error.strerror}")
+        failures.append("; ".join(causes))
+
+    def _find(self, folder: Path, signature: Any, codegen: Any) -> tuple[Path, Any]:
+        """The file for this signature on this processor, and its code if that is there and whole.
+
+        Signatures that print alike, as with two named tuples of one name, get files with successive numbers.
+        """
+        digest = hashlib.sha256(repr((self._facts, codegen.magic_tuple(), str(signature))).encode())
+        if self._closure:
+            digest.update(dumps([cell.cell_contents for cell in self._closure]))
+        for number in count():
+            path = folder / f"{self._name}-{digest.hexdigest()[:20]}.{number}.nbc"
+            stored, code = _read(path)
+            if code is None or stored == signature:
+                break
+        return path, code
+
+
+def _read(path: Path) -> tuple[Any, Any]:
+    try:
+        content = path.read_bytes()
+        checksum, entry = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+        return pickle.loads(entry) if hashlib.sha256(entry).digest() == checksum else (None, None)
+    except Exception:  # unpickling can raise anything, say for a class that has moved
+        return None, None
