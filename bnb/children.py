@@ -19,7 +19,10 @@ def make_children(node: Node, relaxation: Relaxation, choice: Split | int | None
         # The bounding has fixed it, which a rule that looks only at the decisions cannot know.
         return make_children(node, relaxation, None, first_id)
 
-    down, up = relaxation.sides(quantity, None if split.at is None else index(split.at))
+    down, up = relaxation.sides(quantity, split.at)
+    if split.at is not None and not down.upper <= split.at < up.lower:
+        # One side of the rule's split is empty, so what it proved of the other holds for both children.
+        split = Split(quantity, bounds=(split.bounds[bool(split.at < down.upper)],) * 2, up_first=split.up_first)
     value = down.upper + 0.5 if relaxation.values is None else float(relaxation.values[quantity])
     fall, rise = value - down.upper, up.lower - value
     up_first = rise <= fall if split.up_first is None else split.up_first

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from math import inf, isnan
 from typing import Any
 
-import numpy as np
-
 from bnb.children import make_children
 from bnb.clock import Clock
 from bnb.frontier import Frontier
 from bnb.node import Decision, Incumbent, IntArray, Node, Outcome, Relaxation, Status
 from bnb.protocols import Bounding, Branching, Heuristic, Problem, Seed, Selection
+from bnb.ranges import are_whole, narrowed, problem_ranges, whole_decision
 from bnb.statistics import Usage, name_of
 
 ROUNDING = 1e-9
@@ -130,14 +129,19 @@ class Search:
 
     def ranges(self, node: Node) -> tuple[IntArray, IntArray]:
         """New arrays with the least and the greatest value that `node` allows for each quantity."""
-        lower, upper = np.array(self.problem.lower, np.int32), np.array(self.problem.upper, np.int32)
-        for quantity, least, greatest in node.decisions():
-            lower[quantity], upper[quantity] = max(least, lower[quantity]), min(greatest, upper[quantity])
+        lower, upper = problem_ranges(self.problem.lower, self.problem.upper)
+        for decision in node.decisions():
+            quantity, least, greatest = whole_decision(decision, lower, upper) or (decision.quantity, 1, 0)
+            lower[quantity], upper[quantity] = least, greatest
         return lower, upper
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision) -> float:
         """A bound for the child that `decision` would make of `node`."""
         self.probes += 1
+        ranges = self.ranges(node) if relaxation.lower is None else (relaxation.lower, relaxation.upper)
+        if (whole := whole_decision(decision, *ranges)) is None:
+            return inf
+        decision = whole
         if hasattr(self.bounding, "probe"):
             return self.bounding.probe(node, relaxation, decision, self)
         child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)
@@ -169,9 +173,10 @@ class Search:
         """Start the plug-ins, open the root unless an observer has restored a saved tree, and run the seeds."""
         while len(self.selection):  # left over from a search that was stopped
             self.selection.pop()
+        lower, upper = problem_ranges(self.problem.lower, self.problem.upper)
         self._notify("start")
         if not self.created:
-            least_cost = self.bound
+            least_cost = inf if (lower > upper).any() else self.bound
             self.frontier.add([Node(0, None, None, 0, least_cost, least_cost)])
             self.created = 1
         if self.created == 1 and self.frontier:
@@ -208,6 +213,8 @@ class Search:
         self._charge(self._bounding, began)
         if isnan(relaxation.bound):
             raise RuntimeError(f"{self._bounding.name} gave the bound NaN at {node!r}")
+        if relaxation.lower is not None and not are_whole(relaxation.lower, relaxation.upper):
+            self._make_whole(node, relaxation)
         self.nodes += 1
         node.relaxation, node.warm_start, node.order = relaxation, None, self.nodes
         self.dropped = min(self.dropped, relaxation.discarded)
@@ -224,6 +231,14 @@ class Search:
         if relaxation.lower is None or relaxation.upper is None:
             relaxation.lower, relaxation.upper = self.ranges(node)
         return relaxation
+
+    def _make_whole(self, node: Node, relaxation: Relaxation) -> None:
+        own = self.ranges(node)
+        upper = own[1] if relaxation.upper is None else relaxation.upper
+        left = narrowed(own, relaxation.lower, upper, self._bounding.name)
+        relaxation.lower, relaxation.upper = left or own
+        if left is None:
+            relaxation.bound = inf
 
     def _expand(self, node: Node, relaxation: Relaxation) -> None:
         """Run the heuristics, then branch. At a stop the node stays open."""
