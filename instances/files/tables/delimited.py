@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
@@ -11,7 +12,7 @@ from instances.errors import InputError
 from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
 from instances.files.tables.sheet import Sheet
 from instances.limits import MAX_SHEET_CELLS
-from instances.text import from_inert, inert, trimmed
+from instances.text import format_csv, from_inert, trimmed
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 
@@ -36,16 +37,16 @@ def parse_delimited(text: str, mark: str | None) -> Sheet:
 
 def format_delimited(rows: Iterable[Sequence[Any]], separator: str = ",") -> str:
     """With a byte-order mark, from which a spreadsheet knows UTF-8. No text can run as a formula."""
-    text = io.StringIO()
-    cells = ([inert(cell) if isinstance(cell, str) else _number(cell) for cell in row] for row in rows)
-    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(cells)
-    return "\ufeff" + text.getvalue()
+    cells = ([cell if isinstance(cell, str) else _number(cell) for cell in row] for row in rows)
+    return "\ufeff" + format_csv(cells, separator)
 
 
-def _number(value: float | None) -> str:
+def _number(value: float | None) -> Decimal | None:
     """1.234 gets a fourth decimal, so that it cannot be read as a thousand."""
-    text = "" if value is None else repr(value).removesuffix(".0")
-    return text + "0" if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text) else text
+    if value is None:
+        return None
+    text = repr(value).removesuffix(".0")
+    return Decimal(text + "0" if re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", text) else text)
 
 
 def _reader(text: str, separator: str) -> Any:
