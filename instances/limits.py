@@ -4,7 +4,12 @@ from instances.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_SHEET_CELLS = 20_000_000  # of a table or a workbook, empty ones too
+MAX_CELL_CHARACTERS = 131_072  # in CSV; the limit of Python's reader
+MAX_SHEET_ROWS, MAX_SHEET_COLUMNS = 1_048_576, 16_384  # of the xlsx format
+MAX_FOLDER_FILES = 1_000
 MAX_NESTING = 32
+MAX_JSON_FIELDS = 100_000
+MAX_JSON_PARTS = 20_000_000  # lists, objects and texts, each of which takes far more memory than its bytes
 MAX_CELLS = 10_000_000  # items x machines x periods
 MAX_MACHINE_PERIODS = 5_000  # the exact dual keeps a square matrix of this order
 MAX_SEGMENTS = 1_000

@@ -4,24 +4,20 @@ import json
 import re
 from typing import Any
 
-import numpy as np
-
 from instances.errors import InputError, shown
-from instances.limits import MAX_NESTING
-
-_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?'
+from instances.files.json_size import check_json_size, last_field
 
 
 def parse_document(text: str, format_name: str, newest_version: int) -> dict[str, Any]:
     """The object in `text`, once its `format` and `version` are known to be readable."""
-    _check_nesting(text)
+    check_json_size(text)
     try:
         document = json.loads(text, parse_int=_whole_number, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(text) - 1 and not text.endswith("}")
         cut_off = cut_off or error.msg.startswith("Unterminated")
         cause = "the file is cut off" if cut_off else f"not valid JSON: {error.msg}"
-        place = f"line {error.lineno}, column {error.colno}{_last_field(text[: error.pos])}"
+        place = f"line {error.lineno}, column {error.colno}{last_field(text, error.pos)}"
         raise InputError(f"{place}: {cause}") from None
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, found {shown(document)}")
@@ -48,22 +44,6 @@ def format_document(document: dict[str, Any]) -> str:
     """Strict JSON with one line per field."""
     lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _check_nesting(text: str) -> None:
-    """Measure the depth before the parser recurses into it."""
-    codes = np.frombuffer(re.sub(_STRING, "", text).encode("ascii", "ignore"), dtype=np.uint8) | 0x20
-    brackets = codes[(codes == ord("{")) | (codes == ord("}"))]  # the mask above turned [ ] into { }
-    depth = np.cumsum(np.where(brackets == ord("{"), np.int8(1), np.int8(-1)), dtype=np.int32)
-    if depth.size and depth.max() > MAX_NESTING:
-        run = re.search(rf"(?:\[\s*+){{{MAX_NESTING // 2}}}", text)
-        place = _last_field(text[: run.start()]) if run else ""
-        raise InputError(f"nesting is past the limit of {MAX_NESTING} levels{place}")
-
-
-def _last_field(text: str) -> str:
-    key = re.search(r'"(\w{1,60})"\s*\Z', text[: max(text.rfind(":"), 0)][-200:])
-    return f", at the field {key[1]}" if key else ""
 
 
 def _whole_number(digits: str) -> int | float:
