@@ -124,6 +124,8 @@ class Search:
         self.incumbent, self.objective = incumbent, incumbent.objective
         # Stay a little inside the gap, so that rounding cannot push the reported one past it.
         margin = max(self.gap_limit * (1 - 1e-6), ROUNDING * (1 - 1e-6))
+        if self.objective > 0:  # with a margin above 1, the next solution's cutoff would lie above this one
+            margin = min(margin, 1.0)
         self.cutoff = min(self.cutoff, self.objective - max(margin * abs(self.objective), self._rounding / 2))
         self._notify("incumbent_found", incumbent)
 

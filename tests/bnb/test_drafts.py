@@ -27,3 +27,21 @@ def test_only_a_files_own_drafts_are_removed(tmp_path):
         (tmp_path / name).touch()
     remove_drafts(tmp_path / "run[1]")
     assert {path.name for path in tmp_path.iterdir()} == {".run1.77.draft", "run[1]"}
+
+
+def test_the_drafts_of_a_longer_name_are_not_a_files_own(tmp_path):
+    (other := tmp_path / ".run.2.77.draft").touch()
+    remove_drafts(tmp_path / "run")
+    assert other.exists()
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_replaced_file_keeps_its_mode_and_its_draft_is_private(tmp_path, mode):
+    def parts():
+        assert [draft.stat().st_mode & 0o777 for draft in tmp_path.glob(".*.draft")] == [0o600]
+        yield b"new"
+
+    (path := tmp_path / ("計" * 85)).touch()
+    path.chmod(mode)
+    replace_file(path, parts())
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"new", mode)

@@ -1,0 +1,73 @@
+import importlib.util
+import sys
+
+import numba
+import pytest
+
+from bnb.jit import cache
+
+SOURCE = """
+from bnb.compiled import kernel
+
+@kernel
+def triple(number):
+    return 3 * number
+
+def multiplier(factor):
+    return kernel(lambda number: factor * number)
+"""
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    """Import the source afresh, as a new process would. The user's cache folder is under `home`."""
+    (tmp_path / "tripling.py").write_text(SOURCE)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.setattr(cache, "user_cache_dir", lambda *_: tmp_path / "home/cache")
+    monkeypatch.setattr(cache, "failures", [])
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def load():
+        spec = importlib.util.spec_from_file_location("tripling", tmp_path / "tripling.py")
+        monkeypatch.setitem(sys.modules, "tripling", module := importlib.util.module_from_spec(spec))
+        spec.loader.exec_module(module)
+        return module
+
+    return load
+
+
+def is_cached(load):
+    triple = load().triple
+    assert triple(14) == 42
+    return bool(triple.stats.cache_hits)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda _: b"", lambda whole: whole[: len(whole) // 2], lambda whole: whole[:900] + bytes(40) + whole[940:]],
+)
+def test_a_damaged_entry_is_compiled_again_and_mended(tmp_path, load, damage):
+    assert [is_cached(load), is_cached(load)] == [False, True]
+    (entry,) = tmp_path.rglob("*.nbc")
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [is_cached(load), is_cached(load)] == [False, True]
+
+
+def test_the_users_folder_serves_when_the_installs_cannot_be_written(tmp_path, load):
+    (tmp_path / "__pycache__").touch()  # a file in the folder's place stops even root
+    assert [is_cached(load), is_cached(load)] == [False, True]
+    assert list((tmp_path / "home").rglob("*.nbc"))
+
+
+def test_with_no_writable_folder_a_kernel_still_runs(tmp_path, load):
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    assert [is_cached(load), is_cached(load)] == [False, False]
+    assert "__pycache__" in cache.failures[0]
+
+
+def test_an_entry_serves_only_its_own_source_types_and_closure(tmp_path, load):
+    assert [load().multiplier(factor)(2) for factor in (2, 5, 2)] == [4, 10, 4]
+    assert [load().triple(number) for number in (1, 0.5, 1)] == [3, 1.5, 3]
+    (tmp_path / "tripling.py").write_text(SOURCE.replace("3 *", "4 *"))
+    assert load().triple(1) == 4
