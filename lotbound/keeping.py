@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnb import Checkpoint, TreeFileError, TreeRecorder
+from bnb.record.lines import read_lines
 from instances import InputError, Instance, Plan
 from instances.files.disk import PathLike, check_outputs
 from instances.files.json_result import plan_from_dict
+from lotbound import __version__
+from lotbound.errata import doubt_about, doubt_about_file
 
 
 class Keepers(NamedTuple):
@@ -18,7 +22,7 @@ class Keepers(NamedTuple):
     recorder: TreeRecorder | None
 
     def warnings(self) -> list[str]:
-        return [keeper.failure for keeper in self if keeper and keeper.failure]
+        return [text for keeper in self if keeper for text in (keeper.notice, keeper.failure) if text]
 
 
 @contextmanager
@@ -30,12 +34,21 @@ def keeping(
     saver = recorder = None
     try:
         if checkpoint is not None:
-            saver = Checkpoint(checkpoint, instance.fingerprint(), _encode, partial(_decode, instance), interval)
+            saver = Checkpoint(
+                checkpoint,
+                instance.fingerprint(),
+                _encode,
+                partial(_decode, instance),
+                interval,
+                product_version=__version__,
+                distrust=partial(doubt_about, instance.model),
+            )
         if tree is not None:
             about = {"name": instance.name, "model": instance.model, "identity": instance.fingerprint()}
             recorder = TreeRecorder(tree, about | {"settings": settings})
         if saver and recorder:
             saver.before_saving = recorder.flush  # so that the record on disk holds all that the checkpoint has closed
+            recorder.doubt = saver.doubt or _doubt_about_record(recorder.path)
         yield Keepers(saver, recorder)
     except TreeFileError as error:
         raise InputError(str(error)) from None
@@ -43,6 +56,14 @@ def keeping(
         if recorder:
             recorder.flush()
             recorder.close()
+
+
+def _doubt_about_record(path: Path) -> str | None:
+    """An old record can outlast its checkpoint, if that was renewed in a run without a record."""
+    try:
+        return doubt_about_file(next(read_lines(path))) if path.is_file() else None
+    except TreeFileError:
+        return None
 
 
 def _encode(plan: Plan) -> dict[str, Any]:

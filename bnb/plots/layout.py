@@ -1,6 +1,17 @@
 """Where a tree's nodes go."""
 
+from typing import Any
+
+import numpy as np
+
 from bnb.record import Tree
+
+_FARTHEST = 1e100
+
+
+def drawable(values: Any) -> Any:
+    """`values`, with finite ones moved to where Matplotlib's arithmetic on the axes cannot overflow."""
+    return np.where(np.isfinite(values), np.clip(values, -_FARTHEST, _FARTHEST), values)
 
 
 def across(tree: Tree) -> dict[int, float]:

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from bnb.palette import SERIES, legible
+from bnb.plots.layout import drawable
 from bnb.record import Tree
 
 
@@ -22,7 +23,7 @@ def plot_progress(
         raise ValueError(f"against: choose seconds or nodes, not {against!r}")
     ax = ax or plt.subplots(figsize=(8, 5), layout="constrained")[1]
     history = np.array(_history(source) if isinstance(source, Tree) else source, dtype=float).reshape(-1, 4)
-    seconds, nodes, objective, bound = history.T
+    seconds, nodes, objective, bound = drawable(history).T
     # Before the root is bounded there is only a trivial bound, which would flatten the picture.
     bound = np.where(nodes > 0, bound, np.nan)
     colour, prefix = SERIES[len(ax.lines) // 2 % len(SERIES)], f"{legible(label)}: " if label else ""

@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from bnb.palette import BLACK, OUTCOMES, legible
-from bnb.plots.layout import across, heights_by_bound
+from bnb.plots.layout import across, drawable, heights_by_bound
 from bnb.record import Tree
 
 _MARKERS = {"branched": "o", "pruned": "v", "infeasible": "X", "open": "D", "solved": "s"}
-_MOST_LABELLED = 31
+_MOST_LABELLED, _LONGEST_TEXT = 31, 200
 _MOST_VECTORS = 3000  # a larger tree is a bitmap inside an SVG or a PDF
 
 
@@ -31,18 +31,20 @@ def plot_tree(
     ax = ax or plt.subplots(figsize=(12, 7), layout="constrained")[1]
     x = across(tree)
     y = heights_by_bound(tree) if height == "bound" else {node.id: node.depth for node in tree.nodes.values()}
-    places = {number: (x[number], y[number]) for number in tree.nodes}
+    heights = drawable([y[number] for number in tree.nodes]).tolist()
+    places = {number: (x[number], level) for number, level in zip(tree.nodes, heights, strict=True)}
     keys = _draw_nodes(ax, tree, places)
     if path := tree.best_path():
         name = "path to the optimum" if tree.end.get("status") == "optimal" else "path to the best solution"
         style: Any = {"marker": "*", "markevery": [-1], "markersize": 15, "markerfacecolor": "white"}
         keys += ax.plot(*np.transpose([places[step] for step in path]), color=BLACK, lw=1.8, label=name, **style)
     if height == "bound" and tree.incumbents:
-        keys.append(ax.axhline(tree.incumbents[-1]["objective"], color=BLACK, lw=0.8, ls="--", label="best solution"))
+        best = float(drawable(tree.incumbents[-1]["objective"]))
+        keys.append(ax.axhline(best, color=BLACK, lw=0.8, ls="--", label="best solution"))
     if labels or (labels is None and len(places) <= _MOST_LABELLED):
         _draw_labels(ax, tree, places, with_decisions=height == "depth")
-    rules = ", ".join(legible(tree.header.get(role, "?")) for role in ("bounding", "selection", "branching"))
-    name = legible(tree.header.get("name") or "tree")
+    rules = ", ".join(_brief(tree.header.get(role, "?")) for role in ("bounding", "selection", "branching"))
+    name = _brief(tree.header.get("name") or "tree")
     ax.set_title(f"{name}: {len(places):,} nodes\n{rules}", size=10, parse_math=False)
     ax.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, fontsize=9)
     ax.margins(0.05)
@@ -80,6 +82,10 @@ def _draw_labels(ax: Axes, tree: Tree, places: dict[int, tuple[float, float]], w
             ax.annotate(f"{node.bound:.6g}", places[node.id], (7, 1), textcoords="offset points", size=7)
         if node.parent is not None and with_decisions:
             x, y = 0.58 * np.array(places[node.id]) + 0.42 * np.array(places[node.parent])
-            words = fill(legible(node.decision), 21, max_lines=3, placeholder="...")
+            words = fill(_brief(node.decision), 21, max_lines=3, placeholder="...")
             side = "right" if x < places[node.parent][0] else "left"
             ax.text(x, y, words, size=6.5, ha=side, va="center", bbox=box, parse_math=False)
+
+
+def _brief(text: object) -> str:
+    return legible(str(text)[:_LONGEST_TEXT])

@@ -21,7 +21,12 @@ def dot(tree: Tree) -> str:
         label = f"{node.id}\\n{_bound(node)}\\n{node.outcome}"
         lines.append(f'  "{node.id}" [label="{label}", color="{OUTCOMES[node.outcome]}"];')
         if node.parent is not None:
-            words = legible(node.decision)[:1000].replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+            words = (
+                legible(str(node.decision)[:1000])[:1000]
+                .replace("\\", "\\\\")
+                .replace('"', '\\"')
+                .replace("&", "&amp;")
+            )
             lines.append(f'  "{node.parent}" -> "{node.id}" [label="{words}"{", penwidth=3" * (node.id in path)}];')
     return "\n".join([*lines, "}", ""])
 

@@ -3,8 +3,9 @@
 import json
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import chain
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,12 @@ from typing import Any
 from bnb.errors import TreeFileError
 from bnb.node import Decision, Incumbent, Node
 from bnb.protocols import describe
-from bnb.record.tree import FORMAT, VERSION, read_lines
+from bnb.record.lines import FORMAT, VERSION
+from bnb.record.resuming import ancestors, closed_lines, is_record_of
 from bnb.search import Search
 from bnb.statistics import name_of
+from bnb.storage import sizes
+from bnb.storage.backups import back_up
 from bnb.storage.drafts import remove_drafts, replace_file
 from bnb.trace import finite
 
@@ -26,10 +30,15 @@ class TreeRecorder:
 
     A search that goes on from a checkpoint goes on with its record too, if the recorder comes after the checkpoint
     among the observers. If that record is gone, the new one has only the ancestors of the nodes that were open.
+    If it is another's or not whole, a copy of it is kept as well.
     """
 
     def __init__(self, path: str | os.PathLike[str], about: Mapping[str, Any] | None = None) -> None:
         self.path, self.about = Path(path), dict(about or {})
+        self.doubt: str | None = None
+        """Set it to a reason not to go on with the record that is there, but to keep a copy of it."""
+        self.notice: str | None = None
+        """Why the old record was not continued, and where it is."""
         self.failure: str | None = None
         """Why the record is cut short. The search goes on without it."""
         self._lines: list[str] = []
@@ -38,24 +47,30 @@ class TreeRecorder:
 
     def start(self, search: Search) -> None:
         self._words: dict[Decision | None, str] = {None: '"decision": null'}
-        earlier = self._earlier_lines(search) if search.created else []
         rules = {role: name_of(getattr(search, role)) for role in ("bounding", "selection", "branching")}
-        header = {"format": FORMAT, "version": VERSION} | rules | self.about
-        self._lines = [json.dumps(header, allow_nan=False) + "\n", *earlier]
-        is_rewritten = bool(earlier) and self.path.is_file()
+        header = json.dumps({"format": FORMAT, "version": VERSION} | rules | self.about, allow_nan=False) + "\n"
+        self._size, is_there = 0, self.path.is_file() and self.path.stat().st_size > 0
         try:
-            if is_rewritten:
+            may_go_on = is_there and search.created > 0 and not self.doubt
+            goes_on = may_go_on and is_record_of(self.path, self.about.get("identity"), search)
+            if is_there and not goes_on and (search.created or self.doubt):
+                cause = self.doubt or "it is not the whole record of the checkpoint's search"
+                self.notice = f"{self.path}: {cause}; the old tree record is kept as {back_up(self.path)}"
+            if goes_on:
                 remove_drafts(self.path)
-                replace_file(self.path, map(str.encode, self._lines))
-                self._lines.clear()
-            self._file = self.path.open("a" if is_rewritten else "w", encoding="utf-8", newline="\n")
+                lines = chain([header], closed_lines(self.path, search, self._found))
+                replace_file(self.path, map(str.encode, self._within_limits(lines)))
+            else:
+                self._lines = [header, *(self._line(node, search, 0.0, node.bound) for node in ancestors(search))]
+            self._file = self.path.open("a" if goes_on else "w", encoding="utf-8", newline="\n")
         except OSError as error:
             raise TreeFileError(f"{self.path}: cannot be written: {error.strerror}") from None
+        if search.incumbent and not search.created:  # a checkpoint has kept only its solution
+            self._note(search.incumbent, 0)
 
     def incumbent_found(self, incumbent: Incumbent, search: Search) -> None:
         if search.node:  # else it comes from a checkpoint
-            found = {key: getattr(incumbent, key) for key in ("objective", "source", "nodes", "seconds")}
-            self._found[search.node.id].append(found)
+            self._note(incumbent, search.node.id)
 
     def node_closed(self, node: Node, search: Search) -> None:
         if len(self._lines) >= _BUFFER:
@@ -80,10 +95,13 @@ class TreeRecorder:
         """Put the closed nodes on disk."""
         try:
             if self._file:
-                self._file.writelines(self._lines)
+                self._file.writelines(self._within_limits(self._lines))
                 self._file.flush()
         except OSError as error:
             self.failure = f"{self.path}: cannot be written: {error.strerror}"
+            self.close()
+        except sizes.SizeError as error:
+            self.failure = f"{error}, so the record ends before it"
             self.close()
         self._lines.clear()
 
@@ -92,6 +110,19 @@ class TreeRecorder:
             with suppress(OSError):  # it repeats the error of the last flush
                 self._file.close()
         self._file = None
+
+    def _note(self, incumbent: Incumbent, node_id: int) -> None:
+        found = {key: getattr(incumbent, key) for key in ("objective", "source", "nodes", "seconds")}
+        self._found[node_id].append(found)
+
+    def _within_limits(self, lines: Iterable[str]) -> Iterator[str]:
+        """The lines that a reader would take, and then a `SizeError`. They are ASCII, so a character is a byte."""
+        for line in lines:
+            self._size += len(line)
+            if len(line) > sizes.MAX_RECORD_LINE_BYTES or self._size > sizes.MAX_RECORD_BYTES:
+                sizes.check_size(len(line), sizes.MAX_RECORD_LINE_BYTES, f"{self.path}: a line")
+                sizes.check_size(self._size, sizes.MAX_RECORD_BYTES, f"{self.path}: the next node")
+            yield line
 
     def _line(self, node: Node, search: Search, seconds: float, tree_bound: float) -> str:
         """Formatted by hand, which takes a third of the time of `json.dumps`."""
@@ -107,35 +138,6 @@ class TreeRecorder:
             f'"tree_bound": {tree_bound if isfinite(tree_bound) else "null"}{found}}}\n'
         )
 
-    def _earlier_lines(self, search: Search) -> list[str]:
-        """The lines of the nodes that were closed when the restored search was saved."""
-        open_ids, ancestors = {node.id for node in search.frontier}, sorted(_ancestors(search), key=_id)
-        try:
-            header, *lines = read_lines(self.path) if self.path.is_file() else [{}]
-        except TreeFileError:
-            header, lines = {}, []
-        closed = {line["id"]: line for line in lines if line["id"] < search.created and line["id"] not in open_ids}
-        is_ours = header.get("identity") == self.about.get("identity") and len(closed) + len(open_ids) == search.created
-        if not is_ours or any(closed[node.id].get("range") != _range(node) for node in ancestors):
-            return [self._line(node, search, 0.0, node.bound) for node in ancestors]
-        for line in lines:
-            if line["id"] in open_ids:
-                self._found[line["id"]] += [one for one in line.get("incumbents", ()) if one["nodes"] <= search.nodes]
-        stale = "end" if open_ids else None
-        return [json.dumps({key: line[key] for key in line if key != stale}) + "\n" for line in closed.values()]
-
-
-def _ancestors(search: Search) -> Iterator[Node]:
-    seen = set(search.frontier)
-    for node in search.frontier:
-        while node.parent and node.parent not in seen:
-            seen.add(node := node.parent)
-            yield node
-
 
 def _id(node: Node) -> int:
     return node.id
-
-
-def _range(node: Node) -> list[int] | None:
-    return node.decision and list(node.decision)

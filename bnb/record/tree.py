@@ -1,23 +1,16 @@
 """A tree record, read back."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import isfinite
 from typing import Any, NamedTuple
 
-from bnb.errors import TreeFileError, check_format, json_or_none
-from bnb.node import Outcome
+from bnb.errors import TreeFileError
 from bnb.record import exports
+from bnb.record.lines import FORMAT, VERSION, read_lines
+from bnb.storage.sizes import SizeError
 
-FORMAT, VERSION = "lotbound-tree", 1
-
-_NUMBER, _NOTHING = (int, float), type(None)
-_Kinds = dict[str, tuple[type, ...]]
-_REQUIRED: _Kinds = {"id": (int,), "parent": (int, _NOTHING), "depth": (int,), "bound": (*_NUMBER, _NOTHING)}
-_OPTIONAL: _Kinds = {"order": (int,), "seconds": _NUMBER, "tree_bound": _NUMBER, "incumbents": (list,), "end": (dict,)}
-_OUTCOMES = tuple(Outcome)
+__all__ = ["FORMAT", "VERSION", "Tree", "TreeNode", "read_lines", "read_tree"]
 
 
 class TreeNode(NamedTuple):
@@ -106,73 +99,25 @@ class Tree:
 
 
 def read_tree(path: str | os.PathLike[str]) -> Tree:
-    """Read a record. Raises `TreeFileError`, which names the line, if it is damaged."""
-    header, *lines = read_lines(path)
-    nodes = {
-        line["id"]: TreeNode(**{key: line[key] for key in TreeNode._fields if line.get(key) is not None} | _core(line))
-        for line in lines
-    }
-    if len(nodes) < len(lines):
-        raise TreeFileError(f"{path}: a node has two lines; the file is damaged")
+    """Read a record. Raises `TreeFileError`, which names the line, if it is damaged or past a limit."""
+    lines, nodes, end = read_lines(path), dict[int, TreeNode](), dict[str, Any]()
+    try:
+        header = next(lines)
+        for line in lines:
+            given = {key: line[key] for key in TreeNode._fields if line.get(key) is not None}
+            nodes[line["id"]], end = TreeNode(**given | _core(line)), end or line.get("end") or {}
+    except MemoryError:
+        nodes.clear()
+        raise SizeError(f"{path}: the tree record is past the limit of this process's memory") from None
     for node in nodes.values():
         if node.parent is not None and (node.parent not in nodes or nodes[node.parent].depth != node.depth - 1):
             raise TreeFileError(f"{path}: node {node.id}: its parent is missing; the file is damaged")
-    return Tree(header, nodes, next((line["end"] for line in lines if line.get("end")), {}))
-
-
-def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
-    """The header, then each node. A last line that was cut off in the writing is left out."""
-    try:
-        with open(path, "rb") as file:
-            header = json_or_none(file.readline())
-            check_format(header, FORMAT, VERSION, path)
-            yield header
-            for number, text in enumerate(file, start=2):
-                line = json_or_none(text)
-                if text.strip() and (line is not None or text.endswith(b"\n")):
-                    if fault := _fault(line):
-                        raise TreeFileError(f"{path}: line {number}: {fault}; the file is damaged")
-                    yield line
-    except OSError as error:
-        raise TreeFileError(f"{path}: cannot be read: {error.strerror}") from None
+    return Tree(header, nodes, end)
 
 
 def _core(line: dict[str, Any]) -> dict[str, Any]:
     decision = line.get("decision")
     return {"parent": line["parent"], "bound": line["bound"], "decision": None if decision is None else str(decision)}
-
-
-def _fault(line: Any) -> str | None:
-    if not isinstance(line, dict):
-        return "not a node"
-    for key, kinds in _REQUIRED.items():
-        if not _is_one_of(line.get(key, ...), kinds):
-            return f"{key} is missing or not a number"
-    for key, kinds in _OPTIONAL.items():
-        if line.get(key) is not None and not _is_one_of(line[key], kinds):
-            return f"{key} has the wrong type"
-    if line.get("outcome") not in _OUTCOMES:
-        return f"outcome must be one of {', '.join(Outcome)}"
-    if (ends := line.get("range")) is not None and not (_is_list_of_whole_numbers(ends) and len(ends) == 3):
-        return "range must be three whole numbers"
-    for one in line.get("incumbents") or ():
-        if not (
-            isinstance(one, dict) and all(_is_one_of(one.get(k), _NUMBER) for k in ("objective", "nodes", "seconds"))
-        ):
-            return "an incumbent needs its objective, nodes and seconds"
-    if not _is_list_of_whole_numbers((line.get("end") or {}).get("quantities", [])):
-        return "quantities must be whole numbers"
-    return None
-
-
-def _is_one_of(value: Any, kinds: tuple[type, ...]) -> bool:
-    return type(value) in kinds and (
-        isfinite(value) if type(value) is float else type(value) is not int or abs(value) < 2**63
-    )
-
-
-def _is_list_of_whole_numbers(value: Any) -> bool:
-    return isinstance(value, list) and set(map(type, value)) <= {int}
 
 
 def _keeps(node: TreeNode, values: list[int]) -> bool:

@@ -1,11 +1,5 @@
-"""Save a search, and go on from it: the `lotbound-checkpoint` format.
+"""Save a search, and go on from it. `bnb.storage.checkpoint_file` gives the format."""
 
-Line 1 is JSON with the format, the version and the SHA-256 of all that follows. Line 2 is JSON with the counts,
-the incumbent and the least bound of all that was dropped. The rest is the array of `bnb.storage.packing`.
-"""
-
-import hashlib
-import json
 import os
 from collections.abc import Callable
 from math import inf
@@ -15,13 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from bnb.errors import TreeFileError, check_format, json_or_none
+from bnb.errors import TreeFileError
 from bnb.node import Incumbent, Node, Outcome, Relaxation
+from bnb.ranges import problem_ranges
 from bnb.search import Search
-from bnb.storage.drafts import remove_drafts, replace_file
-from bnb.storage.packing import ROW, Ledger, pack, unpack
+from bnb.storage.backups import back_up
+from bnb.storage.checkpoint_file import FORMAT, VERSION, Saved, read_checkpoint, write_checkpoint
+from bnb.storage.drafts import remove_drafts
+from bnb.storage.packing import Ledger, pack, unpack
 
-FORMAT, VERSION = "lotbound-checkpoint", 1
+__all__ = ["FORMAT", "VERSION", "Checkpoint"]
 
 _PATIENCE = 20  # the next save waits at least so many times as long as the last one took
 
@@ -32,6 +29,10 @@ class Checkpoint:
     `identity` stands for the problem: a file with another is refused, as is a damaged one. `encode` and `decode`
     turn a solution into JSON data and back. The first save comes after a second, and the wait doubles up to
     `interval` seconds. The plug-ins may differ from run to run, since only decisions and bounds are kept.
+
+    The file names the caller's `product_version`. `distrust` gets the one that an existing file names, or `None`, and
+    returns a reason if the bounds of that version may be wrong. Then only the solution is restored, the tree starts
+    again, and a copy of the old file is kept beside the new one.
     """
 
     def __init__(
@@ -41,23 +42,34 @@ class Checkpoint:
         encode: Callable[[Any], Any],
         decode: Callable[[Any], Any],
         interval: float = 30.0,
+        *,
+        product_version: str | None = None,
+        distrust: Callable[[str | None], str | None] | None = None,
     ) -> None:
-        self.path, self.identity, self.interval = Path(path), identity, interval
+        self.path, self.identity, self.interval, self.product_version = Path(path), identity, interval, product_version
         self._encode, self._decode = encode, decode
-        self._saved = self._read() if self.path.exists() else None
+        self._saved = saved = read_checkpoint(self.path) if self.path.exists() else None
+        if saved and saved.state.get("identity") != identity:
+            raise TreeFileError(f"{self.path}: the checkpoint belongs to another instance")
         self._is_ready = False
-        self.nodes: int = self._saved[0]["nodes"] if self._saved else 0
-        self.seconds: float = self._saved[0]["seconds"] if self._saved else 0.0
+        self.doubt = distrust(saved.product_version) if saved and distrust else None
+        """Why the saved tree is not used."""
+        self.nodes: int = saved.state["nodes"] if saved and not self.doubt else 0
+        self.seconds: float = saved.state["seconds"] if saved and not self.doubt else 0.0
         """The work that the file stands for."""
         self.before_saving: Callable[[], None] = lambda: None
         """Called before each save that a search could go on from."""
+        self.notice: str | None = None
+        """That the tree has started again, and where the old file is."""
         self.failure: str | None = None
         """Why the last save failed. The search goes on without it."""
 
     def start(self, search: Search) -> None:
-        self._ledger = Ledger(table := _fitted(self._saved[1], search) if self._saved else pack([]))
-        if self._saved:
-            self._restore(search, self._saved[0], table)
+        self._ledger = Ledger(pack([]))
+        if self._saved and self.doubt:
+            self._start_again(search, self._saved.state)
+        elif self._saved:
+            self._restore(search, self._saved.state, self._saved.table)
         remove_drafts(self.path)
         self._saved, self._is_ready, self._wait = None, True, min(1.0, self.interval)
         self._due = monotonic() + self._wait
@@ -86,7 +98,7 @@ class Checkpoint:
         state = {
             "identity": self.identity,
             "quantities": _essential(search),
-            "gap": search.gap_limit,
+            "gap": float(search.gap_limit),
             "nodes": search.nodes,
             "created": search.created,
             "seconds": search.clock.seconds(),
@@ -97,52 +109,47 @@ class Checkpoint:
         table = self._ledger.table()
         if table["is_open"].sum() != len(search.frontier):  # the root is not bounded yet, or a step was broken off
             self._ledger = Ledger(table := pack(search.frontier))
-        line, rows = json.dumps(state).encode() + b"\n", table.view(np.uint8).data
-        (digest := hashlib.sha256(line)).update(rows)
-        header = {"format": FORMAT, "version": VERSION, "sha256": digest.hexdigest()}
         try:
-            replace_file(self.path, [json.dumps(header).encode(), b"\n", line, rows])
+            write_checkpoint(self.path, Saved(self.product_version, state, table))
             self.failure = None
-        except OSError as error:
-            self.failure = f"{self.path}: cannot be written: {error.strerror}"
-
-    def _read(self) -> tuple[dict[str, Any], np.ndarray]:
-        try:
-            if not self.path.is_file():
-                raise TreeFileError(f"{self.path}: a checkpoint must be an ordinary file")
-            with self.path.open("rb") as file:
-                header = json_or_none(file.readline(1000))
-                check_format(header, FORMAT, VERSION, self.path)
-                body = file.read()
-        except OSError as error:
-            raise TreeFileError(f"{self.path}: cannot be read: {error.strerror}") from None
-        line, _, rows = body.partition(b"\n")
-        state = json_or_none(line)
-        is_whole = isinstance(state, dict) and {"nodes", "seconds"} <= state.keys() and not len(rows) % ROW.itemsize
-        if header.get("sha256") != hashlib.sha256(body).hexdigest() or not is_whole:
-            raise TreeFileError(f"{self.path}: the checkpoint is damaged: its checksum does not match")
-        if state.get("identity") != self.identity:
-            raise TreeFileError(f"{self.path}: the checkpoint belongs to another instance")
-        return state, np.frombuffer(rows, ROW)
+        except TreeFileError as error:
+            self.failure = str(error)
 
     def _restore(self, search: Search, state: dict[str, Any], table: np.ndarray) -> None:
-        if state["quantities"] != _essential(search):
+        if state["quantities"] != _essential(search) and len(table) > 1:
             raise TreeFileError(f"{self.path}: the checkpoint belongs to another form of this problem")
+        self._ledger = Ledger(table := _fitted(table, search))
         search.clock.advance(self.seconds)
         search.nodes, search.dropped = self.nodes, float(state["dropped"])
         search.root_bound = None if state["root_bound"] is None else float(state["root_bound"])
         search.frontier.add(unpack(table))
         search.created = state["created"]
-        if saved := state["incumbent"]:
-            solution = self._decode(saved["solution"])
-            if (objective := search.problem.evaluate(solution)) is None:
-                raise TreeFileError(f"{self.path}: the checkpoint's solution is not feasible")
-            search.adopt(Incumbent(**saved | {"solution": solution, "objective": objective}))
+        if state["incumbent"]:
+            search.adopt(self._checked(state["incumbent"], search))
             if search.gap_limit < state["gap"] and search.dropped < search.cutoff < inf:
                 raise TreeFileError(
                     f"{self.path}: the checkpoint has dropped nodes within a gap of {state['gap']:g}, "
                     f"so it cannot prove {search.gap_limit:g}; use that gap, or a new file"
                 )
+
+    def _start_again(self, search: Search, state: dict[str, Any]) -> None:
+        incumbent = state["incumbent"] and self._checked(state["incumbent"], search)
+        self.notice = (
+            f"{self.path}: {self.doubt}, so {'its best solution is kept and ' if incumbent else ''}"
+            f"the tree starts again; the old checkpoint is kept as {back_up(self.path)}"
+        )
+        if incumbent:
+            search.adopt(incumbent._replace(nodes=0, seconds=0.0))
+
+    def _checked(self, saved: dict[str, Any], search: Search) -> Incumbent:
+        try:
+            solution = self._decode(saved["solution"])
+            objective = search.problem.evaluate(solution)
+        except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as error:
+            raise TreeFileError(f"{self.path}: the checkpoint's solution cannot be read: {error}") from None
+        if objective is None:
+            raise TreeFileError(f"{self.path}: the checkpoint's solution is not feasible")
+        return Incumbent(**saved | {"solution": solution, "objective": objective})
 
 
 def _essential(search: Search) -> int:
@@ -150,12 +157,14 @@ def _essential(search: Search) -> int:
 
 
 def _fitted(table: np.ndarray, search: Search) -> np.ndarray:
-    """Decisions on quantities that this search lacks become ones that restrict nothing.
+    """Decisions on quantities that this search lacks, or outside their ranges, become ones that restrict nothing.
 
     Nodes then overlap, but every solution still lies in a node whose bound holds for it.
     """
-    table, lower, upper = table.copy(), search.problem.lower, search.problem.upper
-    if (is_foreign := table["quantity"] >= len(lower)).any():
+    table, (lower, upper) = table.copy(), problem_ranges(search.problem.lower, search.problem.upper)
+    if len(below := table[1:]):
+        known = np.minimum(below["quantity"], len(lower) - 1)
+        is_foreign = (below["quantity"] > known) | (below["lower"] > upper[known]) | (below["upper"] < lower[known])
         for field, value in (("quantity", 0), ("lower", lower[0]), ("upper", upper[0]), ("shift", 0.0)):
-            table[field][is_foreign] = value
+            below[field][is_foreign] = value
     return table

@@ -87,3 +87,21 @@ def unpack(table: np.ndarray) -> list[Node]:
         outcome, order = (Outcome.OPEN, 0) if is_open else (Outcome.BRANCHED, order)
         nodes[number] = Node(number, parent, decision, depth, bound, estimate, None, shift, None, outcome, order)
     return [node for node in nodes.values() if node.outcome is Outcome.OPEN]
+
+
+def fault_of(table: np.ndarray, created: int) -> str | None:
+    """Why `table` is no part of a tree whose search has `created` so many nodes; `None` if it is one."""
+    if not len(table):
+        return None
+    ids, below = table["id"], table[1:]
+    if ids[0] != 0 or table["parent"][0] != -1:
+        return "the first node is not the root"
+    if (ids[1:] <= ids[:-1]).any() or ids[-1] >= created:
+        return "the nodes' ids are out of order"
+    if (below["parent"] >= below["id"]).any() or (ids[np.searchsorted(ids, below["parent"])] != below["parent"]).any():
+        return "a node's parent is missing"
+    if (below["quantity"] < 0).any() or (below["lower"] > below["upper"]).any():
+        return "a decision is impossible"
+    if (table["order"] < 0).any() or any(np.isnan(table[name]).any() for name in ("bound", "estimate", "shift")):
+        return "a node's figures are impossible"
+    return None

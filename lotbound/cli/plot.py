@@ -13,6 +13,7 @@ from instances.files.disk import check_outputs, read_bytes, write_text
 from instances.files.encodings import decode
 from instances.files.json_result import read_result
 from lotbound.cli.console import err, say
+from lotbound.errata import doubt_about_file
 
 _PICTURES, _TEXTS = (".png", ".svg", ".pdf"), (".dot", ".vbc")
 _KINDS = {"tree record": ("tree", "progress"), "result": ("plan", "progress"), "instance": ("convergence", "network")}
@@ -47,6 +48,9 @@ def plot(
     if len(files) > 1 and (suffix in _TEXTS or kind not in ("tree", "progress")):
         raise InputError(f"{out}: takes one file, not {len(files)}")
     sources = [_load(file, content) for file, content in zip(files, contents, strict=True)]
+    for file, source, content in zip(files, sources, contents, strict=True):
+        if content != "instance" and (doubt := doubt_about_file(source if content == "result" else source.header)):
+            say(f"warning: {file}: {doubt}; run it again", err)
     if suffix in _TEXTS:
         write_text(out, sources[0].to_dot() if suffix == ".dot" else sources[0].to_vbc())
     else:

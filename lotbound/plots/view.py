@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from bnb.palette import GREY, SERIES, legible
 from instances.errors import InputError, located
 from instances.fields import Field, FloatArray
+from instances.limits import check_size
 
 if TYPE_CHECKING:
     from lotbound.result import Result
@@ -27,6 +28,8 @@ class PlanView:
         if not isinstance(self._plan, Mapping):
             raise InputError("plan: the result holds none")
         self.items, self.periods = self.array("stock", (-1, -1)).shape
+        with located("plan"):
+            check_size(self.items, 1, self.periods)
         self.x = np.arange(self.periods)
 
     def __contains__(self, name: str) -> bool:

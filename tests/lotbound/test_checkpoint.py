@@ -98,7 +98,8 @@ def test_a_damaged_or_foreign_checkpoint_is_refused_and_left_untouched(tmp_path)
         content[:at] + bytes([content[at] ^ 1]) + content[at + 1 :] for at in chance.sample(range(len(content)), 60)
     ]
     cut = [content[:at] for at in (0, 30, 200, len(content) - 1)]
-    for bad in (*flipped, *cut, content.replace(b'"version": 1', b'"version": 2')):
+    relabelled = [content.replace(b'"version": 2', b'"version": %d' % other) for other in (1, 3)]
+    for bad in (*flipped, *cut, *relabelled):
         path.write_bytes(bad)
         with pytest.raises(lotbound.InputError, match="saved: "):
             lotbound.solve(instance, checkpoint=path)

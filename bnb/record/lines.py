@@ -1,0 +1,88 @@
+"""The lines of a tree record, each checked as it is read."""
+
+import os
+from collections.abc import Iterator
+from functools import partial
+from math import isfinite
+from typing import Any
+
+from bnb.errors import TreeFileError, check_format, json_or_none
+from bnb.node import Outcome
+from bnb.storage import sizes
+
+FORMAT, VERSION = "lotbound-tree", 1
+
+_NUMBER, _NOTHING = (int, float), type(None)
+_Kinds = dict[str, tuple[type, ...]]
+_REQUIRED: _Kinds = {"id": (int,), "parent": (int, _NOTHING), "depth": (int,), "bound": (*_NUMBER, _NOTHING)}
+_OPTIONAL: _Kinds = {"order": (int,), "seconds": _NUMBER, "tree_bound": _NUMBER, "incumbents": (list,), "end": (dict,)}
+_OUTCOMES = tuple(Outcome)
+
+
+def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
+    """The header, then each node. A last line that was cut off in the writing is left out."""
+    texts, seen = _texts(path), set()
+    header = json_or_none(next(texts, (1, b""))[1])
+    check_format(header, FORMAT, VERSION, path)
+    yield header
+    for number, text in texts:
+        line = json_or_none(text)
+        if line is None and not text.endswith(b"\n"):
+            return
+        if fault := _fault(line):
+            raise TreeFileError(f"{path}: line {number}: {fault}; the file is damaged")
+        if line["id"] in seen:
+            raise sizes.SizeError(f"{path}: line {number}: node {line['id']} has two lines, and the limit is one")
+        seen.add(line["id"])
+        yield line
+
+
+def _texts(path: str | os.PathLike[str]) -> Iterator[tuple[int, bytes]]:
+    """The lines that are not blank, with their numbers. No more is read than the limits allow, from a pipe either."""
+    longest, largest, size, blanks = sizes.MAX_RECORD_LINE_BYTES, sizes.MAX_RECORD_BYTES, 0, 0
+    try:
+        with open(path, "rb") as file:
+            sizes.check_size(os.fstat(file.fileno()).st_size, largest, f"{path}: the tree record")
+            for number, text in enumerate(iter(partial(file.readline, longest + 1), b""), start=1):
+                size, blanks = size + len(text), blanks + len(text) if text.isspace() else 0
+                if len(text) > longest or size > largest or blanks:
+                    sizes.check_size(len(text), longest, f"{path}: line {number}")
+                    sizes.check_size(size, largest, f"{path}: the tree record")
+                    sizes.check_size(blanks, sizes.MAX_RECORD_BLANK_BYTES, f"{path}: line {number}: the blank space")
+                else:
+                    yield number, text
+    except OSError as error:
+        raise TreeFileError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _fault(line: Any) -> str | None:
+    if not isinstance(line, dict):
+        return "not a node"
+    for key, kinds in _REQUIRED.items():
+        if not _is_one_of(line.get(key, ...), kinds):
+            return f"{key} is missing or not a number"
+    for key, kinds in _OPTIONAL.items():
+        if line.get(key) is not None and not _is_one_of(line[key], kinds):
+            return f"{key} has the wrong type"
+    if line.get("outcome") not in _OUTCOMES:
+        return f"outcome must be one of {', '.join(Outcome)}"
+    if (ends := line.get("range")) is not None and not (_is_list_of_whole_numbers(ends) and len(ends) == 3):
+        return "range must be three whole numbers"
+    for one in line.get("incumbents") or ():
+        if not (
+            isinstance(one, dict) and all(_is_one_of(one.get(k), _NUMBER) for k in ("objective", "nodes", "seconds"))
+        ):
+            return "an incumbent needs its objective, nodes and seconds"
+    if not _is_list_of_whole_numbers((line.get("end") or {}).get("quantities", [])):
+        return "quantities must be whole numbers"
+    return None
+
+
+def _is_one_of(value: Any, kinds: tuple[type, ...]) -> bool:
+    return type(value) in kinds and (
+        isfinite(value) if type(value) is float else type(value) is not int or abs(value) < 2**63
+    )
+
+
+def _is_list_of_whole_numbers(value: Any) -> bool:
+    return isinstance(value, list) and set(map(type, value)) <= {int}
