@@ -6,18 +6,19 @@ Both run a task again if its worker is lost, and raise `WorkerLostError` for one
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import Pipe
 from typing import Any
+
+from bnb.workers.cluster import DaskLane, connected
+from bnb.workers.losses import WorkerLostError, is_worker_lost
+
+__all__ = ["LocalProcesses", "WorkerLostError", "is_worker_lost", "open_executor", "open_lanes"]
 
 _ATTEMPTS = 3
 _ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}  # loky would take a growing tree for a leak, and restart
-
-
-class WorkerLostError(RuntimeError):
-    """The process that ran a task died."""
 
 
 class LocalProcesses(Executor):
@@ -32,6 +33,7 @@ class LocalProcesses(Executor):
         self._pools: dict[int, Any] = {}
         self._lock = threading.Lock()
         self._is_closed = False
+        self._lifeline = Pipe(duplex=False)
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
         return self._threads.submit(self._run, function, arguments, options)
@@ -55,7 +57,7 @@ class LocalProcesses(Executor):
                         break
                     if lane not in self._pools:
                         self._pools[lane] = ProcessPoolExecutor(
-                            1, initializer=_serve, initargs=(os.getpid(),), env=_ENVIRONMENT
+                            1, initializer=_serve, initargs=(self._lifeline[0],), env=_ENVIRONMENT
                         )
                     future = self._pools[lane].submit(function, *arguments, **options)
                 return future.result()
@@ -64,22 +66,20 @@ class LocalProcesses(Executor):
         raise WorkerLostError(f"its process died {_ATTEMPTS} times")
 
 
-def _serve(parent: int) -> None:
-    """In a new worker: leave Ctrl-C to the parent, and do not outlive it."""
+def _serve(lifeline: Any) -> None:
+    """In a new worker: leave Ctrl-C to the parent, and do not outlive it.
+
+    Only the parent holds the other end of the pipe `lifeline`, which every system closes when a process dies.
+    `os.getppid` would not do, since it never changes on Windows.
+    """
 
     def follow() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.getppid() == parent:
-        threading.Thread(target=follow, daemon=True).start()
-
-
-def is_worker_lost(error: BaseException) -> bool:
-    """Whether a task failed because its worker died, and not by an exception of its own."""
-    return isinstance(error, WorkerLostError | BrokenExecutor) or type(error).__name__ == "KilledWorker"
+    threading.Thread(target=follow, daemon=True).start()
 
 
 @contextmanager
@@ -92,7 +92,7 @@ def open_executor(workers: int, scheduler: str | None = None) -> Iterator[Execut
         finally:
             executor.shutdown(cancel_futures=True)
     else:
-        with _connect(scheduler) as client:
+        with connected(scheduler) as client:
             yield client.get_executor(pure=False)
 
 
@@ -103,30 +103,8 @@ def open_lanes(count: int | None, scheduler: str | None = None) -> Iterator[list
         if scheduler is None:
             yield [stack.enter_context(open_executor(1)) for _ in range(count or 0)]
         else:
-            client = stack.enter_context(_connect(scheduler))
-            lanes = [_DaskLane(client, rank) for rank in range(count or max(len(client.nthreads()), 1))]
+            client = stack.enter_context(connected(scheduler))
+            ranks = range(count or len(client.nthreads()) or 1)
+            lanes = [stack.enter_context(DaskLane(client, rank)) for rank in ranks]
             yield list(lanes)
             wait([lane.last for lane in lanes if lane.last], timeout=0.7)
-
-
-class _DaskLane(Executor):
-    """Sends its tasks to the cluster's worker number `rank`, and moves on to another if that one leaves."""
-
-    def __init__(self, client: Any, rank: int) -> None:
-        self._client, self._rank, self._address = client, rank, ""
-        self.last: Future[Any] | None = None
-
-    def submit(self, function: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
-        addresses = sorted(self._client.nthreads())
-        if addresses and self._address not in addresses:
-            self._address = addresses[self._rank % len(addresses)]
-        place = {"workers": [self._address], "allow_other_workers": True} if self._address else {}
-        future = self._client.get_executor(pure=False, **place).submit(function, *arguments, **options)
-        self.last = future
-        return future
-
-
-def _connect(scheduler: str) -> Any:
-    from distributed import Client
-
-    return Client(scheduler, timeout=10, set_as_default=False)

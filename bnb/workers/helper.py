@@ -1,6 +1,7 @@
 """The far end of a team: a search that lives in a worker process, and runs for one short shift per task."""
 
 import pickle
+import threading
 from math import inf
 from time import monotonic
 from typing import Any, NamedTuple
@@ -32,6 +33,8 @@ class Task(NamedTuple):
     """How many of its best open nodes the helper should hand over at the end."""
     history: History | None
     """With the first nodes, the leader's pseudo-costs. Learned only deep in the tree, they branch badly."""
+    life: int = 0
+    """How often the lane has gone back to turn 0. A helper of an earlier life may linger in another process."""
 
 
 class Report(NamedTuple):
@@ -50,8 +53,8 @@ class _Helper:
 
     def __init__(self, task: Task) -> None:
         assert task.recipe
-        self.turn, self.seen = 0, monotonic()
-        self.search: Search = pickle.loads(task.recipe)(task.lane, [self])
+        self.life, self.turn, self.seen = task.life, 0, monotonic()
+        self.search: Search = _load(task.recipe)(task.lane, [self])
         self.search.created, self.search.nodes = _FIRST_OWN_ID, task.team_nodes
         self._closed: list[tuple[Any, ...]] = []
         self._found: tuple[Any, str, int] | None = None
@@ -91,30 +94,41 @@ class _Helper:
 
 
 _HELPERS: dict[tuple[str, int], _Helper] = {}
+"""Those that are between two shifts. A Dask worker may have several threads, and so the lanes of several teams."""
+_TABLE, _LOADING = threading.Lock(), threading.Lock()  # two threads that import our packages at once can deadlock
 
 
 def wake(recipe: bytes) -> None:
     """Run in a worker, to have it started and its modules imported by the time of its first task."""
-    pickle.loads(recipe)
+    _load(recipe)
 
 
 def work_shift(task: Task) -> Report | None:
     """Run in a worker. `None` says that this process does not hold the lane's search as the leader left it."""
-    key = task.team, task.lane
-    if task.turn == 0:
-        for stale in [other for other, helper in _HELPERS.items() if monotonic() - helper.seen > _ABANDONED]:
+    with _TABLE:
+        helper = _HELPERS.pop((task.team, task.lane), None)
+        for stale in [key for key, other in _HELPERS.items() if monotonic() - other.seen > _ABANDONED]:
             del _HELPERS[stale]
-        _HELPERS[key] = _Helper(task)
-    helper = _HELPERS.get(key)
-    if helper is None or helper.turn != task.turn:
+    if task.turn == 0:
+        helper = _Helper(task)
+    if helper is None or (helper.life, helper.turn) != (task.life, task.turn):
         return None
     helper.turn += 1
-    return helper.work(task)
+    report = helper.work(task)
+    with _TABLE:
+        _HELPERS[task.team, task.lane] = helper
+    return report
 
 
 def dismiss(team: str, lane: int) -> None:
     """Free a search's memory, in a worker that outlives it."""
-    _HELPERS.pop((team, lane), None)
+    with _TABLE:
+        _HELPERS.pop((team, lane), None)
+
+
+def _load(recipe: bytes) -> Any:
+    with _LOADING:
+        return pickle.loads(recipe)
 
 
 def history_of(search: Search) -> History | None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from dataclasses import dataclass, field
 from math import inf
+from time import monotonic
 from typing import Any
 from uuid import uuid4
 
@@ -11,41 +11,40 @@ from bnb.node import Decision, Node, Outcome
 from bnb.search import Search
 from bnb.statistics import Usage
 from bnb.storage.packing import pack
-from bnb.workers.executors import is_worker_lost
 from bnb.workers.helper import Report, Task, dismiss, every_other, history_of, wake, work_shift
+from bnb.workers.lane import Lane
+from bnb.workers.losses import is_worker_lost
 
 _LARGEST_PARCEL, _FEW = 5000, 100  # nodes
 _LAG = 0.2  # a worker whose least bound is this share of the gap above the tree's gets better nodes
-
-
-@dataclass(eq=False)
-class _Lane:
-    """What the leader knows of one helper."""
-
-    number: int
-    executor: Executor
-    nodes: dict[int, Node] = field(default_factory=dict)
-    """Its open nodes, by the id that it knows them by."""
-    turn: int = 0
-    objective: float = inf
-    bound: float = inf
-    future: Future[Report | None] | None = None
 
 
 class Team:
     """An observer that shares the search with a helper on each of `executors`. Each must keep to one process.
 
     A lent node stays open here until its helper reports, so the bound is valid whatever becomes of the helper; the
-    nodes of a lost one are searched again. Other observers see remote nodes being closed, but not being bounded.
+    nodes of a lost one are searched again. So are those of one whose report is `patience` seconds late; if it
+    answers after all, it starts afresh with twice the time. With no helper left, the leader goes on alone.
+
+    Other observers see remote nodes being closed, but not being bounded.
     `recipe` is as in `Task`. Helpers wake at once, but build their search only after `delay` seconds on the
     search's clock: by then the leader has compiled what they need, or is done without them.
     """
 
-    def __init__(self, executors: Sequence[Executor], recipe: bytes, shift: float = 0.5, delay: float = 0.2) -> None:
+    def __init__(
+        self,
+        executors: Sequence[Executor],
+        recipe: bytes,
+        shift: float = 0.5,
+        delay: float = 0.2,
+        patience: float = 10.0,
+    ) -> None:
         self.shift, self.delay, self._recipe = shift, delay, recipe
         self.usage = Usage("workers", "helpers")
         """The shifts that were reported, their seconds, and the incumbents that they brought."""
-        self._lanes = [_Lane(number, executor) for number, executor in enumerate(executors, start=1)]
+        self.warnings: list[str] = []
+        """Which helpers were lost or fell silent."""
+        self._lanes = [Lane(number, executor, patience) for number, executor in enumerate(executors, start=1)]
         self._name, self._is_busy = uuid4().hex, False
 
     def start(self, search: Search) -> None:
@@ -70,17 +69,21 @@ class Team:
 
     def finish(self, search: Search) -> None:
         for lane in self._lanes:
-            if lane.turn:
+            if lane.turn or lane.life:
                 lane.executor.submit(dismiss, self._name, lane.number)
 
     def _exchange(self, search: Search) -> None:
         for lane in list(self._lanes):
             if lane.future and lane.future.done() and search.status is None:
                 self._receive(lane, lane.future, search)
+            elif lane.nodes and lane.future and monotonic() - lane.sent > self.shift + lane.patience:
+                lane.recall(search.frontier)
+                lane.patience *= 2  # it may only be compiling, or have slow nodes
+                self._warn(f"helper {lane.number} gave no answer in time, so its nodes were taken back")
             if lane.future is None and lane in self._lanes and search.status is None:
                 self._send(lane, search)
 
-    def _send(self, lane: _Lane, search: Search) -> None:
+    def _send(self, lane: Lane, search: Search) -> None:
         """Nodes move between the leader and a helper when either has far fewer, or only poor ones.
 
         The shares are large, since most open nodes have subtrees of only a few nodes.
@@ -116,27 +119,32 @@ class Team:
             seconds,
             min(give_back, _LARGEST_PARCEL),
             history.copy() if history else None,
+            lane.life,
         )
+        lane.sent = monotonic()
         lane.future, lane.turn, lane.objective = lane.executor.submit(work_shift, task), lane.turn + 1, search.objective
         self._own_bound = inf  # from here on, the least bound that the leader has worked at
 
-    def _receive(self, lane: _Lane, future: Future[Report | None], search: Search) -> None:
+    def _receive(self, lane: Lane, future: Future[Report | None], search: Search) -> None:
         lane.future = None
         try:
             report = future.result()
         except (Exception, CancelledError) as error:
-            if not is_worker_lost(error):
+            if not is_worker_lost(error) and not isinstance(error, CancelledError):
                 raise
             report = None
             self._lanes.remove(lane)
+            self._warn(f"helper {lane.number} was lost, and the search went on without it: {error}")
         if report is None:
-            for node in lane.nodes.values():
-                search.frontier.put_back(node)
-            lane.nodes, lane.turn, lane.objective, lane.bound = {}, 0, inf, inf
-        else:
+            lane.recall(search.frontier)
+        elif lane.turn:  # else it comes after the nodes were recalled
             self._replay(lane, report, search)
 
-    def _replay(self, lane: _Lane, report: Report, search: Search) -> None:
+    def _warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+    def _replay(self, lane: Lane, report: Report, search: Search) -> None:
         """The tree is whole after each node, so a limit can end the search in the middle of a report."""
         frontier, lane.bound = search.frontier, report.bound
         self.usage.calls, self.usage.seconds = self.usage.calls + 1, self.usage.seconds + report.seconds
