@@ -5,20 +5,24 @@ import numpy as np
 from instances.models import Instance
 from instances.plan import TOLERANCE
 
+_TOLERANCE = 1.01 * TOLERANCE  # the checker's, and room for the rounding of these sums
+
 
 def first_overload(instance: Instance) -> str | None:
     """Name the first period by which the demand due needs more time than all machines have had.
 
     Each unit is counted at the fastest rate that it could have been made at, and each item with one
-    setup. `None` means only that this count shows nothing.
+    setup. `None` means only that this count shows nothing. It refutes no plan that the checker would accept.
 
     >>> from instances import Clsp
     >>> first_overload(Clsp(demand=[[10, 50]], holding_cost=1, setup_time=5, capacity=30))
     'period 2 is overloaded: the demand due by then needs at least 65 of capacity, and there is 60'
     """
-    shop, demand = instance.shop, instance.required_demand
-    usable = shop.eligible[:, :, None]
-    due = np.cumsum(demand, axis=1) > 0
+    shop, required = instance.shop, instance.required_demand
+    # The checker lets production fall short by a share of all demand so far, also of that which the stock covers.
+    slack = _TOLERANCE * np.cumsum(instance.demand, axis=1)
+    least_made = np.maximum.accumulate(np.maximum(np.cumsum(required, axis=1) - slack, 0.0), axis=1)
+    usable, due = shop.eligible[:, :, None], least_made > 0
     stranded = due & ~usable.any(axis=1)
     if stranded.any():
         period, item = np.argwhere(stranded.T)[0]
@@ -28,14 +32,17 @@ def first_overload(instance: Instance) -> str | None:
         least = np.minimum.accumulate(np.where(usable, times, np.inf).min(axis=1), axis=1)
         return np.where(due, least, 0.0)
 
-    needed = np.cumsum((least_so_far(shop.unit_time) * demand).sum(axis=0))
-    needed += least_so_far(shop.setup_time).sum(axis=0)
+    rates, setups = least_so_far(shop.unit_time), least_so_far(shop.setup_time).sum(axis=0)
+
+    def time_for(amounts: np.ndarray) -> np.ndarray:
+        return np.cumsum((rates * amounts).sum(axis=0)) + setups
+
     available = np.cumsum(shop.capacity.sum(axis=0))
-    overloaded = np.flatnonzero(needed > available * (1 + TOLERANCE))
+    overloaded = np.flatnonzero(time_for(np.diff(least_made, prepend=0.0)) > available * (1 + _TOLERANCE))
     if not overloaded.size:
         return None
     period = overloaded[0]
     return (
         f"{instance.where(t=period)} is overloaded: the demand due by then needs at least "
-        f"{needed[period]:.9g} of capacity, and there is {available[period]:.9g}"
+        f"{time_for(required)[period]:.9g} of capacity, and there is {available[period]:.9g}"
     )

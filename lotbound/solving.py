@@ -11,7 +11,7 @@ from bnb import Bounding, Branching, NodeLimit, Selection, TimeLimit
 from bnb.clock import Clock
 from bnb.limits import stopping_on
 from bnb.trace import Trace, finite
-from instances import InputError, Instance
+from instances import InputError, Instance, first_overload
 from instances.errors import shown
 from instances.files.disk import PathLike
 from instances.generators.arguments import check_amount, check_whole
@@ -19,6 +19,7 @@ from lotbound import __version__
 from lotbound.garbage import without_full_collections
 from lotbound.keeping import keeping
 from lotbound.recipe import Recipe
+from lotbound.refuting import refuting
 from lotbound.reporting import report
 from lotbound.result import Result
 from lotbound.workers import make_team
@@ -78,6 +79,8 @@ def solve(
         strategy, trace = recipe.strategy(), Trace()
         settings = strategy.settings | limits | {"version": __version__}
         keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings))
+        if first_overload(instance):  # nothing is left to limit, or to share
+            strategy, time_limit, node_limit, workers, scheduler = refuting(strategy), None, None, 1, None
         team, saved, clock = make_team(stack, recipe, workers, scheduler), keepers.checkpoint, Clock()
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
         stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
@@ -86,7 +89,7 @@ def solve(
             with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]
-            return report(search, usages, trace.entries, settings, keepers.warnings())
+            return report(search, usages, trace.entries, settings, keepers.warnings() + (team.warnings if team else []))
 
 
 def checked_limits(
