@@ -6,6 +6,7 @@ import typer
 
 from lotbound import __version__
 from lotbound.cli import check, convert, generate, plot, solve
+from lotbound.cli.compile import compile_kernels
 from lotbound.cli.options import make_app
 
 app = make_app("Exact branch and bound for lot sizing.")
@@ -13,6 +14,7 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(convert.convert)
 app.command()(plot.plot)
+app.command("compile")(compile_kernels)
 app.add_typer(generate.app, name="generate")
 
 

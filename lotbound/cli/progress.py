@@ -9,6 +9,7 @@ from rich.live import Live
 from rich.text import Text
 
 from bnb import Search
+from bnb.jit.cache import failures
 from lotbound.cli.console import err, number, percent, say
 
 
@@ -54,7 +55,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
         if not self.has_spoken:
             self.has_spoken = True
-            say("First run: compiling the kernels. This takes up to a minute, and is not repeated.", err)
+            say("First run: compiling the kernels. This takes up to a minute, and is then cached.", err)
 
     def on_end(self, _: Any) -> None:
         pass
@@ -69,3 +70,5 @@ def showing_progress() -> Iterator[Progress]:
             yield progress
     finally:
         progress.close()
+        if failures:
+            say(f"warning: the kernels cannot be stored ({failures[0]}); set NUMBA_CACHE_DIR to keep them", err)

@@ -1,0 +1,41 @@
+"""Compile a model's kernels ahead of use, by solving small instances of it with every built-in plug-in."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from heuristics import Neighbourhoods
+from instances import Instance, generators
+from lotbound.plugins import BOUNDINGS, BRANCHINGS
+from lotbound.presets import HEURISTICS, PRESETS
+from lotbound.solving import solve
+from relaxations import ExactDual
+
+SAMPLES: dict[str, Callable[[], list[Instance]]] = {
+    "clsp": lambda: [generators.trigeiro_like(4, 8, load=0.95, seed=3)],
+    "parallel": lambda: [generators.toledo_armentano_2007(4, 2, 4, capacity="tight", setup_cost="high", seed=2)],
+    "safety-stock": lambda: [generators.absi_kedad_sidhoum(generators.trigeiro_like(4, 7, load=0.8))],
+    "transport": lambda: [generators.molina(4, 6), generators.van_norden_van_de_velde(4, 6)],
+    "piecewise": lambda: [
+        generators.rizk(4, 8, fleet=fleet, holding="high").replace(setup_cost=15) for fleet in ("public", "private")
+    ],
+}
+"""For each model, an instance that needs a tree for each of its decompositions."""
+
+_NODES = 25
+
+
+def compile_model(model: str) -> None:
+    """Compile and store all kernels that a built-in preset, bounding, rule or heuristic uses on `model`."""
+    for instance in SAMPLES[model]():
+        for choices in _strategies():
+            solve(instance, gap=0, node_limit=_NODES, **choices)
+
+
+def _strategies() -> Iterator[dict[str, Any]]:
+    yield from ({"preset": preset} for preset in PRESETS)
+    yield from ({"branching": branching} for branching in BRANCHINGS)
+    for bounding in BOUNDINGS:
+        yield {"bounding": bounding, "heuristics": list(HEURISTICS)}
+        yield {"bounding": bounding, "heuristics": [], "branching": "strong", "selection": "depth-first"}
+    # These two would otherwise wait for a large tree.
+    yield {"bounding": ExactDual(cuts=True, cuts_after=1), "heuristics": ["dive", Neighbourhoods(first=0)]}
