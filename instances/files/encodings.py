@@ -21,6 +21,10 @@ _UTF8_LETTER = re.compile(rb"(?<=[A-Za-z])[\xc3-\xc5][\x80-\xbf](?![\x80-\xff])"
 _ORDINARY_SIGNS = "\xa0€£°–—‘’“”„«»×®™©§µ…·"  # noqa: RUF001
 
 
+class NotTextError(InputError):
+    """Bytes that are text in no encoding."""
+
+
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """The text, with its line ends made `\\n` and any DOS end mark dropped, and its encoding in words."""
     encoding = encoding or _marked(content)
@@ -37,7 +41,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         text, words = content.decode(encoding), f"{encoding} (a guess, which only labels depend on; see --encoding)"
     text = text.lstrip("\ufeff").rstrip("\0\x1a \r\n").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\0")) >= 0:
-        raise InputError(f"line {text.count(chr(10), 0, position) + 1}: a NUL byte; this is not a text file")
+        raise NotTextError(f"line {text.count(chr(10), 0, position) + 1}: a NUL byte; this is not a text file")
     return text, words
 
 

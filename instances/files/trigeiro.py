@@ -7,7 +7,7 @@ sometimes a legend in words.
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -18,12 +18,28 @@ from instances.limits import check_size
 from instances.models import Clsp
 
 _BLOCK_WIDTH = 15
+_MOST_WORDS = 200_000  # that are counted to tell the format
 _ITEM_COLUMNS = ("unit_time", "holding_cost", "setup_time", "setup_cost")
 
 
 def looks_like_trigeiro(text: str) -> bool:
-    """Whether `text` begins with a number that stands alone."""
-    return re.match(r"\s*[+-]?[0-9]+\.?0*(\s|\Z)", text) is not None
+    """Whether `text` begins as this format does: with two counts, and then a number or two on a line of their own."""
+    head = text[:10_000].strip()
+    lines = [words for line in head.split("\n") if (words := line.split())]
+    words = head.split()
+    if len(words) < 2 or not all(re.fullmatch(r"[+-]?[0-9]+\.?0*", word) for word in words[:2]):
+        return False
+    is_one_line = len(lines) == 1 and len(words) >= 9
+    widths = [len(line) for line in lines[:4]]
+    has_its_lines = widths[:3] == [2, 1, 1][: len(widths)] and widths[3:] in ([], [4])
+    return all(map(is_number, words[2:4])) and (is_one_line or has_its_lines or _has_enough_numbers(text, words))
+
+
+def _has_enough_numbers(text: str, words: list[str]) -> bool:
+    """Whether the counts call for just the numbers that there are, however the lines are broken."""
+    items, periods = (float(word) for word in words[:2])
+    numbers = sum(1 for _ in takewhile(is_number, (word[0] for word in islice(re.finditer(r"\S+", text), _MOST_WORDS))))
+    return items >= 1 and periods >= 1 and numbers == min(4 + items * (4 + periods), _MOST_WORDS)
 
 
 def parse_trigeiro(text: str, name: str, mark: str | None = None) -> Clsp:

@@ -9,12 +9,13 @@ from instances.errors import InputError, located, unknown
 from instances.files.disk import PathLike, replacing, write_text
 from instances.files.json_instance import format_json
 from instances.files.mip_text import format_lp, format_mps
+from instances.files.tables.choice import parse_sheet, parse_sheets
 from instances.files.tables.delimited import format_delimited
 from instances.files.tables.plan import plan_sheets, plan_table
-from instances.files.tables.planner import parse_table, table_rows
+from instances.files.tables.planner import table_rows
 from instances.files.tables.sheet import Sheet
-from instances.files.tables.workbook import parse_workbook, workbook_rows
-from instances.files.tables.xlsx import write_sheets
+from instances.files.tables.workbook import workbook_rows
+from instances.files.tables.xlsx_writing import write_sheets
 from instances.formulations import formulate
 from instances.models import Instance
 from instances.plan import Plan
@@ -41,7 +42,7 @@ def write(instance: Instance, path: PathLike, *, facility_location: bool = False
         if suffix in _MIP_FORMATS:
             text = _MIP_FORMATS[suffix](formulate(instance, facility_location), instance.name)
         elif suffix in SEPARATORS:
-            rows = _faithful(instance, table_rows, lambda rows: parse_table(Sheet(rows), instance.name))
+            rows = _faithful(instance, table_rows, lambda rows: parse_sheet(Sheet(rows), instance.name))
             text = format_delimited(rows, SEPARATORS[suffix])
         elif suffix == ".json":
             text = format_json(instance)
@@ -71,4 +72,4 @@ def _faithful(
 
 
 def _from_sheets(sheets: dict[str, list[list[Any]]]) -> Instance:
-    return parse_workbook([Sheet(rows, title) for title, rows in sheets.items()], "", None)[0]
+    return parse_sheets([Sheet(rows, title) for title, rows in sheets.items()], "", None)[0]

@@ -7,19 +7,24 @@ from typer import Option
 
 from instances import Instance
 from instances.files import read_with_notes
+from instances.files.tables.sheet import HIDDEN
 from instances.models.base import LABELS
 from lotbound.cli.console import err, say
 from lotbound.cli.tables import size_in_words
 
 Encoding = Annotated[str | None, Option(help="The file's encoding, such as cp1250, if the guess is wrong.")]
 Decimal = Annotated[str | None, Option(metavar="point|comma", help="The decimal mark, if the numbers leave it open.")]
-SheetName = Annotated[str | None, Option(help="The workbook's sheet, if several hold a table.")]
+SheetName = Annotated[str | None, Option(help="The workbook's sheet or the folder's file, if several hold a table.")]
 
 
 def read_aloud(file: Path, encoding: str | None, decimal: str | None, sheet: str | None) -> Instance:
     instance, notes = read_with_notes(file, encoding, decimal, sheet)
     say(f"Read {file}: {instance.model}, {size_in_words(instance)}", err)
+    hidden = [note for note in notes if note.startswith(HIDDEN)]
+    notes = [note for note in notes if not note.startswith(HIDDEN)]
     say(f"  read as: {'; '.join(notes[:12])}{'; ...' * (len(notes) > 12)}", err)
+    for note in hidden:
+        say(f"  note: {note}", err)
     for axis in LABELS:
         if labels := getattr(instance, axis):
             some = labels if len(labels) <= 8 else (*labels[:4], "...", *labels[-3:])

@@ -8,7 +8,7 @@ from instances.errors import InputError, shown
 from instances.fields import Field, FloatArray, first_index
 from instances.files.tables import names
 from instances.files.tables.outline import Outline
-from instances.files.tables.periods import pattern
+from instances.files.tables.periods import patterns
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.totals import find_totals
 
@@ -28,7 +28,7 @@ class Block:
         item_names = [sheet.text(row, name_column) for row in self.items]
         titles = [sheet.text(header, column) for column in self.periods]
         demand = np.nan_to_num(self._at(self.items, self.periods)).clip(-1e40, 1e40)
-        is_counted = len(shapes := set(map(pattern, titles))) == 1 and "" not in shapes
+        is_counted = len(shapes := set(patterns(titles))) == 1 and "" not in shapes
         is_numbered = all(name.isdigit() for name in item_names)
         plain = [position for position, name in enumerate(item_names) if not names.is_total(name)]
         columns = find_totals(
@@ -49,6 +49,7 @@ class Block:
     def field(self, field: Field, column: int) -> Any:
         """A column's values. One number for the whole instance may stand in any or all of its rows."""
         is_empty = np.isnan(self._at(self.items, [column])[:, 0])
+        self.sheet.check_unmerged(self.items, [column])
         if is_empty.all() and field.default != "required":
             return None
         rows = self.items if field.axes or is_empty.all() else np.array(self.items)[~is_empty].tolist()
@@ -59,6 +60,8 @@ class Block:
         return values if field.axes else values[0]
 
     def checked(self, field: Field, rows: list[int], columns: list[int]) -> FloatArray:
+        self.sheet.check_unmerged(rows, columns)
+        self.sheet.note_hidden(rows, columns)
         values = self._at(rows, columns)
         if field.name in ("demand", "initial_stock"):
             values[np.isnan(values)] = 0.0

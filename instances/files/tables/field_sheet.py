@@ -42,6 +42,8 @@ def parse_field(sheet: Sheet, field: Field, labels: _Labels) -> FloatArray:
     if field.kind == "flag":
         sheet.rows = [[{"true": 1.0, "false": 0.0}.get(str(cell).lower(), cell) for cell in row] for row in sheet.rows]
     numbers = sheet.numbers(rows, data, lambda *_: field.name)
+    sheet.check_unmerged(rows, data)
+    sheet.note_hidden(rows, data)
     shape = [len(labels[axis]) for axis in given]
     flat = np.broadcast_to(np.ravel_multi_index(index, shape) if given else 0, numbers.shape)
     _, first = np.unique(flat, return_index=True)
@@ -59,7 +61,7 @@ def parse_field(sheet: Sheet, field: Field, labels: _Labels) -> FloatArray:
     if np.isnan(array).any():
         missing = zip(given, first_index(np.isnan(array)), strict=True)
         where = ", ".join(f"{AXIS_NAMES[axis]} {shown(labels[axis][at])}" for axis, at in missing)
-        raise InputError(f"sheet {shown(sheet.title)}: there is no entry for {where or field.name}")
+        raise InputError(f"{sheet.name}: there is no entry for {where or field.name}")
     array = array.transpose([given.index(axis) for axis in field.axes if axis in given])
     array = array.reshape([len(labels[axis]) if axis in given else 1 for axis in field.axes])
     return np.broadcast_to(array, [len(labels[axis]) for axis in field.axes])
@@ -76,7 +78,7 @@ def _positions(sheet: Sheet, cells: list[tuple[int, int]], labels: list[str], ax
     known |= {label: position for position, label in enumerate(labels)}
     positions = []
     for cell in cells:
-        label = names.label_in(sheet.text(*cell))
+        label = names.label_in(sheet.label(*cell))
         if (position := known.get(label, known.get(label.casefold()))) is None:
             raise InputError(f"{sheet.place(*cell)}: unknown {AXIS_NAMES[axis]} {shown(label)}")
         positions.append(position)

@@ -1,29 +1,53 @@
 """What the words in a header or a first column stand for."""
 
+# ruff: noqa: SIM905
+
 import json
 import re
 from contextlib import suppress
 from difflib import get_close_matches
+from functools import lru_cache
 
 from instances.models import MODELS
 from instances.text import printable, trimmed
 
 FIELDS = {field.name: field for model in reversed(MODELS.values()) for field in model.fields}
 
-ITEM_WORDS = (
-    "item",
-    "product",
-    "sku",
-    "article",
-    "artikel",
-    "material",
-    "part",
-    "itemname",
-    "productname",
-    "name",
-    "code",
-)
-REMARK_WORDS = ("note", "comment", "remark", "description", "unit", "uom", "category", "family", "group")
+ITEM_WORDS = """item product sku article artikel material part itemname productname name code itemno itemid itemcode
+itemnumber productno productid productcode partno partnumber skuid skucode materialno materialnumber artikelnr
+artikelnummer produkt produit producto produto prodotto""".split()  # the first that a header has names the items
+PERIOD_WORDS = """period month week day date year quarter time t wk cw kw bucket timebucket timeperiod periodno weekno
+weeknumber monthno weekstart weekstarting weekending weekof weekcommencing calendarweek duedate periode monat woche
+kalenderwoche tag datum jahr quartal zeitraum période moi semaine jour année periodo período me mê mese semana settimana
+fecha maand""".split()  # without a last s, as `squeezed` gives them
+_MACHINE_WORDS = "machine line resource workcenter workcentre productionline maschine linie anlage ligne".split()
+_AXES = {"i": ITEM_WORDS, "t": PERIOD_WORDS, "j": _MACHINE_WORDS, "k": ("segment", "tier")}
+_AXIS_NAMED = {word: axis for axis, words in _AXES.items() for word in words}
+REMARK_WORDS = ("note", "comment", "remark", "description", "unit", "uom", "category", "family", "group", "supplier")
+VALUE_WORDS = ("value", "amount", "quantity", "qty", "unit", "volume", "wert", "menge")
+FIELD_COLUMN_WORDS = ("field", "parameter", "measure", "metric", "keyfigure", "setting", "variable", "attribute")
+
+# Other words for a field, as `squeezed` gives them. Each says what the field says, and nothing else.
+_SYNONYMS = {
+    "holding_cost": "carryingcost inventorycost inventoryholdingcost inventorycarryingcost storagecost unitholdingcost"
+    " lagerkosten",
+    "setup_cost": "orderingcost ordercost changeovercost fixedcost fixedordercost fixedsetupcost rüstkosten",
+    "unit_cost": "productioncost variablecost unitproductioncost purchasecost stückkosten",
+    "setup_time": "changeovertime rüstzeit",
+    "unit_time": "processingtime productiontime runtime timeperunit hoursperunit stückzeit",
+    "initial_stock": "initialinventory openingstock openinginventory startingstock startinginventory beginninginventory"
+    " onhand stockonhand anfangsbestand",
+    "shortage_cost": "lostsalescost lostsalecost",
+    "backlog_cost": "backordercost backloggingcost",
+}
+# These could also name an item or a period, so they count only where a field is looked for.
+_LOOSE_SYNONYMS = {
+    "demand": "forecast demandforecast salesforecast forecastdemand sale order requirement grossrequirement"
+    " netrequirement bedarf nachfrage demande demanda prévision",
+    "capacity": "availablecapacity capacityavailable productioncapacity availablehour hoursavailable availabletime"
+    " machinecapacity capacityhour kapazität capacité capacidad capacidade",
+}
+_LOOSE = {word: field for field, words in _LOOSE_SYNONYMS.items() for word in words.split()}
 
 _TOTAL = (
     r"(?:grand|sub|running)? ?totals?|sums?|summen?|gesamt\w*|zwischensumme|totaa?le?|totaux|somme|suma|soma|razem"
@@ -31,6 +55,8 @@ _TOTAL = (
 )
 _FIELD_WORDS = re.compile(r"costs?\b|price|kosten|stock\b|inventory|capacit|setup|holding|lead ?time|\brate\b")
 _SQUEEZED = {name.replace("_", ""): name for name in FIELDS}
+_NAMED = _SQUEEZED | {word: field for field, words in _SYNONYMS.items() for word in words.split()}
+_PER_UNIT = re.compile(r"(?<=cost)(?:per)?(?:unit|setup|order)(?:(?:per|and)?period)?$")
 _FORCED = re.compile(r"(?:item|period|machine|segment|name):(.*)", re.DOTALL | re.IGNORECASE)
 
 
@@ -43,9 +69,31 @@ def squeezed(text: str) -> str:
     return re.sub(r"\([^()]*\)$|\[[^\[\]]*\]$|[\W_]", "", text[:200].strip().casefold()).removesuffix("s")
 
 
-def field_named(text: str) -> str | None:
-    word = squeezed(text)
-    return None if forced(text) is not None else _SQUEEZED.get(word) or _SQUEEZED.get(word + "s")
+def field_named(text: str, exactly: bool = False) -> str | None:
+    """The field that `text` names, by its own name or, unless `exactly`, by a synonym.
+
+    >>> field_named("Holding cost per unit"), field_named("Opening stock"), field_named("Forecast")
+    ('holding_cost', 'initial_stock', None)
+    """
+    word, known = squeezed(text), _SQUEEZED if exactly else _NAMED
+    if word not in known and not exactly:
+        word = _PER_UNIT.sub("", word)
+    return None if forced(text) is not None else known.get(word) or known.get(word + "s")
+
+
+def field_meant(text: str) -> str | None:
+    """As `field_named`, with words such as `Forecast` too."""
+    return field_named(text) or (_LOOSE.get(squeezed(text)) if forced(text) is None else None)
+
+
+def axis_named(text: str) -> str | None:
+    """The axis whose labels stand under the header `text`, as a letter of `AXIS_NAMES`."""
+    return _AXIS_NAMED.get(squeezed(text)) if forced(text) is None else None
+
+
+def axis_forced(text: str) -> str | None:
+    """The axis of a label such as `item:Total`."""
+    return None if forced(text) is None else axis_named(text.partition(":")[0])
 
 
 def field_resembled(text: str) -> str | None:
@@ -53,8 +101,12 @@ def field_resembled(text: str) -> str | None:
     word = squeezed(text)
     if len(word) < 5 or re.fullmatch(r"demand.*[0-9]|demand[a-z]{3,}", word):
         return None
-    has_field_word = _FIELD_WORDS.search(text[:200].casefold().replace("_", " "))
-    nearest = get_close_matches(word, _SQUEEZED, n=1, cutoff=0.0 if has_field_word else 0.72)
+    return _nearest_field(word, 0.0 if _FIELD_WORDS.search(text[:200].casefold().replace("_", " ")) else 0.72)
+
+
+@lru_cache(maxsize=4096)
+def _nearest_field(word: str, cutoff: float) -> str | None:
+    nearest = get_close_matches(word, _SQUEEZED, n=1, cutoff=cutoff)
     return _SQUEEZED[nearest[0]] if nearest else None
 
 

@@ -6,6 +6,7 @@ from instances.errors import InputError, shown
 from instances.files.numbers import is_number
 from instances.files.tables import names
 from instances.files.tables.periods import odd_one_out, pattern
+from instances.files.tables.rules import check_modelled
 from instances.files.tables.sheet import Sheet
 
 MOST_TITLE_ROWS = 100
@@ -46,12 +47,13 @@ def outline(sheet: Sheet, header: int) -> Outline:
     for row in [*(row for row in sheet.filled_rows() if row < header), *body]:
         name, place = sheet.text(row, item_column), sheet.place(row, item_column)
         has_values = any(sheet.cell(row, column) != "" for column in (*fields.values(), *periods))
-        if (field := names.field_named(name)) == "capacity":
+        if (field := names.field_named(name, exactly=True)) == "capacity":
             capacities.append(row)
         elif row < header:
             _check_title(sheet, row, name, list(fields.values()), periods)
             continue
         elif has_values and names.mentions_capacity(name):
+            check_modelled(name, place)
             raise InputError(
                 f"{place}: {shown(name)}: did you mean 'capacity'? If it is an item, write item: before it"
             )
@@ -66,15 +68,31 @@ def outline(sheet: Sheet, header: int) -> Outline:
         else:
             sheet.notes += [] if has_values else [f"took row {row + 1}, which holds no numbers, for an item"]
             items.append(row)
-        if sheet.title is None and len(sheet.rows[row]) < width and not names.is_total(name):
-            cause = f"the row has {len(sheet.rows[row])} cells, but the header has {width}"
-            raise InputError(f"{place}: {cause}; a cell is missing, or the file is cut off")
+        if not names.is_total(name):
+            check_row_length(sheet, row, width, place)
     if len(capacities) > 1:
-        raise InputError(f"{sheet.place(capacities[1], item_column)}: a second capacity row; machines need a workbook")
+        raise InputError(
+            f"{sheet.place(capacities[1], item_column)}: a second capacity row; machines need a column 'machine'"
+        )
     if not items or not periods:
         missing = "period columns beside the fields" if items else "item rows below the header"
         raise InputError(f"{sheet.place(header, item_column)}: there are no {missing}")
     return Outline(header, item_column, fields, periods, items, capacities[0] if capacities else None)
+
+
+def check_row_length(sheet: Sheet, row: int, width: int, place: str) -> None:
+    """In CSV a lost cell would shift the rest of its row."""
+    if sheet.is_delimited and len(sheet.rows[row]) < width:
+        cause = f"the row has {len(sheet.rows[row])} cells, but the header has {width}"
+        raise InputError(f"{place}: {cause}; a cell is missing, or the file is cut off")
+
+
+def check_second_names(sheet: Sheet, header: int, rows: list[int], first: int, second: int) -> None:
+    """Two columns of names under one word are two tables side by side, whose rows need not belong together."""
+    if names.squeezed(sheet.text(header, first)) == names.squeezed(sheet.text(header, second)):
+        for row in rows:
+            if sheet.cell(row, first) != sheet.cell(row, second):
+                raise InputError(f"{sheet.place(row, second)}: a second table beside the first; give it its own sheet")
 
 
 def check_period_names(sheet: Sheet, header: int, columns: list[int]) -> None:
@@ -100,6 +118,8 @@ def _check_title(sheet: Sheet, row: int, name: str, fields: list[int], periods: 
     is_series = (
         caption and len(periods) > 1 and numbers.issuperset(periods) and names.squeezed(caption) not in _CALENDAR
     )
+    if numbers and len(caption) < 25:
+        check_modelled(caption, sheet.place(row, texts.index(caption) if caption else 0))
     if is_item or is_series or (numbers and names.mentions_capacity(caption) and len(caption) < 25):
         raise InputError(
             f"{sheet.place(row, min(numbers))}: the numbers of {shown(caption or name)} stand above the header; "
@@ -110,7 +130,7 @@ def _check_title(sheet: Sheet, row: int, name: str, fields: list[int], periods: 
 
 def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str, int], list[int]]:
     used = {column for row in (header, *body) for column, cell in enumerate(sheet.rows[row]) if cell != ""}
-    titles = {column: sheet.text(header, column) for column in sorted(used)}
+    titles = {column: sheet.label(header, column) for column in sorted(used)}
     words = {column: names.squeezed(title) for column, title in titles.items() if names.forced(title) is None}
     named = (column for word in names.ITEM_WORDS for column in words if words[column] == word)
     item_column = next(named, min(used))
@@ -122,13 +142,16 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
         place, field = sheet.place(header, column), names.field_named(title)
         if column == item_column:
             continue
+        check_modelled(title, place)
+        if words.get(column) in names.ITEM_WORDS:
+            check_second_names(sheet, header, body, item_column, column)
         if field in fields:
             raise InputError(f"{place}: the field {field} has two columns")
         if field and "%" in title:
             raise InputError(f"{place}: {field} must be an amount, not a percentage")
         if field:
             fields[field] = column
-        elif column in words and not pattern(title) and _is_decoration(sheet, words[column], column, body):
+        elif column in words and not pattern(title) and is_decoration(sheet, words[column], column, body):
             sheet.notes.append(f"left out column {column + 1}, {shown(title)}")
         elif title:
             periods.append(column)
@@ -140,7 +163,7 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
     return item_column, fields, periods
 
 
-def _is_decoration(sheet: Sheet, word: str, column: int, body: list[int]) -> bool:
+def is_decoration(sheet: Sheet, word: str, column: int, body: list[int]) -> bool:
     """Whether a column holds only remarks, second names, or the rows' running numbers."""
     cells = [text for row in body if (text := sheet.text(row, column))]
     if word in names.ITEM_WORDS:

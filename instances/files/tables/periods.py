@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from instances.errors import InputError, shown
+from instances.files.tables.names import PERIOD_WORDS
 
 _MONTHS = (
     "jan january januar janv janvier jän jänner ene enero gen gennaio janeiro januari",
@@ -29,6 +30,8 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 _DAY = {name: number for number, day in enumerate(_DAYS, start=1) for name in (day, day[:3])}
 _SEASONS = ("spring", "summer", "autumn", "fall", "winter")
 _DATES = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d", "%Y %m", "%m %Y", "%m %y", "%y %m")
+_NUMERIC_DATE = re.compile(r"(19|20)\d\d[-/.](0?[1-9]|1[0-2])\b|(\d\d?[-/.]){1,2}(19|20)\d\d\b|\d\d?([/.])\d\d?\4\d\d$")
+_SHORT_WORDS = ("w", "q")
 _CYCLES = (4, 7, 12, 13, 24, 28, 29, 30, 31, 52, 53)  # after which a count may start again at 1
 
 
@@ -38,14 +41,45 @@ def pattern(label: str) -> str:
     >>> pattern("Week 7"), pattern("Jan-27"), pattern("Feb"), pattern("MOQ")
     ('week#', '@#', '@', '')
     """
-    signs = ("#" * (1 + len(word) // 4) if word.isdigit() else "@" if _count(word) else word for word in _words(label))
+    signs = (
+        "#" * (1 + len(word) // 4) if word.isdecimal() else "@" if _count(word) else word for word in _words(label)
+    )
     shape = "".join(signs)
     return shape if "#" in shape or "@" in shape else ""
 
 
+def patterns(labels: Sequence[str]) -> list[str]:
+    """Each label's `pattern`. A long number is a count, and no year, if the shorter ones lead up to it.
+
+    >>> patterns(["998", "999", "1000"]), patterns(["11", "12", "2027"])
+    (['#', '#', '#'], ['#', '#', '##'])
+    """
+    shapes = [pattern(label) for label in labels]
+    short = [re.sub("#+", "#", shape) for shape in shapes]
+    if len(set(shapes)) == 1 or len(set(short)) > 1 or short[0].count("#") != 1:
+        return shapes
+    numbers = sorted(next((int(word) for word in _words(label) if word.isdecimal()), 0) for label in labels)
+    steps = sorted(later - number for number, later in pairwise(numbers))
+    return short if steps[-1] <= 10 * (steps[-2] if len(steps) > 1 else 1) else shapes
+
+
+def is_time(label: str) -> bool:
+    """Whether a name is surely a period's. `7` or `P7` might as well be an item's.
+
+    >>> [is_time(label) for label in ("Jan-27", "Week 7", "2027-01-04", "P7", "1001", "May flowers")]
+    [True, True, True, False, False, False]
+    """
+    shape = pattern(label)
+    words = re.findall("[^#@]+", shape)
+    if not shape or not words:
+        return "@" in shape or label.casefold() in _SEASONS or _NUMERIC_DATE.match(label) is not None
+    return _NUMERIC_DATE.match(label) is not None or all(word in PERIOD_WORDS or word in _SHORT_WORDS for word in words)
+
+
 def odd_one_out(labels: Sequence[str]) -> int | None:
     """The first label that is unlike the others, where those are dates or counts of one kind."""
-    shapes = ["season" if label.casefold() in _SEASONS else pattern(label) for label in labels]
+    pairs = zip(labels, patterns(labels), strict=True)
+    shapes = ["season" if label.casefold() in _SEASONS else shape for label, shape in pairs]
     counts = Counter(shapes)
     usual = max(counts, key=lambda shape: (counts[shape], shape != ""))
     if not usual or counts[usual] < 2:
@@ -60,7 +94,7 @@ def time_order(labels: Sequence[str]) -> list[int]:
     ([0, 1, 2], [2, 1, 0], [1, 0])
     """
     given = list(range(len(labels)))
-    if len({pattern(label) for label in labels}) > 1 or not pattern(labels[0]):
+    if len(set(patterns(labels))) > 1 or not pattern(labels[0]):
         return given
     readings = list(_readings(labels))
     orders = [sorted(given, key=keys.__getitem__) for keys in readings if keys and len(set(keys)) == len(keys)]
@@ -72,6 +106,34 @@ def time_order(labels: Sequence[str]) -> list[int]:
             "put them in order, or if they are, write period: before the first one's name"
         )
     return orders[0]
+
+
+def first_gap(labels: Sequence[str]) -> int | None:
+    """The position of the first period, in the order of time, that does not follow on from the one before it.
+
+    >>> first_gap(["Nov", "Dec", "Jan", "Mar"]), first_gap(["W52", "W1"]), first_gap(["2027-01-04", "2027-01-11"])
+    (3, None, None)
+    """
+    if len(labels) < 2 or len(set(patterns(labels))) > 1 or not pattern(labels[0]):
+        return None
+    counts = [[count for word in _words(label) if (count := _count(word)) is not None] for label in labels]
+    readings = [keys for keys in _readings(labels) if keys and keys == sorted(keys) and isinstance(keys[0], datetime)]
+    gaps = [_gap_in_dates(dates) for dates in readings]
+    for part in zip(*counts, strict=True):  # the count that changes every time, beside a year that does not
+        if all(count != later for count, later in pairwise(part)) and len(counts[0]) < 3:
+            follows = [later == count + 1 or (later == 1 and count in _CYCLES) for count, later in pairwise(part)]
+            gaps.append(None if all(follows) else follows.index(False) + 1)
+    return None if None in gaps else max((gap or 0 for gap in gaps), default=None)
+
+
+def _gap_in_dates(dates: Sequence[datetime]) -> int | None:
+    """Months differ in length, and a weekend may be left out."""
+    steps = [(later - date).days for date, later in pairwise(dates)]
+    least = min(steps)
+    for position, step in enumerate(steps):
+        if step > least * 1.15 and not (least == 1 and step <= 3 and dates[position + 1].weekday() == 0):
+            return position + 1
+    return None
 
 
 def _words(label: str) -> list[str]:

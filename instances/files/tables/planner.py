@@ -10,6 +10,7 @@ from instances.files.tables import names
 from instances.files.tables.block import Block
 from instances.files.tables.outline import Outline, check_period_names, find_header, outline
 from instances.files.tables.periods import time_order
+from instances.files.tables.rules import choose_model
 from instances.files.tables.sheet import Sheet
 from instances.limits import check_size
 from instances.models import Clsp, Instance, SafetyStock, Transport
@@ -21,7 +22,7 @@ def parse_table(sheet: Sheet, name: str) -> Instance:
     """The instance in `sheet`. Its fields tell the model."""
     header = find_header(sheet)
     if header is None:
-        raise InputError("line 1: not a JSON instance, a Trigeiro file, or a table whose header names holding_cost")
+        raise InputError(f"{sheet.name}: no header names holding_cost")
     parts = outline(sheet, header)
     for field, column in parts.fields.items():
         if field in ("demand", "capacity") or not any(field in _names(model) for model in _MODELS):
@@ -29,8 +30,9 @@ def parse_table(sheet: Sheet, name: str) -> Instance:
                 field, "a workbook with a sheet per field"
             )
             raise InputError(f"{sheet.place(header, column)}: {field} cannot be a column; it needs {where}")
-    model = max(_MODELS, key=lambda model: len(parts.fields.keys() & _names(model)))
-    return model(name=name, **table_values(sheet, parts))
+    values = {key: value for key, value in table_values(sheet, parts).items() if value is not None}
+    places = {field: sheet.place(header, parts.fields.get(field, 0)) for field in values if field in names.FIELDS}
+    return choose_model(places)(name=name, **values)
 
 
 def table_values(sheet: Sheet, parts: Outline) -> dict[str, Any]:
@@ -63,7 +65,7 @@ def counted(size: int) -> list[str]:
 
 def labels_of(sheet: Sheet, cells: list[tuple[int, int]], kind: str) -> list[str] | None:
     """The labels in `cells`; `None` if they only count from 1."""
-    texts = [sheet.text(*cell) for cell in cells]
+    texts = [sheet.label(*cell) for cell in cells]
     first: dict[str, tuple[int, int]] = {}
     for text, cell in zip(texts, cells, strict=True):
         if not text:

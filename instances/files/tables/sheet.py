@@ -1,26 +1,36 @@
 """A grid of cells from any source, and the numbers in it."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from math import nan
-from typing import Any
+from math import inf, nan
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from instances.errors import InputError, shown
 from instances.fields import FloatArray
-from instances.files.numbers import decimal_mark, mark_name, parse_number
+from instances.files.numbers import decimal_mark, is_number, mark_name, parse_number
+from instances.limits import MAX_MAGNITUDE
+
+HIDDEN = "read the hidden"  # how a note on hidden cells begins
 
 _BLANKS = {"", "-", "\u2013", "\u2014"}  # a dash is an accountant's zero
+_ERROR_VALUE = re.compile(r"#(N/A|NV|DIV/0!|NAME\?|(VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!)|Err:[0-9]{3}")
 
 
 class Formula(str):
     """A formula that was saved without its result."""
 
 
-class Merged(str):
-    """The place of a cell that is merged into a number beside it."""
+class Span(NamedTuple):
+    """Merged cells, whose value stands only in the first."""
+
+    rows: range
+    columns: range
+    name: str
 
 
 @dataclass
@@ -29,12 +39,26 @@ class Sheet:
 
     rows: list[list[Any]]
     title: str | None = None
-    """Only a workbook's sheets have one."""
+    """Its name in a workbook, or in a folder its file's name without the suffix."""
     mark: str | None = None
     """The decimal mark of numbers in text, if the user has named it."""
     usual_mark: str | None = None
     notes: list[str] = field(default_factory=list)
     """What a person should know about how it was read."""
+    file: str | None = None
+    """Only the sheets of a folder have one."""
+    is_delimited: bool = False
+    merged: list[Span] = field(default_factory=list)
+    is_hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+
+    @property
+    def name(self) -> str:
+        """The sheet in a message."""
+        if self.is_delimited or self.title is None:
+            return f"file {shown(self.file)}" if self.file else "the table"
+        return (f"file {shown(self.file)}, " if self.file else "") + f"sheet {shown(self.title)}"
 
     def cell(self, row: int, column: int) -> Any:
         cells = self.rows[row]
@@ -49,18 +73,60 @@ class Sheet:
             return value.isoformat()
         return value if isinstance(value, str) else str(value).removesuffix(".0")
 
+    def label(self, row: int, column: int) -> str:
+        """As `text`, for a cell that names something, and so must not be an error or a formula without a result."""
+        value = self.cell(row, column)
+        if isinstance(value, Formula) or (isinstance(value, str) and _ERROR_VALUE.fullmatch(value)):
+            raise InputError(f"{self.place(row, column)}: {_why_not(value)}")
+        return self.text(row, column)
+
     def filled_rows(self, start: int = 0) -> Iterator[int]:
         return (row for row in range(start, len(self.rows)) if any(cell != "" for cell in self.rows[row]))
 
+    def filled_columns(self, row: int) -> list[int]:
+        return [column for column, cell in enumerate(self.rows[row]) if cell != ""]
+
+    def is_numeric(self, row: int, column: int) -> bool:
+        """Whether a cell holds a number, or stands in for one."""
+        cell = self.cell(row, column)
+        if not isinstance(cell, str):
+            return isinstance(cell, float)
+        return isinstance(cell, Formula) or cell in _BLANKS - {""} or is_number(cell) or bool(_ERROR_VALUE.match(cell))
+
+    def settle_mark(self, positions: Sequence[tuple[int, int]]) -> None:
+        """Let all these cells tell the decimal mark, for a table whose numbers are then read block by block."""
+        cells = {cell: at for at in reversed(positions) if isinstance(cell := self.cell(*at), str)}
+        self.mark = self.mark or decimal_mark(cells, self.usual_mark, lambda cell: self.place(*cells[cell]))
+
     def place(self, row: int, column: int) -> str:
         """Such as `cell G4`, in a spreadsheet's terms."""
-        letters, rest = "", column + 1
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        if self.title is None:
-            return f"cell {letters}{row + 1} (row {row + 1}, column {column + 1})"
-        return f"sheet {shown(self.title)}, cell {letters}{row + 1}"
+        cell = f"cell {_letters(column)}{row + 1}"
+        if self.is_delimited or self.title is None:
+            cell += f" (row {row + 1}, column {column + 1})"
+            return f"{self.name}, {cell}" if self.file else cell
+        return f"{self.name}, {cell}"
+
+    def check_unmerged(self, rows: Sequence[int], columns: Sequence[int]) -> None:
+        """Refuse a block of numbers in which a cell only seems empty, because it is merged into another."""
+        rows, columns = (sorted(rows), sorted(columns)) if self.merged else ((), ())
+        for span in self.merged:
+            for row in _first_two(rows, span.rows):
+                for column in _first_two(columns, span.columns):
+                    if (row, column) != (span.rows[0], span.columns[0]):
+                        cause = f"this cell is merged with others ({span.name}); give each cell its own number"
+                        raise InputError(f"{self.place(row, column)}: {cause}")
+
+    def note_hidden(self, rows: Sequence[int], columns: Sequence[int]) -> None:
+        """Say which of these are hidden, since a person who looks at the sheet does not see them."""
+        found = {
+            "row": [str(row + 1) for row in sorted(self.hidden_rows.intersection(rows))],
+            "column": [_letters(column) for column in sorted(self.hidden_columns.intersection(columns))],
+        }
+        notes = [f"{HIDDEN} {self.name}"] if self.is_hidden else []
+        for kind, hidden in found.items():
+            some = ", ".join(hidden[:8]) + f" and {len(hidden) - 8} more" * (len(hidden) > 8)
+            notes += [f"{HIDDEN} {kind}{'s' * (len(hidden) > 1)} {some} of {self.name}"] if hidden else []
+        self.notes += [note for note in notes if note not in self.notes]
 
     def numbers(self, rows: Sequence[int], columns: Sequence[int], meaning: Callable[[int, int], str]) -> FloatArray:
         """The block of cells, with NaN for an empty one. `meaning` says what the cell at a row and column holds."""
@@ -80,15 +146,30 @@ class Sheet:
             self.notes.append(note)
         for cell in others:
             others[cell] = nan if cell in _BLANKS else parse_number(cell, mark) if isinstance(cell, str) else None
-            if others[cell] is None:
+            if others[cell] in (None, inf):
                 raise InputError(f"{locate(cell)}: {_why_not(cell)}")
         values = [cell if type(cell) is float else others[cell] for cell in cells]
         return np.array(values, dtype=float).reshape(len(rows), len(columns))
 
 
+def _letters(column: int) -> str:
+    letters, rest = "", column + 1
+    while rest:
+        rest, letter = divmod(rest - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return letters
+
+
+def _first_two(positions: Sequence[int], span: range) -> list[int]:
+    first = bisect_left(positions, span.start)
+    return [position for position in positions[first : first + 2] if position in span]
+
+
 def _why_not(cell: Any) -> str:
-    if isinstance(cell, Merged):
-        return "this cell is merged with a number; give each cell its own"
+    if isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell):
+        return f"the cell holds the error value {cell}; mend its formula, or type a value"
     if isinstance(cell, Formula):
         return f"the formula {shown(str(cell))} has no saved result; open the workbook in a spreadsheet and save it"
+    if isinstance(cell, str) and cell.isascii() and cell.isdigit():
+        return f"a number of {len(cell):,} digits is past the limit of {MAX_MAGNITUDE:g}"
     return f"expected a number, found {shown(cell) if isinstance(cell, str) else f'the date or time {cell}'}"

@@ -22,11 +22,11 @@ def find_totals(
     With `trust`, a row with an ordinary name is not suspected even if it happens to be the sum of the others.
     A total may take in `extra`, as one that is dragged over the capacity's row does.
     """
-    named = [row for row, name in enumerate(names) if forced(name) is None and mentions_total(name)]
+    named = [row for row, name in enumerate(names) if name and forced(name) is None and mentions_total(name)]
     plain = np.ones(len(names), dtype=bool)
     plain[named] = False
     total, totals = demand[plain].sum(axis=0), []
-    escape = f"remove it, or if it is a true {kind}, write {kind}: before its name"
+    escape = _escape(kind)
     for previous, row, following in zip([-1, *named], named, [*named[1:], len(names)], strict=False):
         sums = (total, total + extra, demand[previous + 1 : row].sum(axis=0), demand[row + 1 : following].sum(axis=0))
         is_exact = is_total(names[row])
@@ -41,13 +41,22 @@ def find_totals(
             totals.append(row)
         elif is_exact or kind == "period":
             raise InputError(f"{place(row)}: {shown(names[row])} is named like a total, but is not the sum; {escape}")
-    rest = np.delete(np.arange(len(names)), totals)
-    for row in () if trust else rest[_hidden_totals(demand[rest])]:
-        if forced(names[row]) is None:
-            raise InputError(
-                f"{place(row)}: {shown(names[row])} is the sum of other {kind}s, so it looks like a total; {escape}"
-            )
+    if not trust:
+        rest = np.delete(np.arange(len(names)), totals).tolist()
+        check_unnamed_totals(demand[rest], [names[row] for row in rest], kind, lambda at: place(rest[at]))
     return totals
+
+
+def check_unnamed_totals(demand: FloatArray, names: Sequence[str], kind: str, place: Callable[[int], str]) -> None:
+    """Refuse a row with an ordinary name that is the sum of others."""
+    for row in _hidden_totals(demand):
+        if forced(names[row]) is None:
+            cause = f"is the sum of other {kind}s, so it looks like a total"
+            raise InputError(f"{place(row)}: {shown(names[row])} {cause}; {_escape(kind)}")
+
+
+def _escape(kind: str) -> str:
+    return f"remove it, or if it is a true {kind}, write {kind}: before its name"
 
 
 def _hidden_totals(demand: FloatArray) -> list[int]:

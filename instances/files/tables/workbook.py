@@ -9,42 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from instances.errors import InputError, shown, unknown
+from instances.errors import InputError, unknown
 from instances.fields import AXIS_NAMES, compact
 from instances.files.json_document import check_version
 from instances.files.tables import names
 from instances.files.tables.field_sheet import header_row, parse_field, used_columns
-from instances.files.tables.outline import find_header, outline
-from instances.files.tables.planner import counted, labels_of, parse_table, spelt_labels, table_values
+from instances.files.tables.kinds import is_data
+from instances.files.tables.outline import outline
+from instances.files.tables.planner import counted, labels_of, spelt_labels, table_values
+from instances.files.tables.rules import check_modelled, choose_model, unmodelled
 from instances.files.tables.sheet import Sheet
 from instances.limits import check_size
 from instances.models import MODELS, Instance
 
 FORMAT, VERSION = "lotbound-workbook", 1
-
-
-def parse_workbook(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[Instance, list[str]]:
-    """The instance in a workbook of either kind, and notes on how it was read."""
-    filled = [sheet for sheet in sheets if next(sheet.filled_rows(), None) is not None]
-    by_field = [sheet for sheet in filled if names.field_named(sheet.title or "")]
-    tables = [sheet for sheet in filled if find_header(sheet) is not None and sheet.title != "lotbound"]
-    if chosen is not None:
-        tables = [sheet for sheet in sheets if sheet.title == chosen]
-        if not tables:
-            raise unknown("sheet", chosen, (sheet.title or "" for sheet in sheets))
-    elif len(by_field) > 1 or (by_field and by_field != tables):
-        instance = _parse_fields(filled, name)
-        return instance, ["a sheet per field", *dict.fromkeys(note for sheet in filled for note in sheet.notes)]
-    if len(tables) != 1:
-        titles = ", ".join(shown(sheet.title) for sheet in tables)
-        many = f"several sheets hold a table ({titles}); choose one with --sheet"
-        raise InputError(many if tables else "no sheet is called demand, or has a header that names holding_cost")
-    instance, others = parse_table(tables[0], name), [sheet for sheet in filled if sheet is not tables[0]]
-    for sheet in others if chosen is None and "capacity" not in instance.given else ():
-        if any(names.field_named(sheet.text(row, 0)) == "capacity" for row in range(min(len(sheet.rows), 100))):
-            raise InputError(f"sheet {shown(sheet.title)}: a capacity must be a row of the table; or choose --sheet")
-    left_out = [f"left out the sheet {shown(sheet.title)}" for sheet in others]
-    return instance, [f"the table on sheet {shown(tables[0].title)}", *tables[0].notes, *left_out]
 
 
 def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]:
@@ -68,28 +46,31 @@ def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]
     return sheets
 
 
-def _parse_fields(sheets: list[Sheet], name: str) -> Instance:
+def parse_workbook(sheets: list[Sheet], name: str) -> Instance:
+    """The instance in `sheets`, none of which is empty."""
     fields: dict[str, Sheet] = {}
     about: dict[str, Any] = {}
     for sheet in sheets:
         title = sheet.title or ""
         if field := names.field_named(title):
             if fields.setdefault(field, sheet) is not sheet:
-                raise InputError(f"sheet {shown(title)}: the field {field} has two sheets")
+                raise InputError(f"{sheet.name}: the field {field} has two sheets")
         elif names.squeezed(title) == "lotbound":
             about = {names.squeezed(sheet.text(row, 0)): sheet.text(row, 1) for row in sheet.filled_rows()}
             check_version(about | {"version": _whole(about.get("version"))}, FORMAT, VERSION)
+        elif unmodelled(title) and is_data(sheet):
+            check_modelled(title, sheet.name)
         elif field := names.field_resembled(title):
-            raise InputError(f"sheet {shown(title)}: unknown field (did you mean {field!r}?); correct or remove it")
+            raise InputError(f"{sheet.name}: unknown field (did you mean {field!r}?); correct or remove it")
         else:
-            sheet.notes.append(f"left out the sheet {shown(title)}")
+            sheet.notes.append(f"left out the {sheet.name}")
     if "demand" not in fields:
         raise InputError("demand: no sheet has this name, though others have a field's; to read one table, use --sheet")
     model = _model(about.get("model"), fields)
     demand = fields.pop("demand")
     parts = outline(demand, header_row(demand))
     if parts.fields or parts.capacity is not None:
-        raise InputError(f"sheet {shown(demand.title)}: holds other fields too; give each a sheet, or use --sheet")
+        raise InputError(f"{demand.name}: holds other fields too; give each a sheet, or use --sheet")
     values: dict[str, Any] = table_values(demand, parts) | {"name": names.label_in(about.get("name", name))}
     values |= {"machines": [names.label_in(about["machine"])]} if "machine" in about else {}
     sizes = zip("it", ("items", "periods"), values["demand"].shape, strict=True)
@@ -120,7 +101,7 @@ def _model(declared: str | None, fields: dict[str, Sheet]) -> type[Instance]:
         sheet = fields["capacity"]
         if names.squeezed(sheet.text(header_row(sheet), used_columns(sheet)[0])) == "machine":
             return MODELS["parallel"]
-    return max(MODELS.values(), key=lambda model: sum(field.name in fields for field in model.fields))
+    return choose_model({field: sheet.name for field, sheet in fields.items()})
 
 
 def _whole(text: str | None) -> object:

@@ -1,0 +1,92 @@
+"""Tell how tables are laid out, and hand them to the reader for that layout."""
+
+from contextlib import suppress
+from itertools import islice
+
+from instances.errors import InputError, shown, unknown
+from instances.files.tables import names
+from instances.files.tables.field_sheet import header_row
+from instances.files.tables.keyed.assembly import parse_keyed
+from instances.files.tables.kinds import fields_offered, has_periods_down, is_data, is_planners_table, plain_titles
+from instances.files.tables.orientation import listed_items
+from instances.files.tables.outline import find_header
+from instances.files.tables.periods import is_time, pattern
+from instances.files.tables.planner import parse_table
+from instances.files.tables.sheet import Sheet
+from instances.files.tables.workbook import parse_workbook
+from instances.models import Instance
+
+
+def parse_sheet(sheet: Sheet, name: str) -> Instance:
+    """The instance that one table holds by itself."""
+    return parse_table(sheet, name) if is_planners_table(sheet) else parse_keyed([sheet], name)
+
+
+def parse_sheets(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[Instance, list[str]]:
+    """The instance in a workbook or a folder, or on its `chosen` sheet; and notes on how it was read."""
+    filled = [sheet for sheet in sheets if next(sheet.filled_rows(), None) is not None]
+    if chosen is not None and not any(chosen in (sheet.title, sheet.file) for sheet in filled):
+        raise unknown("sheet", chosen, (sheet.title or "" for sheet in filled))
+    if chosen is None and _has_a_sheet_per_field(filled):
+        return _parse_by_field(filled, name)
+    used = [sheet for sheet in filled if chosen in (sheet.title, sheet.file)] if chosen is not None else _inputs(filled)
+    if not used:
+        raise InputError("no sheet is called demand, or has a header that names holding_cost")
+    instance = parse_sheet(used[0], name) if len(used) == 1 else parse_keyed(used, name)
+    where = f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
+    left_out = [f"left out the {sheet.name}" for sheet in filled if not any(sheet is one for one in used)]
+    return instance, [where, *_notes(used), *left_out]
+
+
+def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:
+    """Whether this is the workbook that we write, or one made like it."""
+    fields = {field: sheet for sheet in sheets if (field := names.field_named(sheet.title or ""))}
+    for field, sheet in fields.items():
+        items = listed_items(other for other in fields.values() if other is not sheet)
+        if "i" in names.FIELDS[field].axes and has_periods_down(sheet, header_row(sheet), field, items):
+            return False
+    others = [sheet for sheet in sheets if not names.field_named(sheet.title or "")]
+    if fields and any(names.squeezed(sheet.title or "") == "lotbound" for sheet in others):
+        return True
+    return {"demand", "holding_cost"} <= fields.keys() and all(fields_offered(one) <= fields.keys() for one in others)
+
+
+def _parse_by_field(sheets: list[Sheet], name: str) -> tuple[Instance, list[str]]:
+    try:
+        instance = parse_workbook(sheets, name)
+    except InputError as error:
+        if any(names.squeezed(sheet.title or "") == "lotbound" for sheet in sheets):
+            raise
+        for sheet in sheets:
+            sheet.notes.clear()
+        with suppress(InputError):  # the sheets have the names of fields, but perhaps another layout
+            return parse_keyed(list(filter(is_data, sheets)), name), ["a sheet per field", *_notes(sheets)]
+        raise error from None
+    return instance, ["a sheet per field", *_notes(sheets)]
+
+
+def _inputs(sheets: list[Sheet]) -> list[Sheet]:
+    """The sheets to read. Beside a whole planner's table, only those that have a field to add."""
+    sheets = list(filter(is_data, sheets))
+    tables = [sheet for sheet in sheets if is_planners_table(sheet) and plain_titles(sheet)]
+    dated = [sheet for sheet in tables if any(pattern(title) or is_time(title) for title in plain_titles(sheet))]
+    if len(dated) > 1:
+        titles = ", ".join(shown(sheet.title) for sheet in islice(dated, 20))
+        raise InputError(f"several sheets hold a table ({titles}); choose one with --sheet")
+    if len(tables) != 1 or (not dated and any(_may_hold_demand(sheet) for sheet in sheets if sheet is not tables[0])):
+        return sheets
+    given = fields_offered(tables[0]) | {"demand"}
+    return [
+        sheet
+        for sheet in sheets
+        if find_header(sheet) is not None or names.field_named(sheet.title or "") or fields_offered(sheet) - given
+    ]
+
+
+def _may_hold_demand(sheet: Sheet) -> bool:
+    titles = [sheet.text(header_row(sheet), column) for column in sheet.filled_columns(header_row(sheet))]
+    return "demand" in fields_offered(sheet) or any(map(names.axis_named, titles))
+
+
+def _notes(sheets: list[Sheet]) -> list[str]:
+    return list(dict.fromkeys(note for sheet in sheets for note in sheet.notes))
