@@ -119,7 +119,7 @@ def first_gap(labels: Sequence[str]) -> int | None:
     counts = [[count for word in _words(label) if (count := _count(word)) is not None] for label in labels]
     readings = [keys for keys in _readings(labels) if keys and keys == sorted(keys) and isinstance(keys[0], datetime)]
     gaps = [_gap_in_dates(dates) for dates in readings]
-    for part in zip(*counts, strict=True):  # the count that changes every time, beside a year that does not
+    for part in zip(*counts, strict=False):  # the count that changes every time, beside a year that does not
         if all(count != later for count, later in pairwise(part)) and len(counts[0]) < 3:
             follows = [later == count + 1 or (later == 1 and count in _CYCLES) for count, later in pairwise(part)]
             gaps.append(None if all(follows) else follows.index(False) + 1)

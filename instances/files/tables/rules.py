@@ -59,7 +59,8 @@ def choose_model(places: Mapping[str, str], has_machines: bool = False) -> type[
     model = max(models, key=lambda model: len(places.keys() & _fields(model)))
     own = [field for field in places if field not in _fields(MODELS["clsp"])]
     if strange := next((field for field in places if field not in _fields(model)), None):
-        beside = "several machines" if has_machines else next(field for field in own if field in _fields(model))
+        rival = next(model for model in MODELS.values() if strange in _fields(model))
+        beside = "several machines" if has_machines else ", ".join(sorted(places.keys() - _fields(rival)))
         raise InputError(f"{places[strange]}: lotbound does not model {strange} together with {beside}")
     lacking = _lacking(model, places)
     if len(own) == 1 and own[0] in _ALONE:

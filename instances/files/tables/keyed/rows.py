@@ -47,7 +47,7 @@ def read_rows(table: Layout) -> list[Row]:
         total = next((text for text in texts.values() if is_total(text) or (may_be_total and mentions_total(text))), "")
         field = next((meant(text) for text in texts.values() if meant(text)), None)
         if len(sheet.rows[position]) < width and not total and not (field and len(sheet.rows[position]) == 2):
-            check_row_length(sheet, position, width, sheet.place(position, columns[0]))
+            check_row_length(sheet, position, width, sheet.place(position, min(columns, default=0)))
         for column in filled:
             if (column, texts[column]) not in checked and not total:
                 _check_name(table, position, column, keys.get(column))
