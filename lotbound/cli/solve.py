@@ -19,7 +19,7 @@ from lotbound.garbage import without_full_collections
 
 
 def solve(
-    file: Annotated[Path, Argument(metavar="FILE", help="JSON, Trigeiro's format, a planner's table or a workbook.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="JSON, Trigeiro's format, a table, a workbook or a folder.")],
     preset: Annotated[str, Option(help="default, ta-lagrangian, ta-network or heuristic.")] = "default",
     bounding: Annotated[str | None, Option(help="exact-dual, subgradient, network, surrogate or module:Class.")] = None,
     selection: Annotated[
