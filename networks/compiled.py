@@ -11,7 +11,8 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "forceinline": True}
-_FOREST = hashlib.sha256(Path(__file__).with_name("forest.py").read_bytes()).hexdigest()[:8]
+_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+_STEPS = hashlib.sha256(b"".join(source for source in _SOURCES if b"\n@step" in source)).hexdigest()[:8]
 
 
 def step(function: Function) -> Function:
@@ -20,6 +21,6 @@ def step(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile and cache `function`. Numba would miss a change to the forest's file, so its digest is in the name."""
-    function.__qualname__ += "_" + _FOREST
+    """Compile and cache `function`. Numba would miss a changed step in another file, so a digest is in the name."""
+    function.__qualname__ += "_" + _STEPS
     return njit(cache=True, nogil=True, **_OPTIONS)(function)

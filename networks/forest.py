@@ -21,6 +21,7 @@ IntArray = NDArray[np.int32]
 PARENT, FIRST_CHILD, NEXT_SIBLING, PREVIOUS_SIBLING, MARK, ORDER = range(6)
 NONE = -1
 _SINGULAR = 1e-11
+_VANISHED = 1e-13  # a potential this small beside the terms that made it is 0
 
 
 class Arcs(NamedTuple):
@@ -162,21 +163,21 @@ def price_nodes(arcs: Arcs, forest: Forest, cost: FloatArray, potential: FloatAr
     top = links[ORDER, first]
     if cycle_entry(forest, top) == top:
         # The top's potential is a constant plus a multiple of itself, found by going round the cycle.
-        constant, multiple, node = 0.0, 1.0, top
+        constant, size, multiple, node = 0.0, 0.0, 1.0, top
         while True:
             arc = forest.basic[node]
-            constant += multiple * cost[arc] / entry(arcs, arc, node)
+            term = multiple * cost[arc] / entry(arcs, arc, node)
+            constant, size = constant + term, size + abs(term)
             multiple *= -far_entry(arcs, arc, node) / entry(arcs, arc, node)
             node = links[PARENT, node]
             if node == top:
                 break
-        potential[top], first = constant / (1 - multiple), first + 1
+        potential[top], first = constant / (1 - multiple) if abs(constant) > _VANISHED * size else 0.0, first + 1
     for position in range(first, count):
         node = links[ORDER, position]
         arc = forest.basic[node]
-        potential[node] = (cost[arc] - far_entry(arcs, arc, node) * potential[links[PARENT, node]]) / entry(
-            arcs, arc, node
-        )
+        rest = cost[arc] - far_entry(arcs, arc, node) * potential[links[PARENT, node]]
+        potential[node] = rest / entry(arcs, arc, node) if abs(rest) > _VANISHED * abs(cost[arc]) else 0.0
 
 
 @step

@@ -1,10 +1,15 @@
 """The generalized network simplex for NetworkX graphs."""
 
-from collections.abc import Hashable
-from math import inf, isfinite
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from math import inf
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from networks.forest import FloatArray
 from networks.simplex import GeneralizedNetwork, NetworkError
 
 
@@ -24,7 +29,8 @@ def generalized_network_simplex(
     optional, give its node a loop with a gain below 1. The arguments name the attributes.
 
     Returns the cost and `flows[tail][head]`, or `flows[tail][head][key]` for a multigraph. Raises
-    `NetworkXUnfeasible`, `NetworkXUnbounded`, or `NetworkError`, which names a malformed edge.
+    `NetworkXUnfeasible`, `NetworkXUnbounded`, or `NetworkError`, which names a malformed edge. The error for a
+    negative capacity is both the first and the last. `Decimal` and `Fraction` values are taken as floats.
 
     >>> import networkx as nx
     >>> graph = nx.DiGraph()
@@ -70,31 +76,57 @@ def from_graph(
         import networkx as nx
 
         raise nx.NetworkXNotImplemented("not implemented for undirected type")
-    edges = list(graph.edges(keys=True) if graph.is_multigraph() else graph.edges)
     number = {node: position for position, node in enumerate(graph)}
-    demands = [_number(f"node {node!r}", data, demand, 0.0) for node, data in graph.nodes(data=True)]
-    for node, value in zip(graph, demands, strict=True):
-        if not isfinite(value):
-            raise NetworkError(f"node {node!r}: {demand} must be finite, not {value}")
+    edges, attributes = _edges_of(graph)
+    nodes = list(graph)
 
-    def column(attribute: str, default: float) -> list[float]:
-        return [_number(f"arc {edge!r}", graph.edges[edge], attribute, default) for edge in edges]
+    def name_arc(arc: int) -> str:
+        return f"arc {edges[arc]!r}"
 
+    demands = _column([data for _, data in graph.nodes(data=True)], demand, 0.0, lambda node: f"node {nodes[node]!r}")
+    for node in np.flatnonzero(~np.isfinite(demands)):
+        raise NetworkError(f"node {nodes[node]!r}: {demand} must be finite, not {demands[node]}")
+    gains, costs, floors, ceilings = (
+        _column(attributes, name, default, name_arc)
+        for name, default in ((gain, 1.0), (weight, 0.0), (lower, 0.0), (capacity, inf))
+    )
+    for arc in np.flatnonzero((ceilings < floors) & np.isfinite(floors)):
+        from networks.unfeasible import UnfeasibleEdge
+
+        cause = f"the lower bound {floors[arc]:g} is above the upper bound (capacity) {ceilings[arc]:g}"
+        raise UnfeasibleEdge(f"{name_arc(int(arc))}: {cause}")
+    tails, heads = [number[edge[0]] for edge in edges], [number[edge[1]] for edge in edges]
     network = GeneralizedNetwork(
-        [number[edge[0]] for edge in edges],
-        [number[edge[1]] for edge in edges],
-        demands,
-        gain=column(gain, 1.0),
-        cost=column(weight, 0.0),
-        lower=column(lower, 0.0),
-        upper=column(capacity, inf),
-        name_arc=lambda arc: f"arc {edges[arc]!r}",
+        tails, heads, demands, gain=gains, cost=costs, lower=floors, upper=ceilings, name_arc=name_arc
     )
     return network, edges
 
 
-def _number(place: str, data: dict[str, Any], attribute: str, default: float) -> float:
-    value = data.get(attribute, default)
-    if not isinstance(value, Real):
-        raise NetworkError(f"{place}: {attribute} must be a number, not {value!r}")
-    return float(value)
+def _edges_of(graph: Any) -> tuple[list[tuple[Hashable, ...]], list[Mapping[str, Any]]]:
+    """The edges in the graph's order, and their attributes. NetworkX's edge views take several times as long."""
+    edges: list[tuple[Hashable, ...]] = [(tail, head) for tail, heads in graph.adjacency() for head in heads]
+    attributes = [data for _, heads in graph.adjacency() for data in heads.values()]
+    if graph.is_multigraph():
+        edges = [(*edge, key) for edge, parallel in zip(edges, attributes, strict=True) for key in parallel]
+        attributes = [data for parallel in attributes for data in parallel.values()]
+    return edges, attributes
+
+
+def _column(owners: list[Mapping[str, Any]], attribute: str, default: float, name: Callable[[int], str]) -> FloatArray:
+    """One attribute of every node or edge, as floats. `name` names an owner, by its position, in an error."""
+    values = [data.get(attribute, default) for data in owners]
+    if all(issubclass(kind, Real | Decimal) for kind in set(map(type, values))):
+        with suppress(OverflowError, ValueError):
+            return np.array(values, float)
+    return np.array([_number(value, f"{name(position)}: {attribute}") for position, value in enumerate(values)])
+
+
+def _number(value: object, place: str) -> float:
+    try:
+        if isinstance(value, Real | Decimal):
+            return float(value)
+    except OverflowError:
+        raise NetworkError(f"{place} is too large for a float") from None
+    except ValueError:  # a signalling NaN
+        pass
+    raise NetworkError(f"{place} must be a number, not {value!r}")

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from networks.forest import FloatArray, IntArray
-from networks.pivoting import run_simplex
+from networks.primal import run_simplex
 
 _STATUSES = ("optimal", "infeasible", "unbounded", "unfinished")
 
@@ -64,7 +64,7 @@ class GeneralizedNetwork:
             if (stray := np.flatnonzero(~np.isin(numbers, np.arange(nodes)))).size:
                 raise NetworkError(f"arc {stray[0]}: its {name} {numbers[stray[0]]:g} is not one of the {nodes} nodes")
             self._ends[row, :arcs] = numbers
-        self._numbers, self._at_nodes = np.zeros((6, arcs + nodes)), np.zeros((4, nodes))
+        self._numbers, self._at_nodes = np.zeros((8, arcs + nodes)), np.zeros((5, nodes))
         self._numbers[0] = 2.0  # so that an artificial loop adds its flow to its node
         self._links = np.zeros((7, 2 * nodes), np.int32)
         self._basis = Basis(np.arange(arcs, arcs + nodes, dtype=np.int32), np.ones(arcs + nodes, np.int8))

@@ -1,0 +1,116 @@
+"""The flows of a basis, and how closely they must keep their bounds.
+
+The tolerance follows the smallest number in the network, so that no large flow hides a small one. Where the large
+ones would bring more rounding error than that, the flows are corrected by a step of iterative refinement.
+"""
+
+from math import inf
+
+from networks.compensated import add, add_product
+from networks.compiled import step
+from networks.forest import ORDER, PARENT, Arcs, Forest, entry, far_entry, list_roots, list_subtree, supply
+from networks.work import AT_LOWER, AT_UPPER, BASIC, Work, above, clear, move
+
+_TOLERANCE = 1e-11  # relative to the smallest demand, bound or flow, or to 1 if that is less
+_ROUNDING = 1e-15  # of a flow, relative to the magnitudes that were summed for it
+
+
+@step
+def compute_flows(arcs: Arcs, forest: Forest, work: Work, leniency: float) -> float:
+    """Put the nonbasic arcs at their bounds, and let the basic ones meet the demands. Returns the flows' tolerance.
+
+    A `leniency` above 1 widens it by that factor, but never past its share of the largest flow.
+    """
+    smallest, tolerance = _place_nonbasic(arcs, forest, work), 0.0
+    for is_correction in (False, True):
+        if is_correction:
+            _find_imbalances(arcs, work)
+        least, most = _meet_needs(arcs, forest, work)
+        if not is_correction:
+            smallest = min(smallest, least)
+            tolerance = _TOLERANCE * min(leniency * smallest, max(smallest, most))
+        if _ROUNDING * most <= tolerance:
+            break
+    # A flow that should be 0 must be just that, since it may be multiplied by a forbidding cost.
+    for arc in forest.basic:
+        if abs(above(work, arc, arcs.lower[arc])) <= tolerance:
+            work.flow[arc], work.remainder[arc] = arcs.lower[arc], 0.0
+        elif abs(above(work, arc, arcs.upper[arc])) <= tolerance:
+            work.flow[arc], work.remainder[arc] = arcs.upper[arc], 0.0
+    return tolerance
+
+
+@step
+def _place_nonbasic(arcs: Arcs, forest: Forest, work: Work) -> float:
+    """Leave in `potential` what each node still needs, and in `spare` the magnitudes that this is the sum of.
+
+    Returns the smallest demand or bound other than 0, or 1 if that is less.
+    """
+    need, magnitude, smallest = work.potential, work.spare, 1.0
+    for arc in range(len(arcs.tail)):
+        can_stay_up = work.state[arc] == AT_UPPER and arcs.lower[arc] < arcs.upper[arc] < inf
+        work.state[arc] = AT_UPPER if can_stay_up else AT_LOWER
+        work.remainder[arc] = 0.0
+    for node in range(len(need)):
+        need[node], magnitude[node] = work.demand[node], abs(work.demand[node])
+        smallest = least_nonzero(smallest, need[node])
+        work.state[forest.basic[node]], work.flow[forest.basic[node]] = BASIC, 0.0
+    for arc in range(len(arcs.tail) - len(need)):
+        smallest = least_nonzero(least_nonzero(smallest, arcs.lower[arc]), arcs.upper[arc])
+    for arc in range(len(arcs.tail)):
+        if work.state[arc] != BASIC:
+            work.flow[arc] = flow = arcs.upper[arc] if work.state[arc] == AT_UPPER else arcs.lower[arc]
+            if flow != 0:
+                need[arcs.tail[arc]] += flow
+                need[arcs.head[arc]] -= flow * arcs.gain[arc]
+                magnitude[arcs.tail[arc]] += abs(flow)
+                magnitude[arcs.head[arc]] += abs(flow) * arcs.gain[arc]
+    return smallest
+
+
+@step
+def _meet_needs(arcs: Arcs, forest: Forest, work: Work) -> tuple[float, float]:
+    """Add to the basic flows what meets the needs. Returns the least and the greatest magnitude behind a flow."""
+    links, need, magnitude, least, most = forest.links, work.potential, work.spare, inf, 0.0
+    roots = list_roots(forest)
+    for position in range(roots):
+        root = links[ORDER, position]
+        for below in range(list_subtree(forest, root, roots) - 1, roots, -1):
+            node = links[ORDER, below]
+            arc, parent = forest.basic[node], links[PARENT, node]
+            near, far = entry(arcs, arc, node), far_entry(arcs, arc, node)
+            flow, size = need[node] / near, magnitude[node] / abs(near)
+            move(work, arc, flow)
+            need[parent] -= flow * far
+            magnitude[parent] += size * abs(far)
+            least, most = least_nonzero(least, size), max(most, size)
+        count = supply(arcs, forest, root, need[root], work.change, work.size, work.touched, 0)
+        for node in work.touched[:count]:
+            move(work, forest.basic[node], work.change[node])
+            size = work.size[node] * (magnitude[root] / abs(need[root]))
+            least, most = least_nonzero(least, size), max(most, size)
+        most = max(most, magnitude[root])
+        clear(work, count)
+    return least, most
+
+
+@step
+def _find_imbalances(arcs: Arcs, work: Work) -> None:
+    """Leave in `potential` what each node lacks under the present flows, free of rounding."""
+    need, error = work.potential, work.spare
+    for node in range(len(need)):
+        need[node], error[node] = work.demand[node], 0.0
+    for arc in range(len(arcs.tail)):
+        flow, tail, head = work.flow[arc], arcs.tail[arc], arcs.head[arc]
+        work.remainder[arc] = 0.0
+        if flow != 0:
+            need[tail], error[tail] = add(need[tail], error[tail], flow)
+            need[head], error[head] = add_product(need[head], error[head], -flow, arcs.gain[arc])
+    for node in range(len(need)):
+        need[node] += error[node]
+
+
+@step
+def least_nonzero(least: float, value: float) -> float:
+    """The lesser of `least` and the magnitude of `value`, unless that is 0."""
+    return abs(value) if 0 < abs(value) < least else least
