@@ -125,7 +125,7 @@ def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
         }
     )
     began = perf_counter()
-    model.optimize()
+    model.optimizeNogil()  # `optimize` holds the GIL, which would stop a Dask worker's heartbeat
     seconds = perf_counter() - began
     statuses = {
         "optimal": "optimal",
@@ -159,4 +159,5 @@ PEERS = {
     "highs": Peer("highspy", _highs),
     "highs-fl": Peer("highspy", _highs, facility_location=True),
     "scip": Peer("pyscipopt", _scip),
+    "scip-fl": Peer("pyscipopt", _scip, facility_location=True),
 }

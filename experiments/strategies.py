@@ -38,7 +38,7 @@ class Strategy:
 def parse_strategy(choice: str | Mapping[str, Any], label: str | None = None) -> Strategy:
     """A checked strategy from text, or from a mapping of arguments for `lotbound.solve`.
 
-    The text is a rival (`highs`, `highs-fl`, `scip`), or a preset and `key=value` pairs, joined by commas.
+    The text is a rival (`highs`, `highs-fl`, `scip`, `scip-fl`), or a preset and `key=value` pairs, joined by commas.
 
     >>> parse_strategy("default, branching=strong, label=probing")
     Strategy(label='probing', peer=None, options={'preset': 'default', 'branching': 'strong'})
