@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
-from experiments.measures import geometric_mean, group
+from experiments.measures import geometric_mean, group, warning_notes
 from experiments.peers import PEERS
 from experiments.runs import FAILED, Run
 from experiments.tables import Table, fixed, significant
@@ -44,8 +44,10 @@ def bench_table(runs: Sequence[Run]) -> Table:
             f"Our gap over the best rival's, as a geometric mean on the {len(gap_ratios)} that nobody proved: "
             f"{significant(geometric_mean(gap_ratios))}. Ours is wider on: {', '.join(wider) or 'none'}."
         )
+    if absent := [name for name in PEERS if name not in rivals]:
+        notes.append(f"Not among these rivals: {', '.join(absent)}. With --peers all, every one runs.")
     header = ["instance", *(f"{label} s" for label in labels), "speed-up", "gap %", "best rival's gap %"]
-    return Table("Time to a proof, on one thread", header, rows, notes=notes)
+    return Table("Time to a proof, on one thread", header, rows, notes=[*notes, *warning_notes(runs)])
 
 
 def _speed_ratio(ours: Run, others: Sequence[Run]) -> float | None:

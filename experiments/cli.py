@@ -28,7 +28,7 @@ def compare(
         Option(
             "--strategy",
             "-s",
-            help="Once for each: a preset and rules, such as default,branching=my:Rule; or highs, highs-fl or scip.",
+            help="Once for each: a preset and rules, such as default,branching=my:Rule; or a rival, such as highs-fl.",
         ),
     ],
     seeds: Annotated[int, Option(min=1, metavar="N", help="Run each with the seeds 0 to N - 1.")] = 1,
@@ -68,7 +68,7 @@ def compare(
 @app.command()
 def bench(
     instances: Annotated[list[str] | None, Argument(help="Files, folders or families, as for compare.")] = None,
-    peers: Annotated[str, Option(help="The rivals, joined by commas.")] = "highs,highs-fl,scip",
+    peers: Annotated[str, Option(help="The rivals, joined by commas; or all, with scip-fl.")] = "highs,highs-fl,scip",
     strategy: Annotated[str, Option(help="Our side: a preset, and rules such as branching=strong.")] = "default",
     gap: Gap = 1e-4,
     time_limit: TimeLimit = 60,
@@ -98,14 +98,14 @@ def bench(
 
     if reading:
         return show(reading_table(reading))
-    cases = load_cases(instances or [])
+    rivals = list(PEERS) if peers.strip() == "all" else [name.strip() for name in peers.split(",")]
+    cases = load_cases(instances or [], runs_each=1 + len(rivals))
     if node_lps:
         return show(resolve_table(cases, node_lps))
     if recording:
         return show(recording_table(cases, recording))
     if team:
         return show(team_table(cases, team, Limits(gap, time_limit), scheduler))
-    rivals = [name.strip() for name in peers.split(",")]
     for name in set(rivals) - PEERS.keys():
         raise unknown("peer", name, PEERS)
     jobs = plan_jobs(cases, [strategy, *rivals], [seed], Limits(gap, time_limit))

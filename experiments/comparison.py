@@ -7,10 +7,10 @@ from pathlib import Path
 
 from experiments.cases import Source, load_cases
 from experiments.journal import make_folder, read_journal
-from experiments.measures import contradictions
+from experiments.measures import contradictions, run_warnings
 from experiments.peers import Limits
 from experiments.report import write_report
-from experiments.runner import OnRun, Strategies, plan_jobs, run_jobs
+from experiments.runner import OnRun, Strategies, count_strategies, plan_jobs, run_jobs, take_seeds
 from experiments.runs import Run
 from experiments.summary import significance_table, summary_table
 from experiments.tables import Table
@@ -41,6 +41,7 @@ class Comparison:
 
     def __str__(self) -> str:
         flags = [f"CONTRADICTION: {text}\n" for text in self.contradictions]
+        flags += [f"WARNING: {text}\n" for text in run_warnings(self.runs)]
         return "\n".join([*(table.markdown() for table in self.tables()), *flags])
 
 
@@ -71,7 +72,9 @@ def compare(
     >>> [run.status for run in grid.runs], grid.contradictions
     (['optimal', 'optimal', 'optimal', 'optimal'], [])
     """
-    jobs = plan_jobs(load_cases(instances), strategies, seeds, Limits(gap, time_limit, node_limit))
+    seeds = take_seeds(seeds)
+    cases = load_cases(instances, runs_each=len(seeds) * count_strategies(strategies))
+    jobs = plan_jobs(cases, strategies, seeds, Limits(gap, time_limit, node_limit))
     comparison = Comparison(run_jobs(jobs, None if out is None else Path(out), workers, scheduler, executor, on_run))
     if out is not None:
         comparison.save(out)

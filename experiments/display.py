@@ -7,7 +7,7 @@ from time import monotonic
 import typer
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from experiments.measures import contradictions
+from experiments.measures import contradictions, run_warnings
 from experiments.runner import OnRun
 from experiments.runs import FAILED, Run
 from experiments.tables import Table
@@ -43,10 +43,12 @@ def show(table: Table) -> None:
 
 
 def warn(runs: Sequence[Run]) -> None:
-    """Name the runs that failed. Runs that contradict each other end the command with exit status 1."""
+    """Name the runs that failed or are in doubt. Runs that contradict each other give the exit status 1."""
     for run in runs:
         if run.status in FAILED:
             say(f"{run.status}: {run.instance}, {run.strategy}, seed {run.seed}: {run.message}", err)
+    for text in run_warnings(runs):
+        say(f"warning: {text}", err, style="bold")
     found = list(contradictions(runs))
     for contradiction in found:
         say(f"contradiction: {contradiction}", err, style="bold red")

@@ -2,11 +2,14 @@
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 from types import GenericAlias
-from typing import Any, cast, get_origin
+from typing import Any, BinaryIO, cast, get_origin
 
+from experiments.limits import MAX_JOURNAL_BYTES, MAX_JOURNAL_LINE_BYTES
 from experiments.runs import FAILED, Run
 from instances.errors import InputError, located
 from instances.files.disk import check_writable, write_text
@@ -28,19 +31,48 @@ _OUTPUTS = (
 
 def read_journal(path: Path) -> list[Run]:
     """The runs in a journal. A last line that was cut off in the writing is left out."""
+    return _read(path)[0]
+
+
+def _read(path: Path) -> tuple[list[Run], int]:
+    """The runs, and the number of bytes that hold them and the header."""
     with located(path):
         try:
-            header, *lines = path.read_bytes().split(b"\n")
+            with path.open("rb") as file:
+                _check_size(os.fstat(file.fileno()).st_size)
+                return _parse(_lines(file))
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}") from None
-        parse_document(header.decode(errors="replace"), FORMAT, VERSION)
-        runs, known = [], {field.name for field in fields(Run)}
-        for number, line in enumerate(lines[:-1], start=2):
-            try:
-                runs.append(_checked(Run(**{key: value for key, value in json.loads(line).items() if key in known})))
-            except (ValueError, TypeError, AttributeError, RecursionError):
-                raise InputError(f"line {number}: not a run; the file is damaged") from None
-        return runs
+        except MemoryError:
+            pass  # the runs so far are let go before the message is made
+        raise InputError("its runs do not fit in the memory that this process may use")
+
+
+def _lines(file: BinaryIO) -> Iterator[bytes]:
+    for number, line in enumerate(iter(lambda: file.readline(MAX_JOURNAL_LINE_BYTES + 1), b""), start=1):
+        if len(line) > MAX_JOURNAL_LINE_BYTES:
+            raise InputError(f"line {number} is past the size limit of {MAX_JOURNAL_LINE_BYTES // 2**20} MiB")
+        yield line
+
+
+def _parse(lines: Iterator[bytes]) -> tuple[list[Run], int]:
+    header = next(lines, b"")
+    parse_document(header.decode(errors="replace"), FORMAT, VERSION)
+    runs, size, known = [], len(header), {field.name for field in fields(Run)}
+    for number, line in enumerate(lines, start=2):
+        if not line.endswith(b"\n"):
+            break
+        try:
+            runs.append(_checked(Run(**{key: value for key, value in json.loads(line).items() if key in known})))
+        except (ValueError, TypeError, AttributeError, RecursionError):
+            raise InputError(f"line {number}: not a run; the file is damaged") from None
+        size += len(line)
+    return runs, size
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_JOURNAL_BYTES:
+        raise InputError(f"the journal is past the size limit of {MAX_JOURNAL_BYTES // 2**30} GiB")
 
 
 def _checked(run: Run) -> Run:
@@ -75,13 +107,28 @@ class Journal:
                     f"{taken}: is not from an earlier run, and would be overwritten; choose another folder"
                 )
             write_text(self.path, json.dumps({"format": FORMAT, "version": VERSION}) + "\n")
-        self.runs = {run.key: run for run in read_journal(self.path)}
-        content = self.path.read_bytes()
-        if not content.endswith(b"\n"):
-            write_text(self.path, (content.rpartition(b"\n")[0] or content).decode() + "\n")
+        runs, self._size = _read(self.path)
+        self.runs = {run.key: run for run in runs}
+        with self._writing() as file:
+            file.truncate(self._size)  # drops a line that was cut off
+            file.seek(self._size - 1)
+            if file.read(1) != b"\n":  # a header alone may lack its line end
+                self._size += file.write(b"\n")
 
     def append(self, run: Run) -> None:
-        with self.path.open("a", encoding="utf-8", newline="\n") as file:
-            file.write(json.dumps(asdict(run), allow_nan=False) + "\n")
-            file.flush()
-            os.fsync(file.fileno())
+        """Save `run`, unless the journal could then no longer be read."""
+        line = json.dumps(asdict(run), allow_nan=False).encode() + b"\n"
+        with located(f"{self.path}: no more runs fit, so go on in another folder"):
+            _check_size(self._size + len(line))
+        with self._writing() as file:
+            self._size += file.write(line)
+
+    @contextmanager
+    def _writing(self) -> Iterator[BinaryIO]:
+        try:
+            with self.path.open("a+b") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None

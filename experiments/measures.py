@@ -1,6 +1,6 @@
 """Figures that sum up runs."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from math import exp, inf, log, nan
 from statistics import fmean
@@ -42,6 +42,17 @@ def group(runs: Iterable[Run], attribute: str) -> dict[str, list[Run]]:
     for run in runs:
         groups[getattr(run, attribute)].append(run)
     return dict(groups)
+
+
+def run_warnings(runs: Sequence[Run]) -> list[str]:
+    """A line for each run that should be run again."""
+    return [f"{run.instance}, {run.strategy}, seed {run.seed}: {run.warning}" for run in runs if run.warning]
+
+
+def warning_notes(runs: Sequence[Run]) -> list[str]:
+    """The same in short, for below a table that is made from these runs."""
+    counts = Counter(run.warning for run in runs if run.warning)
+    return [f"WARNING, for each of {count} of the {len(runs)} runs: {text}." for text, count in counts.items()]
 
 
 def proven_bound(run: Run) -> float:

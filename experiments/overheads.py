@@ -13,6 +13,7 @@ from experiments.peers import Limits
 from experiments.tables import Table, fixed, significant
 from instances import Instance
 from instances.generators import trigeiro_like
+from instances.limits import check_size
 
 _REPEATS = 3
 
@@ -53,6 +54,7 @@ def team_table(cases: Mapping[str, Instance], workers: int, limits: Limits, sche
 
 def reading_table(items: int) -> Table:
     """Each format at a tenth of the size and in full, with 100 periods."""
+    check_size(items, 1, 100)
     rows = []
     with TemporaryDirectory() as folder:
         for suffix in (".csv", ".json", ".xlsx"):

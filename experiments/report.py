@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from experiments.measures import contradictions
+from experiments.latex import latex_text
+from experiments.measures import contradictions, run_warnings
 from experiments.profiles import plot_profile
 from experiments.runs import FAILED, Run
-from experiments.tables import Table, latex_text, markdown_text
+from experiments.tables import Table, markdown_text
 from instances.files.disk import write_text
 
 _PREAMBLE = r"""\documentclass{article}
@@ -49,6 +50,7 @@ def _paragraphs(runs: Sequence[Run]) -> list[str]:
         "Instances: {}. Strategies: {}. Seeds: {}. ".format(*counts)
         + f"Limits: {', '.join(sorted(limits))}. Versions: {', '.join(sorted(versions))}.",
         *(found or ["No run's bound contradicts another's plan."]),
+        *(f"WARNING: {text}." for text in run_warnings(runs)),
         *(
             f"Failed: {run.instance}, {run.strategy}, seed {run.seed}: {run.message}"
             for run in runs

@@ -2,16 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from concurrent.futures import Executor, as_completed
 from contextlib import ExitStack
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import lotbound
 from bnb.executors import is_worker_lost, open_executor
 from experiments.journal import Journal
+from experiments.limits import MAX_RUNS, check_runs
 from experiments.peers import Limits
 from experiments.runs import FAILED, Job, Run, perform, row_of
 from experiments.strategies import Strategy, parse_strategy
@@ -29,9 +31,8 @@ OnRun = Callable[[Run | None, int, int], None]
 
 def plan_jobs(cases: Mapping[str, Instance], strategies: Strategies, seeds: Iterable[int], limits: Limits) -> list[Job]:
     """The grid. Whatever is wrong with it is reported here, before any run starts."""
-    parsed, seeds = _parse_all(strategies), list(dict.fromkeys(seeds))
-    if not seeds:
-        raise InputError("seeds: none were given")
+    parsed, seeds = _parse_all(strategies), take_seeds(seeds)
+    check_runs(len(cases) * len(parsed) * len(seeds))
     for seed in seeds:
         checked_limits(*limits, seed=seed)
     plain = checked_limits(*limits)
@@ -49,6 +50,20 @@ def plan_jobs(cases: Mapping[str, Instance], strategies: Strategies, seeds: Iter
     return jobs
 
 
+def take_seeds(seeds: Iterable[int]) -> list[int]:
+    """The distinct seeds. No more are drawn than the limit allows, so an endless supply is refused too."""
+    taken = list(islice(seeds, MAX_RUNS + 1))
+    if not taken:
+        raise InputError("seeds: none were given")
+    check_runs(len(taken))
+    return list(dict.fromkeys(taken))
+
+
+def count_strategies(strategies: Strategies) -> int:
+    """How many there are, as far as can be told without using them up."""
+    return len(strategies) if isinstance(strategies, Sized) and not isinstance(strategies, str) else 1
+
+
 def run_jobs(
     jobs: Sequence[Job],
     folder: Path | None = None,
@@ -59,6 +74,7 @@ def run_jobs(
 ) -> list[Run]:
     """A row per job, in the jobs' order. Runs that `folder` holds are not done again, unless they failed."""
     check_whole("workers", workers, 1)
+    check_runs(len(jobs))
     journal = Journal(folder) if folder else None
     done = {key: run for key, run in (journal.runs if journal else {}).items() if run.status not in FAILED}
     waiting = {job.key: job for job in jobs if job.key not in done}

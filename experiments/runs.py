@@ -12,6 +12,7 @@ import lotbound
 from experiments.peers import Limits
 from experiments.strategies import Strategy
 from instances import Instance
+from lotbound.errata import doubt_about
 
 FAILED = ("error", "crashed")
 
@@ -59,6 +60,13 @@ class Run:
     def is_solved(self) -> bool:
         """Whether it ended with a proof."""
         return self.status in ("optimal", "infeasible")
+
+    @property
+    def warning(self) -> str:
+        """Why it should be run again, if the version that made it is known to go wrong on its model; else empty."""
+        release, is_ours = self.versions.get("lotbound"), "solver" not in self.settings
+        doubt = doubt_about(self.model, release) if release and is_ours and self.status not in FAILED else None
+        return f"{doubt}; run it again" if doubt else ""
 
 
 def perform(job: Job) -> Run:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from math import exp, log
 from statistics import fmean
 
-from experiments.measures import geometric_mean, group, mean, trials
+from experiments.measures import geometric_mean, group, mean, trials, warning_notes
 from experiments.runs import FAILED, Run
 from experiments.tables import Table, fixed, significant
 
@@ -42,7 +42,7 @@ def summary_table(runs: Sequence[Run]) -> Table:
         "The integral is the mean area under the gap, in seconds."
     )
     header = ["strategy", "solved", "failed", "seconds", "nodes", "root gap %", "primal-dual integral"]
-    return Table("Summary", header, rows, notes=[note])
+    return Table("Summary", header, rows, notes=[note, *warning_notes(runs)])
 
 
 def significance_table(runs: Sequence[Run]) -> Table:
@@ -61,7 +61,7 @@ def significance_table(runs: Sequence[Run]) -> Table:
         "either run has a proof, and nodes where both have."
     )
     header = ["strategy", "measure", "verdict", "instances", "wins", "losses", "ratio", "p"]
-    return Table(f"Paired tests against {first}", header, rows, text_columns=3, notes=[note])
+    return Table(f"Paired tests against {first}", header, rows, text_columns=3, notes=[note, *warning_notes(runs)])
 
 
 def signed_rank_p(differences: Sequence[float]) -> float:

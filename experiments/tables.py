@@ -1,19 +1,17 @@
 """A table of text, and its forms: CSV, Markdown and LaTeX."""
 
-import csv
-import io
 import re
+from collections import UserString
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import isfinite
 from pathlib import Path
 
+from experiments.latex import latex_text
 from instances.files.disk import write_text
-from instances.text import inert, printable
+from instances.text import format_csv, printable
 
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-_LATEX |= {character: "\\" + character for character in "&%$#_{}"}
+_NUMBER = re.compile(r"-?[0-9.]*")  # or the dash that stands for none
 
 
 @dataclass(frozen=True)
@@ -27,13 +25,15 @@ class Table:
     notes: Sequence[str] = field(default_factory=tuple)
 
     def csv(self) -> str:
-        text = io.StringIO()
-        for row in (self.header, *self.rows):
-            names, numbers = row[: self.text_columns], row[self.text_columns :]
-            csv.writer(text, lineterminator="\n").writerow(
-                [*map(inert, names), *(inert(cell) if row is self.header else cell for cell in numbers)]
-            )
-        return text.getvalue()
+        """All text is made inert. A number is passed as something else than a `str`, so that it keeps its sign bare."""
+        rows = (
+            [
+                UserString(cell) if at >= self.text_columns and _NUMBER.fullmatch(cell) else cell
+                for at, cell in enumerate(row)
+            ]
+            for row in self.rows
+        )
+        return format_csv([self.header, *rows])
 
     def markdown(self) -> str:
         rule = ["---" if position < self.text_columns else "---:" for position in range(len(self.header))]
@@ -57,12 +57,6 @@ class Table:
 
 def markdown_text(text: str) -> str:
     return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", printable(text))
-
-
-def latex_text(text: str) -> str:
-    """Characters that plain LaTeX has no glyph for are written by their code point."""
-    spelt = (one if one < "\u0180" else f"[U+{ord(one):04X}]" for one in printable(text))
-    return "".join(_LATEX.get(character, character) for character in "".join(spelt))
 
 
 def fixed(value: float | None, digits: int = 1) -> str:

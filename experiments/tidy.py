@@ -1,7 +1,5 @@
 """Runs as one tidy CSV."""
 
-import csv
-import io
 import json
 from collections.abc import Sequence
 from dataclasses import fields
@@ -10,20 +8,19 @@ from pathlib import Path
 from experiments.journal import VERSION
 from experiments.runs import Run
 from instances.files.disk import write_text
-from instances.text import inert
+from instances.text import format_csv
 
 _COLUMNS = [field.name for field in fields(Run) if field.repr]
 
 
 def write_csv(runs: Sequence[Run], path: Path) -> None:
-    """A row per run. `settings` and `versions` hold JSON, and an empty cell is a figure that does not exist."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*_COLUMNS, "format_version"])
-    for run in runs:
-        writer.writerow([*(_cell(getattr(run, column)) for column in _COLUMNS), VERSION])
-    write_text(path, text.getvalue())
+    """A row per run. `settings` and `versions` hold JSON, and an empty cell is a figure that does not exist.
+
+    The last column, `warning`, says why a row should be run again.
+    """
+    rows = ([*(_cell(getattr(run, column)) for column in _COLUMNS), VERSION, run.warning] for run in runs)
+    write_text(path, format_csv([[*_COLUMNS, "format_version", "warning"], *rows]))
 
 
 def _cell(value: object) -> object:
-    return json.dumps(value) if isinstance(value, dict) else inert(value) if isinstance(value, str) else value
+    return json.dumps(value) if isinstance(value, dict) else value

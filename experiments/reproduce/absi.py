@@ -72,6 +72,7 @@ def study(scope: Scope) -> Study:
     """6 bases by 4 setup time factors by 3 coverages. The quick form has 4 of these 72."""
     cells = [_Cell(*size, *rest) for size in _FILES for rest in product((1, 1.5, 2, 3), (1, 1.5, 2))]
     cells = [cells[position] for position in (0, 4, 20, 9)] if scope.quick else cells
+    scope.check_runs(len(cells) * (len(_STEPS) + 1))
     bases, limits = {size: _base(size, scope) for size in _FILES}, Limits(time_limit=scope.seconds(60, 0.5))
     drawn = [
         (cell, absi_kedad_sidhoum(bases[cell[:2]], setup_time_factor=cell.factor, coverage=cell.coverage, seed=seed))

@@ -62,7 +62,9 @@ def study(scope: Scope) -> Study:
         Limits(time_limit=scope.seconds(10, 0.2)),
         list({cell: 0 for rows in _PUBLISHED.values() for cell in rows}),
     )
-    drawn = {cell: _draw(*cell, scope) for cell in (cells[::-3] if scope.quick else cells)}
+    cells = cells[::-3] if scope.quick else cells
+    scope.check_runs(len(cells) * (len(_METHODS) + 1))
+    drawn = {cell: _draw(*cell, scope) for cell in cells}
     cases = {instance.name: instance for instances in drawn.values() for instance in instances}
     methods = {
         name: {"preset": "heuristic", "heuristics": [LagrangianHeuristic(paper)]} for name, paper in _METHODS.items()

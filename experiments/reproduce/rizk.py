@@ -42,6 +42,7 @@ def study(scope: Scope) -> Study:
     limits = Limits(time_limit=scope.seconds(60, 2))
     cells = list(product(_TARIFFS, (50, 250), (30, 60), (0.25, 0.6), ("low", "high")))
     cells = cells[::17] if scope.quick else cells
+    scope.check_runs(len(cells) * 3)
     drawn = [
         (cell, _draw(cell, number, seed)) for number, cell in enumerate(cells) for seed in range(scope.sample_size(5))
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from experiments.limits import check_runs
 from experiments.measures import group
 from experiments.runs import Job, Run
 from experiments.tables import Table
@@ -28,6 +29,10 @@ class Scope:
 
     def sample_size(self, full: int, quick: int = 1) -> int:
         return self.samples or (quick if self.quick else full)
+
+    def check_runs(self, per_sample: int) -> None:
+        """Refuse a sample size that would make too many runs, before any instance is drawn."""
+        check_runs((self.samples or 0) * per_sample)
 
     def seconds(self, full: float, quick: float) -> float:
         return self.time_limit if self.time_limit is not None else quick if self.quick else full

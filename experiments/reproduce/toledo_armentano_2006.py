@@ -47,11 +47,13 @@ def study(scope: Scope) -> Study:
         scope.sample_size(10),
         Limits(time_limit=scope.seconds(10, 0.2)),
     )
+    sizes = _LARGE_SIZES[:15:7] if scope.quick else _LARGE_SIZES
+    scope.check_runs(len(_CLASSES) * len(sizes) * (samples + 1))
     files = load_cases(scope.trigeiro) if scope.trigeiro else {}
     if scope.quick:
         files = {name: files[name] for position, name in enumerate(files) if position % 20 == 0 or name in _HARD_FILES}
     small = {code: _draw(code, [(8, 2, 4)], 2 if scope.quick else 10) for code in _CLASSES}
-    large = {code: _draw(code, _LARGE_SIZES[:15:7] if scope.quick else _LARGE_SIZES, samples) for code in _CLASSES}
+    large = {code: _draw(code, sizes, samples) for code in _CLASSES}
     jobs: list[Job] = []
     grids = [
         (files, seeds),

@@ -82,6 +82,7 @@ _GROUPS: dict[str, Callable[[_Cell], bool]] = {
 def study(scope: Scope) -> Study:
     """4 classes by 9 sizes by 10 instances, with the paper's stops. The quick form has 1 instance and 5,000 nodes."""
     limits = Limits(gap=0.005, time_limit=scope.seconds(1800, 10), node_limit=5_000 if scope.quick else 100_000)
+    scope.check_runs(len(_CLASSES) * len(_SIZES) * len(_PRESETS))
     cases: dict[str, Instance] = {}
     names = {}
     for cell in (_Cell(*kind, *size) for kind in _CLASSES for size in _SIZES):

@@ -31,6 +31,11 @@ def test_an_instance_that_only_a_rival_proves_counts_against_us():
     assert "faster on: a" in table.notes[1]
 
 
+def test_a_rival_that_did_not_run_is_named():
+    table = bench_table([row("a", label, seconds=1) for label in ("default", "highs", "highs-fl", "scip")])
+    assert "Not among these rivals: scip-fl." in table.notes[-1]
+
+
 def test_a_bound_above_another_runs_plan_is_flagged():
     honest = [row("a", "x", objective=10, bound=9.999), row("a", "y", "time_limit", objective=12, bound=10)]
     assert not list(contradictions(honest))
@@ -38,13 +43,13 @@ def test_a_bound_above_another_runs_plan_is_flagged():
     assert len(list(contradictions([*honest, row("a", "z", "infeasible")]))) == 2
 
 
-def test_bench_runs_the_product_and_all_three_rivals(tmp_path):
+def test_bench_runs_the_product_and_all_four_rivals(tmp_path):
     bakery = ROOT / "examples/bakery.json"
-    finished = command("bench", bakery, "--out", tmp_path, module="experiments")
+    finished = command("bench", bakery, "--peers", "all", "--out", tmp_path, module="experiments")
     assert finished.returncode == 0, finished.stderr
     with (tmp_path / "runs.csv").open() as file:
         objectives = {line["strategy"]: float(line["objective"]) for line in csv.DictReader(file)}
-    expected = dict.fromkeys(("default", "highs", "highs-fl", "scip"), optimum(lotbound.read(bakery)))
+    expected = dict.fromkeys(("default", "highs", "highs-fl", "scip", "scip-fl"), optimum(lotbound.read(bakery)))
     assert objectives == pytest.approx(expected, rel=1e-4)
 
 
