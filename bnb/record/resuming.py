@@ -17,14 +17,14 @@ from bnb.storage.sizes import SizeError
 def is_record_of(path: Path, identity: object, search: Search) -> bool:
     """Whether the record has every node that was closed when the restored search was saved."""
     open_ids, closed = {node.id for node in search.frontier}, 0
-    ranges = {node.id: node.decision and list(node.decision) for node in ancestors(search)}
+    places = {node.id: (node.depth, node.decision and list(node.decision)) for node in ancestors(search)}
     try:
         lines = read_lines(path)
         if next(lines).get("identity") != identity:
             return False
         for line in lines:
             closed += 0 <= line["id"] < search.created and line["id"] not in open_ids
-            if line["id"] in ranges and ranges[line["id"]] != line.get("range"):
+            if line["id"] in places and places[line["id"]] != (line["depth"], line.get("range")):
                 return False
     except SizeError:
         raise
