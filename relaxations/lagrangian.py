@@ -81,7 +81,7 @@ def penalise(master: Master, prices: FloatArray, lower: IntArray, upper: IntArra
         total, size = total + cost, size + abs(cost)
     for row in range(len(prices)):
         counted = master.quantity[row]
-        if counted >= 0:
+        if counted >= 0:  # the rent is paid on the end that the price points at, and falls as that end moves in by 1
             work.penalties[0, counted], work.penalties[1, counted] = max(prices[row], 0.0), max(-prices[row], 0.0)
     value = _less_rent(master, prices, lower, upper, total, size)
     for side in range(2):
@@ -92,7 +92,11 @@ def penalise(master: Master, prices: FloatArray, lower: IntArray, upper: IntArra
 
 @step
 def fix_by_penalty(penalties: FloatArray, cutoff: float, lower: IntArray, upper: IntArray) -> float:
-    """Fix each quantity whose other values all reach the cutoff. Returns the least bound of those values."""
+    """Fix each quantity whose other values all reach the cutoff. Returns the least bound of those values.
+
+    A penalty is a Lagrangian bound on the node without that one value. So each fixing alone loses only plans that cost
+    the cutoff or more, and so do all together. If both penalties reach the cutoff, every plan of the node does.
+    """
     discarded = inf
     for quantity in range(len(lower)):
         if lower[quantity] < upper[quantity]:

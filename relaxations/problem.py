@@ -16,6 +16,7 @@ from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
 from relaxations.master import Master, Rows
 from relaxations.network.blueprint import Blueprint
+from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut
 
 
 class LotSizing(ABC):
@@ -35,6 +36,7 @@ class LotSizing(ABC):
     rounding = 0.0
     effort = 1
     """The time that a block takes per variable, as a multiple of a Wagner-Whitin block's."""
+    shortcuts = ALL_SHORTCUTS
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -149,15 +151,31 @@ class LotSizing(ABC):
         is_set_up = point[:items, : machines * periods].reshape(items, machines, periods) > 0.5
         return (self.production(point) * is_set_up).reshape(self.instance.plan_shape)
 
+    def _takes(self, shortcut: Shortcut) -> bool:
+        return shortcut in self.shortcuts
+
+    def _set_ceiling(self, dearest: float) -> None:
+        """`dearest` is at least the cost of the best plan of any node: every setup made, every unit at its worst.
+
+        A valid bound is at most that cost, so one past twice as much can only belong to a node without a plan. The
+        simplex needs a finite ceiling, so without the shortcut it is a thousand times as far.
+        """
+        self.ceiling = (2 if self._takes(Shortcut.CEILING) else 2000) * float(dearest) or 1.0
+
     def _setup_ranges(self) -> tuple[IntArray, IntArray]:
-        """A setup is ruled out where even the relaxation could make nothing with it, and made where it is free."""
-        shop = self.instance.shop
-        is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
-        upper = (
-            (shop.eligible[:, :, None] & ~is_closed & (self.instance.most_made[:, None] > 0)).ravel().astype(np.int32)
-        )
+        """The setups that are decided from the start.
+
+        One is useless if it would take time where there is none, or if no demand is left: costs are not negative, so a
+        plan is no worse without it. One is free if it takes neither money nor limited time: a plan is no worse with it.
+        """
+        shop, shape = self.instance.shop, self.instance.shape
+        is_open = np.broadcast_to(shop.eligible[:, :, None], shape)
+        if self._takes(Shortcut.USELESS_SETUPS):
+            is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
+            is_open = is_open & ~is_closed & (self.instance.most_made[:, None] > 0)
         is_free = (shop.setup_cost == 0) & ((shop.setup_time == 0) | np.isinf(shop.capacity))
-        return upper * is_free.ravel(), upper
+        is_made = is_open & is_free & self._takes(Shortcut.FREE_SETUPS)
+        return is_made.ravel().astype(np.int32), is_open.ravel().astype(np.int32)
 
     def _add_capacity(self, rows: Rows, width: int) -> None:
         """A row per machine and period, unless capacity is unlimited."""

@@ -30,9 +30,10 @@ class Shipping(NamedTuple):
     counts: FloatArray
 
 
-def make_shipping(demand: FloatArray, has_backlog: bool, available: FloatArray) -> Shipping:
+def make_shipping(demand: FloatArray, has_backlog: bool, available: FloatArray, stops_early: bool) -> Shipping:
     periods = demand.shape[1]
-    return Shipping(make_items(demand), has_backlog, available, np.zeros((3, 2 * periods + 1)), np.zeros(3 * periods))
+    room = np.zeros((3, 2 * periods + 1)), np.zeros(3 * periods)
+    return Shipping(make_items(demand, stops_early), has_backlog, available, *room)
 
 
 @step
@@ -77,7 +78,11 @@ def _restricted(
 def _cheapest_fleet(
     blocks: Shipping, price: FloatArray, lower: IntArray, upper: IntArray, pattern: FloatArray
 ) -> float:
-    """In time order, take the cheapest offers that a least count needs; drop the dearest that a greatest forbids."""
+    """In time order, take the cheapest offers that a least count needs; drop the dearest that a greatest forbids.
+
+    All offers that are open in a period count alike in every later range, so swapping a dearer for a cheaper one of
+    them breaks no range. Hence the cheapest are the ones to take, and the dearest the ones to lose.
+    """
     offers, periods = blocks.offers, len(lower)
     fill(pattern, 0.0)
     ahead = 0.0  # a vehicle adds to every cumulative count from its period on

@@ -24,9 +24,9 @@ class Purchases(NamedTuple):
     costs: FloatArray  # [segments entered]
 
 
-def make_purchases(demand: FloatArray, most_surplus: FloatArray, length: FloatArray) -> Purchases:
+def make_purchases(demand: FloatArray, most_surplus: FloatArray, length: FloatArray, stops_early: bool) -> Purchases:
     room = np.zeros(3 * demand.shape[1]), np.zeros(len(length) + 1)
-    return Purchases(make_items(demand), np.array(most_surplus, order="C"), np.array(length), *room)
+    return Purchases(make_items(demand, stops_early), np.array(most_surplus, order="C"), np.array(length), *room)
 
 
 @step
@@ -81,7 +81,8 @@ def _restricted(
 def _count_surplus_in_setups(blocks: Purchases, item: int, price: FloatArray) -> None:
     """Multipliers are free in sign, so a unit that is held to the end can have a negative cost (see the errata).
 
-    A setup then buys the most surplus that could ever pay, which keeps the item's problem bounded.
+    A setup then buys the most surplus that could ever pay, which keeps the item's problem bounded. Some best plan
+    buys no more: past the last discount the tariff never falls, so a lot's surplus beyond it can be left out.
     """
     periods, held = blocks.most_surplus.shape[1], 0.0
     copy(price, blocks.price)

@@ -26,14 +26,16 @@ class Items(NamedTuple):
     """The items' demand, and room for the program's tables."""
 
     demand: FloatArray  # [item, period]
+    stops_early: bool
     table: FloatArray
     choice: IntArray
 
 
-def make_items(demand: FloatArray) -> Items:
+def make_items(demand: FloatArray, stops_early: bool) -> Items:
     """The blocks for `demand[item, period]`."""
     periods = demand.shape[1]
-    return Items(np.array(demand, order="C"), np.zeros((5, periods + 1)), np.zeros((2, periods), np.int32))
+    room = np.zeros((5, periods + 1)), np.zeros((2, periods), np.int32)
+    return Items(np.array(demand, order="C"), stops_early, *room)
 
 
 @step
@@ -86,9 +88,9 @@ def setup_penalties(
         for setup in range(period, setups, periods):
             first, second = min(first, raised[setup]), min(second, max(first, raised[setup]))
         for setup in range(period, setups, periods):
-            through, charge = raised[setup], max(price[setup], 0.0)
+            through = raised[setup]
             lowered[setup] = sunk + (second if through == first else first) - min(price[setup], 0.0)
-            raised[setup] = min(sunk + through, best + charge)
+            raised[setup] = min(sunk + through, best + max(price[setup], 0.0))
     return best
 
 
@@ -99,8 +101,19 @@ def is_sunk(price: float, lower: int, upper: int) -> bool:
 
 
 @step
+def charge(price: float, lower: int) -> float:
+    """What a lot pays for a setup that is not ruled out."""
+    return 0.0 if is_sunk(price, lower, 1) else price
+
+
+@step
 def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray) -> float:
-    """Fill in the least cost from each period on, with no stock in hand. Returns the sunk setup costs."""
+    """Fill in the least cost from each period on, with no stock in hand. Returns the sunk setup costs.
+
+    The early stop: let a lot's units reach a period at `rate`, and a setup there offer them at r, with a charge s on a
+    demand d. If rate >= r + s / d, split the lot there. That period's units then save at least s, and each later unit
+    saves rate - r >= 0, whatever the signs of the prices. So the lot need not be tried any longer.
+    """
     demand, periods, setups = items.demand[item], items.demand.shape[1], len(lower)
     to_go, rate_limit, holding = items.table[_TO_GO], items.table[_RATE_LIMIT], price[2 * setups :]
     to_go[periods], rate_limit[periods], sunk = 0.0, -inf, 0.0
@@ -113,8 +126,7 @@ def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, up
                 cost, rate = price[setup], price[setups + setup]
                 if is_sunk(cost, lower[setup], 1):
                     sunk, cost = sunk + cost, 0.0
-                # A unit that arrives here dearer than this is better made here, setup and all.
-                if demand[start] > 0:
+                if demand[start] > 0 and items.stops_early:
                     limit = min(limit, rate + cost / demand[start])
                 period = start
                 while True:
@@ -138,7 +150,8 @@ def _costs_through(
 ) -> None:
     """For each setup, the cheapest chain with a lot there; for each period, the cheapest with none.
 
-    No lot is cut short here: a lot that is too long to be best may be the best once a setup is closed.
+    No lot is cut short here: a lot that is too long to be best may be the best once a setup is closed. The costs to go
+    may be, since they are read only after the period of that setup.
     """
     demand, periods, setups = items.demand[item], items.demand.shape[1], len(lower)
     to_go, so_far, spanned = items.table[_TO_GO], items.table[_SO_FAR], items.table[_SPANNED]
@@ -154,7 +167,7 @@ def _costs_through(
             through[setup] = inf
             if upper[setup] == 0 or so_far[start] == inf:
                 continue
-            cost = so_far[start] + (0.0 if is_sunk(price[setup], lower[setup], 1) else price[setup])
+            cost = so_far[start] + charge(price[setup], lower[setup])
             rate = price[setups + setup]
             for last in range(start, periods):
                 cost += rate * demand[last]

@@ -9,7 +9,7 @@ from math import inf
 
 from bnb.compiled import step
 from bnb.node import FloatArray, IntArray
-from relaxations.blocks.wagner_whitin import Items, is_sunk
+from relaxations.blocks.wagner_whitin import Items, charge, is_sunk
 
 # Rows of the work arrays.
 _TO_GO, _SO_FAR, _RATE_LIMIT, _FROM_SETUP, _CHAIN = range(5)
@@ -22,7 +22,7 @@ def cheapest_with_backlog(
 ) -> float:
     """The item's cheapest pattern, in O(periods x the longest sensible lot)."""
     demand, periods = items.demand[item], len(lower)
-    sunk = _costs_to_go(items, item, price, lower, upper, True)
+    sunk = _costs_to_go(items, item, price, lower, upper, items.stops_early)
     best = sunk + items.table[_TO_GO, 0]
     if not best < to_beat:
         return best
@@ -81,7 +81,7 @@ def penalties_with_backlog(
         arrival = min(arrival, chain[setup])
         raised[setup] = arrival + items.table[_FROM_SETUP, setup]
         # Nor have those in which it serves a later one.
-        cost, rate = arrival + _charge(price, lower, setup), price[periods + setup]
+        cost, rate = arrival + charge(price[setup], lower[setup]), price[periods + setup]
         for last in range(setup, periods):
             cost += rate * demand[last]
             rate += price[2 * periods + last]
@@ -97,15 +97,13 @@ def penalties_with_backlog(
 
 
 @step
-def _charge(price: FloatArray, lower: IntArray, setup: int) -> float:
-    return 0.0 if is_sunk(price[setup], lower[setup], 1) else price[setup]
-
-
-@step
 def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray, may_cut: bool) -> float:
     """Fill in the least cost from each period on, and from each setup on. Returns the sunk setup costs.
 
-    With `may_cut`, a lot does not reach a period whose demand is better made there, setup and all.
+    With `may_cut`, a lot does not reach a period whose demand is better made there, setup and all. Forwards,
+    the argument is that of `wagner_whitin`. Backwards it is the mirror image: a new lot in that period takes over its
+    demand and all the earlier late demand, and is strictly cheaper. So a cheapest chain has no lot that is cut
+    backwards, and splitting those that are cut forwards gives a cheapest chain again.
     """
     demand, periods, sunk = items.demand[item], len(lower), 0.0
     to_go, rate_limit = items.table[_TO_GO], items.table[_RATE_LIMIT]
@@ -113,14 +111,14 @@ def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, up
         to_go[period] = rate_limit[period] = inf
         sunk += price[period] if is_sunk(price[period], lower[period], upper[period]) else 0.0
         if may_cut and upper[period] > 0 and demand[period] > 0:
-            rate_limit[period] = price[periods + period] + _charge(price, lower, period) / demand[period]
+            rate_limit[period] = price[periods + period] + charge(price[period], lower[period]) / demand[period]
     to_go[periods], rate_limit[periods] = 0.0, -inf
     for setup in range(periods - 1, -1, -1):
         if demand[setup] == 0 and to_go[setup + 1] <= to_go[setup]:
             to_go[setup], items.choice[_SETUP, setup] = to_go[setup + 1], -1
         if upper[setup] == 0:
             continue
-        best, cost, rate, period = inf, _charge(price, lower, setup), price[periods + setup], setup
+        best, cost, rate, period = inf, charge(price[setup], lower[setup]), price[periods + setup], setup
         while period == setup or rate < rate_limit[period]:
             cost += rate * demand[period]
             rate += price[2 * periods + period]

@@ -9,11 +9,14 @@ from bnb.compiled import kernel, step
 from bnb.node import FloatArray
 from relaxations.cuts.cut import LEAST_VIOLATION, Cut
 
-_LONGEST_INTERVAL = 12
+_LONGEST_INTERVAL = 12  # limits only the search for cuts
 
 
 def lot_size_cuts(point: FloatArray, largest: FloatArray) -> Iterator[Cut]:
-    """Production is at most `largest[item, machine, period]` times its setup."""
+    """Production is at most `largest[item, machine, period]` times its setup.
+
+    Without the setup nothing is made. With it, no more fits the machine, or is of any use (see `Shop.largest_lots`).
+    """
     items, setups = len(largest), largest[0].size
     largest = largest.reshape(items, setups)
     # A lot that cannot be made at all is measured against its own size.
@@ -29,6 +32,8 @@ def interval_cuts(point: FloatArray, demand: FloatArray, largest: FloatArray) ->
     """The stock before an interval and the lots in it cover its demand, and lots are whole (Pochet and Wolsey 2006).
 
     With x <= M y this is a covering row, and the cut is its mixed-integer rounding. It needs demand met on time.
+    For each lot it takes either the amount or the rounded M y, and both cover what the lot gives to the interval. M may
+    be cut down to the demand that is left in the interval, since a lot that large covers that demand alone.
     """
     items, _, periods = largest.shape
     found, demand, largest = np.zeros((items, periods, 3)), np.array(demand, order="C"), np.array(largest, order="C")

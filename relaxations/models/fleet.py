@@ -20,6 +20,7 @@ from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, add_stock, following
 from relaxations.problem import LotSizing, range_in_words
+from relaxations.shortcuts import Shortcut
 
 
 class Vehicles(NamedTuple):
@@ -62,7 +63,8 @@ class Fleet(LotSizing):
         rows.put(room, width * np.arange(items)[:, None] + periods + np.arange(periods), self._space)
         rows.put(room, width * items + np.arange(periods, 3 * periods).reshape(2, periods), -vehicles.size)
         offset = vehicles.fee + (instance.holding_cost * instance.leftover_stock).sum()
-        blocks = make_shipping(instance.net_demand, backlog_cost is not None, vehicles.available)
+        stops_early = self._takes(Shortcut.EARLY_STOP)
+        blocks = make_shipping(instance.net_demand, backlog_cost is not None, vehicles.available, stops_early)
         self.master = rows.master(blocks, cost, [periods] * (items + 1), offset)
 
         self.lower, self.upper = (
@@ -70,9 +72,7 @@ class Fleet(LotSizing):
         )
         dearest_unit = self._unit_cost.max(axis=1) + sum(stock_costs).sum(axis=1)  # type: ignore[union-attr]
         fleet = (vehicles.cost * vehicles.available).sum()
-        self.ceiling = (
-            2 * float(offset + instance.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0] + fleet) or 1.0
-        )
+        self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0] + fleet)
 
     def plan(self, point: FloatArray) -> Plan:
         has_vehicle = np.diff(point[-1, : self.instance.shape[2]], prepend=0.0) > 0.5
@@ -125,7 +125,11 @@ class Fleet(LotSizing):
         return blueprint
 
     def _tightened(self, vehicles: Vehicles) -> Vehicles:
-        """No vehicle is larger, and no period has more of them, than could be filled: inequality (12)."""
+        """No vehicle is larger, and no period has more of them, than could be filled: inequality (12).
+
+        No period ships more than `most`, so a larger vehicle carries no more and a further one stays empty. Contract
+        vehicles cost no more than spot ones, so they are the ones to keep.
+        """
         instance, shape = self.instance, (2, self.instance.shape[2])
         most = (self._space * instance.shop.largest_lots(instance.most_made)[:, 0]).sum(axis=0)
         if self._has_machine:
@@ -135,6 +139,8 @@ class Fleet(LotSizing):
                     (shop.capacity - shop.setup_time.min(axis=0)) / shop.unit_time.min(axis=0) * self._space.max(axis=0)
                 )
             most = np.fmin(most, np.maximum(fits[0], 0.0))
+        if not self._takes(Shortcut.VEHICLE_COUNTS):
+            most = np.full(shape[1], self._space.max(axis=1) @ instance.most_made[:, 0] + 3 * vehicles.size)
         size = min(vehicles.size, most.max()) or vehicles.size
         needed, available = np.ceil(most / size), np.broadcast_to(vehicles.available, shape)
         contract = np.minimum(available[0], needed)
@@ -142,12 +148,18 @@ class Fleet(LotSizing):
         return vehicles._replace(size=size, cost=np.broadcast_to(vehicles.cost, shape), available=available)
 
     def _count_ranges(self) -> tuple[FloatArray, FloatArray]:
-        """At least the demand due, rounded up: inequality (13). At most all of it, plus one vehicle per period."""
+        """At least the demand due, rounded up: inequality (13). At most all of it, plus one vehicle per period.
+
+        A unit that is due was shipped by then, in at least the least space that it ever took. And some best plan makes
+        no surplus and sends no empty vehicle, so in each period only one is not full.
+        """
         instance, vehicles = self.instance, self._vehicles
+        available = np.cumsum(vehicles.available.sum(axis=0))
+        if not self._takes(Shortcut.VEHICLE_COUNTS):
+            return 0 * available, available
         due = np.cumsum((np.minimum.accumulate(self._space, axis=1) * instance.required_demand).sum(axis=0))
         everything = self._space.max(axis=1) @ instance.most_made[:, 0]
         least = np.ceil(due / vehicles.size * (1 - 1e-12))
-        available = np.cumsum(vehicles.available.sum(axis=0))
         greatest = np.minimum(available, np.ceil(everything / vehicles.size) + np.arange(len(due)))
         least = np.minimum(least, available + 1)  # any more than are available shows infeasibility as well
         return least, np.maximum(greatest, least)

@@ -13,6 +13,7 @@ from relaxations.master import Rows
 from relaxations.network.blueprint import Blueprint
 from relaxations.network.parts import add_items, add_lots, add_machines, add_stock
 from relaxations.problem import LotSizing
+from relaxations.shortcuts import Shortcut
 
 
 class Machines(LotSizing):
@@ -30,10 +31,11 @@ class Machines(LotSizing):
 
         rows = Rows()
         self._add_capacity(rows, cost.shape[1])
-        self.master = rows.master(make_items(instance.net_demand), cost, [machines * periods] * items, offset)
+        blocks = make_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP))
+        self.master = rows.master(blocks, cost, [machines * periods] * items, offset)
         self.lower, self.upper = self._setup_ranges()
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
-        self.ceiling = 2 * float(offset + shop.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0]) or 1.0
+        self._set_ceiling(offset + shop.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0])
 
     def network(self) -> Blueprint:
         """The network of section 4.1, with the tightest valid M."""

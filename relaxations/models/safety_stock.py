@@ -9,6 +9,7 @@ from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import add_items, add_lots, add_machines, following
 from relaxations.problem import LotSizing
+from relaxations.shortcuts import Shortcut
 
 
 class GuardedStock(LotSizing):
@@ -22,13 +23,14 @@ class GuardedStock(LotSizing):
         self.effort = 1 + periods // 2
         rows = Rows()
         self._add_capacity(rows, cost.shape[1])
-        blocks = make_guarded(instance.demand, instance.safety_stock, instance.initial_stock)
+        stops_early = self._takes(Shortcut.EARLY_STOP)
+        blocks = make_guarded(instance.demand, instance.safety_stock, instance.initial_stock, stops_early)
         self.master = rows.master(blocks, cost, [periods] * items, 0.0)
         self.lower, self.upper = self._setup_ranges()
         # Making nothing is a plan, under any setups that fit.
         idle = instance.shortage_cost * instance.demand + instance.deficit_cost * instance.safety_stock
         idle += instance.setup_cost + instance.holding_cost * instance.initial_stock[:, None]
-        self.ceiling = 2 * float(idle.sum()) or 1.0
+        self._set_ceiling(idle.sum())
 
     def network(self) -> Blueprint:
         """Stock has two arcs. The one for the safety stock earns the deficit cost back, so it fills first."""

@@ -14,6 +14,7 @@ from relaxations.models.fleet import trucks
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, following
 from relaxations.problem import LotSizing
+from relaxations.shortcuts import Shortcut
 
 
 def piecewise(instance: Piecewise) -> LotSizing:
@@ -29,8 +30,10 @@ class Segments(LotSizing):
     def __init__(self, instance: Piecewise) -> None:
         super().__init__(instance)
         (items, _, periods), segments, tariff = instance.shape, instance.sizes["k"], instance.tariff
-        # What no plan could fill is cut off, so that a last segment "without limit" does not set the scale.
+        # Some best plan keeps every lot within `most_made`, so it buys less than this in any period. The rest is cut
+        # off, so that a last segment "without limit" does not set the scale.
         reach = 2 * float((instance.resource_use * instance.most_made).sum(axis=0).max()) or 1.0
+        reach = reach if self._takes(Shortcut.TARIFF_REACH) else np.inf
         self._start, self._length = tariff.start, np.clip(reach - tariff.start, 0.0, instance.segment_length)
         self._size = float(self._length.sum()) / 10
 
@@ -42,7 +45,8 @@ class Segments(LotSizing):
         rows.put(balance, width * np.arange(items)[:, None] + periods + period, instance.resource_use)
         rows.put(balance, width * (items + period) + segments + np.arange(segments)[:, None], -1.0)
         offset = float((instance.holding_cost * instance.leftover_stock).sum())
-        blocks = make_purchases(instance.net_demand, instance.most_surplus, self._length)
+        stops_early = self._takes(Shortcut.EARLY_STOP)
+        blocks = make_purchases(instance.net_demand, instance.most_surplus, self._length, stops_early)
         self.master = rows.master(blocks, cost, [periods] * items + [segments] * periods, offset)
 
         lower, upper = self._setup_ranges()
@@ -51,10 +55,8 @@ class Segments(LotSizing):
         full = tariff.entry_cost + tariff.rate * self._length[:, None]
         self._most_stock = instance.net_demand.sum(axis=1) + instance.most_surplus.sum(axis=1)
         dearest_unit = instance.unit_cost.max(axis=1) + instance.holding_cost.sum(axis=1)
-        dearest = (
-            instance.setup_cost.sum() + dearest_unit @ self._most_stock + full[tariff.start < reach].max(axis=0).sum()
-        )
-        self.ceiling = 2 * (offset + float(dearest)) or 1.0
+        dearest_tariff = full[tariff.start < reach].max(axis=0).sum()
+        self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ self._most_stock + dearest_tariff)
         self.least_cost = float(np.minimum(tariff.entry_cost[tariff.start < reach].min(axis=0), 0.0).sum())
         self.rounding = -1e-11 * self.least_cost
 

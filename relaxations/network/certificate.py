@@ -54,8 +54,10 @@ def dual_bound(state: Bundle, cost_weight: float) -> float:
         term = view.potential[node] * view.demand[node]
         total, size = total + term, size + abs(term)
     for arc in range(len(view.cost)):
-        reduced = cost_weight * view.cost[arc] + view.potential[view.tail[arc]]
-        view.reduced_cost[arc] = reduced = reduced - view.gain[arc] * view.potential[view.head[arc]]
+        cost, tail = cost_weight * view.cost[arc], view.potential[view.tail[arc]]
+        head = view.gain[arc] * view.potential[view.head[arc]]
+        # Flows are not negative, so a reduced cost that is rounded down keeps the bound valid.
+        view.reduced_cost[arc] = reduced = cost + tail - head - _ROUNDING * (abs(cost) + abs(tail) + abs(head))
         term = reduced * (view.lower[arc] if reduced > 0 else view.upper[arc])
         total, size = total + term, size + abs(term)
     return total - size * (_ROUNDING if cost_weight else 1e3 * _ROUNDING)
@@ -63,7 +65,11 @@ def dual_bound(state: Bundle, cost_weight: float) -> float:
 
 @bundle_kernel
 def fix_by_reduced_cost(state: Bundle, bound: float, cutoff: float, lower: IntArray, upper: IntArray) -> float:
-    """Fix the quantities whose arcs' reduced costs take `bound` to the cutoff. Returns the least bound cut away."""
+    """Fix the quantities whose arcs' reduced costs take `bound` to the cutoff. Returns the least bound cut away.
+
+    At fixed potentials the bound is a sum over arcs, of the reduced cost times the arc's bound on its side. Cutting an
+    end off a quantity's range moves the bounds that are tied to it by one multiple, and the sum by these terms.
+    """
     view, ties, _ = state.contents
     fill(view.penalties, bound)
     for tie in range(len(ties.arc)):

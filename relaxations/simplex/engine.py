@@ -60,7 +60,7 @@ class DualSimplex:
             by_slot=np.zeros(rows),
             square=np.zeros((rows, rows)),
         )
-        self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, 1e-14 * problem.ceiling))
+        self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values))
         self.pivots_per_call = max(1, _WORK_PER_CALL // (4 * problem.effort * blocks * width + rows * rows))
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 

@@ -89,14 +89,14 @@ def certify(state: Bundle, ending: int, objective: float, cutoff: float, wanted:
 
     The bound is the Lagrangian at the final prices, never the simplex's own objective.
     """
-    master, basis, work, pricing, point, values, noise = state.contents
+    master, basis, work, pricing, point, values = state.contents
     if ending == FRACTIONAL and wanted == WITH_FIXING:
         bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
     else:
         bound = dual_value(master, basis.prices, basis.lower, basis.upper, pricing, -inf)
     if bound >= cutoff:
         return CUT_OFF, bound, inf
-    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * (abs(bound) + _rent(basis)) + noise:
+    if ending == CUT_OFF or not objective - bound <= _AGREEMENT * _size(master, basis):
         basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
         return UNFINISHED, bound, inf
     if ending != FRACTIONAL or wanted == BOUND_ONLY:
@@ -126,11 +126,15 @@ def _objective(master: Master, basis: Basis, work: Scratch, pricing: Pricing) ->
 
 
 @step
-def _rent(basis: Basis) -> float:
-    """The size of the terms that cancel in the objective."""
-    total = 0.0
+def _size(master: Master, basis: Basis) -> float:
+    """The size of the terms of the objective. A cost that the keys do not pay has no part in it, however large."""
+    total = abs(master.offset)
     for row in range(len(basis.prices)):
         total += abs(basis.prices[row]) * max(abs(basis.end[row]), 1.0)
+    for block in range(len(master.cost)):
+        cost, key = master.cost[block], basis.patterns[block]
+        for variable in range(len(key)):
+            total += abs(cost[variable] * key[variable])
     return total
 
 
