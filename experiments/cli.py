@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from experiments.soak.command import soak
 from lotbound.cli.console import err, say
 from lotbound.cli.options import Gap, NodeLimit, Scheduler, TimeLimit, make_app
 
@@ -157,3 +158,6 @@ def reproduce(
         show(table)
     say(f"The runs and the tables are in {out}", err)
     warn(runs)
+
+
+app.command()(soak)

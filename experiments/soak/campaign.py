@@ -1,0 +1,124 @@
+"""Run trials on all cores, and keep count in a folder: the `lotbound-soak` format."""
+
+import hashlib
+import json
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from math import inf
+from operator import index
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import instances
+import lotbound
+from bnb.executors import is_worker_lost
+from experiments.journal import make_folder
+from experiments.soak.shrinking import shrink
+from experiments.soak.trial import Trial, draw_trial
+from experiments.soak.verdict import Verdict, judge
+from instances.errors import InputError, located
+from instances.files.disk import read_bytes, write_text
+from instances.files.json_document import parse_document
+from lotbound.clash import PACKAGES
+
+FORMAT, VERSION = "lotbound-soak", 1
+_BATCH = 30  # trials
+
+Outcome = tuple[str, bool, Verdict, Trial | None]
+"""A trial's model, whether it is badly scaled, its verdict, and its smallest form if it failed."""
+
+
+@dataclass
+class Tally:
+    """The trials from 0 up to `done`: how many there were of each kind, and the faults."""
+
+    done: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    faults: list[str] = field(default_factory=list)
+
+
+class Campaign:
+    """The trials of one seed and list of models. It goes on from `folder`, unless those or lotbound's code differ."""
+
+    def __init__(self, folder: Path, seed: int, models: Sequence[str]) -> None:
+        self.folder, self.seed, self.models = folder, seed, list(models)
+        self._path = folder / "soak.json"
+        self._identity = {"seed": seed, "models": self.models, "code": _code_digest()}
+        make_folder(folder)
+        self.tally = self._read() if self._path.exists() else Tally()
+
+    def run(
+        self,
+        executor: Executor,
+        workers: int,
+        trials: int,
+        seconds: float = inf,
+        most_faults: float = inf,
+        on_batch: Callable[[Tally], None] = lambda _: None,
+    ) -> Tally:
+        """Go on to `trials` in all. `seconds` count from the first batch's end, and so leave out the compiling."""
+        running: deque[tuple[range, Future[list[Outcome]]]] = deque()
+        upcoming, deadline, known_faults = self.tally.done, inf, len(self.tally.faults)
+        while monotonic() < deadline and len(self.tally.faults) - known_faults < most_faults:
+            while upcoming < trials and len(running) < 4 * workers:
+                numbers = range(upcoming, upcoming := min(upcoming + _BATCH, trials))
+                running.append((numbers, executor.submit(_run_batch, self.seed, numbers, self.models)))
+            if not running:
+                break
+            self._count(*running.popleft())
+            deadline = min(deadline, monotonic() + seconds)
+            on_batch(self.tally)
+        return self.tally
+
+    def _count(self, numbers: range, future: Future[list[Outcome]]) -> None:
+        tally = self.tally
+        try:
+            outcomes = future.result()
+        except Exception as error:
+            if not is_worker_lost(error):
+                raise
+            outcomes = []
+            tally.faults.append(f"crash: a process died in one of the trials {numbers[0]} to {numbers[-1]}")
+        for model, is_badly_scaled, verdict, failed in outcomes:
+            tally.counts.update([model, verdict.status])
+            tally.counts.update({"badly scaled": int(is_badly_scaled), "compared": int(verdict.is_compared)})
+            if failed:
+                instances.write(failed.instance, path := self.folder / f"{failed.plain.name}.json")
+                options = ", ".join(f"{name}={value!r}" for name, value in failed.options.items())
+                tally.faults.append(f"{verdict.fault}: {path} with {options}: {verdict.facts}")
+        tally.done = numbers.stop
+        state = self._identity | vars(tally) | {"counts": list(tally.counts.items())}
+        write_text(self._path, json.dumps({"format": FORMAT, "version": VERSION} | state) + "\n")
+
+    def _read(self) -> Tally:
+        with located(self._path):
+            saved: dict[str, Any] = parse_document(read_bytes(self._path).decode(errors="replace"), FORMAT, VERSION)
+            if any(saved.get(key) != value for key, value in self._identity.items()):
+                return Tally()
+            try:
+                counts = Counter({str(kind): index(count) for kind, count in saved["counts"]})
+                return Tally(max(index(saved["done"]), 0), counts, list(map(str, saved["faults"])))
+            except (KeyError, TypeError, ValueError):
+                raise InputError("the counts are damaged; delete this file to start again") from None
+
+
+def _run_batch(seed: int, numbers: range, models: Sequence[str]) -> list[Outcome]:
+    outcomes: list[Outcome] = []
+    for number in numbers:
+        verdict, failed = judge(trial := draw_trial(seed, number, models)), None
+        if verdict.fault:
+            failed, verdict = shrink(trial, verdict)
+        outcomes.append((trial.plain.model, trial.is_badly_scaled, verdict, failed))
+    return outcomes
+
+
+def _code_digest() -> str:
+    """Trials that other code has passed say nothing about this code."""
+    home, digest = Path(lotbound.__file__).parent.parent, hashlib.sha256()
+    for package in (*PACKAGES, "lotbound", "experiments/soak"):
+        for path in sorted((home / package).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,53 @@
+"""`lotbound-lab soak`."""
+
+from math import inf
+from pathlib import Path
+from time import monotonic
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from lotbound.cli.console import err, say
+
+
+def soak(
+    models: Annotated[list[str] | None, Argument(help="By default all models, in turn.")] = None,
+    instances: Annotated[int, Option(min=1, metavar="N", help="How many in all, with those done before.")] = 10_000,
+    minutes: Annotated[float | None, Option(min=0, help="Stop after this time, without the compiling.")] = None,
+    faults: Annotated[int, Option(min=1, metavar="N", help="Stop after so many faults.")] = 10,
+    seed: Annotated[int, Option(min=0)] = 0,
+    workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
+    out: Annotated[
+        Path, Option(metavar="FOLDER", help="Save here. The same command goes on from it, until the code changes.")
+    ] = Path("runs/soak"),
+) -> None:
+    """Look for wrong answers on small irregular instances, beside HiGHS and SCIP. A fault gives exit status 1."""
+    from bnb.executors import open_executor
+    from experiments.peers import PEERS
+    from experiments.runner import all_cores
+    from experiments.soak.campaign import Campaign, Tally
+    from instances import MODELS
+    from instances.errors import unknown
+
+    for model in set(models or ()) - MODELS.keys():
+        raise unknown("model", model, MODELS)
+    for peer in PEERS.values():
+        peer.require()
+    campaign, due = Campaign(out, seed, models or list(MODELS)), 0.0
+    say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
+
+    def show_progress(tally: Tally) -> None:
+        nonlocal due
+        if monotonic() >= due:
+            due = monotonic() + 10
+            say(f"{tally.done:,}/{instances:,} instances, {len(tally.faults)} faults", err)
+
+    with open_executor(workers := workers or all_cores()) as executor:
+        seconds = inf if minutes is None else 60 * minutes
+        tally = campaign.run(executor, workers, instances, seconds, faults, show_progress)
+    say(f"{tally.done:,} instances, {len(tally.faults)} faults")
+    say(", ".join(f"{kind}: {count:,}" for kind, count in sorted(tally.counts.items())))
+    for fault in tally.faults:
+        say(fault)
+    if tally.faults:
+        raise Exit(1)

@@ -1,0 +1,95 @@
+"""The best plans of HiGHS and SCIP. Only their plans count, since the checker can vouch for those."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from experiments.peers import load_highs
+from instances import Instance, Plan, check_plan
+from instances.fields import FloatArray
+from instances.formulations import Mip, formulate
+
+_GAP, _MOST_NODES = 1e-7, 500
+# On so small an instance, the rivals' heuristics, restarts and probing only take time.
+_HIGHS_OPTIONS = {"mip_rel_gap": _GAP, "mip_max_nodes": _MOST_NODES, "mip_heuristic_effort": 0.0}
+_HIGHS_OPTIONS |= {
+    f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
+}
+_HIGHS_OPTIONS |= {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 0}
+
+
+def rival_plans(instance: Instance) -> Iterator[tuple[str, Plan]]:
+    """Each rival's name and plan, unless it finds none that passes the checker."""
+    mip = formulate(instance)
+    for name, solve in (("HiGHS", _by_highs), ("SCIP", _by_scip)):
+        if (values := solve(mip)) is None:
+            continue
+        plan = _plan_at(instance, mip, values)
+        if not check_plan(instance, plan, 1e-12).feasible and (values := _by_highs(mip, values.round())) is not None:
+            plan = _plan_at(instance, mip, values)  # it had leaked through a big M, or used its tolerance
+        if check_plan(instance, plan).feasible:
+            yield name, plan
+
+
+def _plan_at(instance: Instance, mip: Mip, values: FloatArray) -> Plan:
+    def part(name: str) -> FloatArray:
+        return np.where(mip.columns[name] >= 0, np.maximum(values[mip.columns[name]], 0.0), 0.0)
+
+    production = (part("make") * (part("make") > 1e-9) * (part("setup") > 0.5)).reshape(instance.plan_shape)
+    return Plan(production, production > 0, part("shortage") if instance.loses_sales else None)
+
+
+def _by_highs(mip: Mip, fixed: FloatArray | None = None) -> FloatArray | None:
+    """With `fixed`, the whole variables keep those values."""
+    highs = load_highs(mip)
+    for option, value in _HIGHS_OPTIONS.items():
+        highs.setOptionValue(option, value)
+    if fixed is not None:
+        whole = np.flatnonzero(mip.is_whole).astype(np.int32)
+        highs.changeColsBounds(len(whole), whole, fixed[whole], fixed[whole])
+    highs.run()
+    return np.array(highs.getSolution().col_value) if highs.getInfo().primal_solution_status == 2 else None
+
+
+def _by_scip(mip: Mip) -> FloatArray | None:
+    scip = _scip()
+    scip.freeProb()
+    scip.createProbBasic()
+    variables = load_scip(mip, scip)
+    scip.optimizeNogil()
+    return np.array([scip.getVal(variable) for variable in variables]) if scip.getNSols() else None
+
+
+@cache
+def _scip() -> Any:
+    """One for all trials of a process, since it takes longer to make than to solve with."""
+    from pyscipopt import SCIP_PARAMSETTING, Model
+
+    scip = Model()
+    scip.hideOutput()
+    scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    scip.setPresolve(SCIP_PARAMSETTING.FAST)
+    scip.setParams({"limits/gap": _GAP, "limits/totalnodes": _MOST_NODES})
+    return scip
+
+
+def load_scip(mip, model):
+    from pyscipopt import ExprCons, quicksum
+
+    from experiments.peers import _or_none
+
+    variables = [
+        model.addVar(vtype="I" if whole else "C", ub=_or_none(upper), obj=cost)
+        for cost, upper, whole in zip(mip.cost.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
+    ]
+    matrix = mip.matrix()
+    for row, (lower, upper) in enumerate(zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)):
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        terms = zip(matrix.data[entries].tolist(), matrix.indices[entries], strict=True)
+        activity = quicksum(value * variables[column] for value, column in terms)
+        model.addCons(ExprCons(activity, _or_none(lower), _or_none(upper)))
+    model.addObjoffset(mip.offset)
+    return variables

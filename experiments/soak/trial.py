@@ -1,0 +1,54 @@
+"""One trial: an instance, its units, and a random way to solve it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from experiments.soak.scaling import in_other_units, with_forbidding_costs
+from instances import Instance
+from instances.generators.irregular import irregular
+from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
+
+_MOST_NODES = 300  # some mixes of rules need a huge tree; their bound and plan at the stop are still judged
+_MOST_SECONDS = 60
+
+
+class Trial(NamedTuple):
+    """`plain` is solved in other `units` of money, quantity and time, with the `options` of `lotbound.solve`."""
+
+    plain: Instance
+    units: tuple[float, float, float]
+    options: dict[str, Any]
+    is_badly_scaled: bool = False
+
+    @property
+    def instance(self) -> Instance:
+        return self.plain if self.units == (1, 1, 1) else in_other_units(self.plain, *self.units)
+
+
+def draw_trial(seed: int, number: int, models: Sequence[str]) -> Trial:
+    """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both."""
+    random = np.random.default_rng([seed, number])
+    turn, model = divmod(number, len(models))
+    plain, units = irregular(models[model], int(random.integers(2**62))), (1.0, 1.0, 1.0)
+    kind = random.choice(["costs", "units", "both"], p=[0.5, 0.3, 0.2]) if turn % 3 == 2 else None
+    if kind in ("costs", "both"):
+        plain = with_forbidding_costs(plain, random)
+    if kind in ("units", "both"):
+        money, quantity, time = (10.0 ** random.integers(-6, 7, 3)).tolist()
+        units = money, quantity, time
+    # A price of 1e10 that is on the margin leaves a rounding error of 1e-5 in a bound, so no finer gap is asked for.
+    gap = random.choice([1e-4, 1e-6] if kind in ("costs", "both") else [1e-4, 1e-6, 0.0])
+    options = {"gap": float(gap), "node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS} | _draw_rules(random)
+    return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None)
+
+
+def _draw_rules(random: np.random.Generator) -> dict[str, Any]:
+    """A quarter of the trials keep the default's rules. Half have no heuristic, which would hide a wrong bound."""
+    options: dict[str, Any] = {"seed": int(random.integers(100)), "heuristics": None if random.random() < 0.5 else []}
+    if random.random() < 0.75:
+        for role, names in (("bounding", BOUNDINGS), ("selection", SELECTIONS), ("branching", BRANCHINGS)):
+            options[role] = str(random.choice(list(names)))
+        options["fixing"] = bool(random.random() < 0.7)
+    return options

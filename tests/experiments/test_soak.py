@@ -1,0 +1,54 @@
+import dataclasses
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import lotbound
+from experiments.soak.campaign import Campaign
+from instances import InputError
+from tests.oracle import optimum
+from tests.support import command
+
+
+def run(folder, trials, seed=0, **options):
+    with ThreadPoolExecutor(1) as executor:
+        return Campaign(folder, seed, ["clsp"]).run(executor, 1, trials, **options)
+
+
+def test_a_wrong_bound_is_found_and_shrunk(tmp_path, monkeypatch):
+    def wrong_with_three_periods(instance, solve=lotbound.solve, **options):
+        result = solve(instance, **options)
+        is_hit = instance.shape[2] >= 3 and result.bound
+        return dataclasses.replace(result, bound=result.bound * 1.001) if is_hit else result
+
+    monkeypatch.setattr(lotbound, "solve", wrong_with_three_periods)
+    faults = run(tmp_path, 4).faults
+    assert faults
+    for fault in faults:
+        kind, path, *_ = fault.replace(" with ", ": ").split(": ")
+        shrunk = lotbound.read(path)
+        assert (kind, shrunk.shape) == ("wrong bound", (1, 1, 3))
+        assert optimum(shrunk) is not None
+
+
+def test_a_soak_goes_on_where_it_stopped_unless_its_seed_differs(tmp_path):
+    run(tmp_path / "parts", 4)
+    assert Campaign(tmp_path / "parts", 0, ["clsp"]).tally.done == 4
+    assert Campaign(tmp_path / "parts", 1, ["clsp"]).tally.done == 0
+    tally = run(tmp_path / "parts", 9)
+    assert tally == run(tmp_path / "whole", 9)
+    assert (tally.counts["clsp"], tally.counts["badly scaled"], tally.faults) == (9, 3, [])
+
+
+def test_damaged_counts_are_refused(tmp_path):
+    run(tmp_path, 1)
+    path = tmp_path / "soak.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"done": "many"}))
+    with pytest.raises(InputError, match=r"soak\.json: the counts are damaged"):
+        run(tmp_path, 2)
+
+
+def test_an_unknown_model_is_refused(tmp_path):
+    done = command("soak", "clps", "--out", tmp_path, module="experiments")
+    assert (done.returncode, "unknown model" in done.stderr) == (2, True)
