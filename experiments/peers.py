@@ -99,11 +99,10 @@ def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
     return Answer(status, objective, bound, nodes, seconds, version, min(seconds, integral))
 
 
-def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
-    from pyscipopt import ExprCons, Model, quicksum
+def load_scip(mip: Mip, model: Any) -> list[Any]:
+    """Put `mip` into an empty SCIP `model`, and return its variables."""
+    from pyscipopt import ExprCons, quicksum
 
-    model = Model()
-    model.hideOutput()
     variables = [
         model.addVar(vtype="I" if whole else "C", ub=_or_none(upper), obj=cost)
         for cost, upper, whole in zip(mip.cost.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
@@ -115,6 +114,15 @@ def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
         activity = quicksum(value * variables[column] for value, column in terms)
         model.addCons(ExprCons(activity, _or_none(lower), _or_none(upper)))
     model.addObjoffset(mip.offset)
+    return variables
+
+
+def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
+    from pyscipopt import Model
+
+    model = Model()
+    model.hideOutput()
+    load_scip(mip, model)
     model.setParams(
         {
             "limits/gap": limits.gap,

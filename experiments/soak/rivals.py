@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.peers import load_highs
+from experiments.peers import load_highs, load_scip
 from instances import Instance, Plan, check_plan
 from instances.fields import FloatArray
 from instances.formulations import Mip, formulate
@@ -74,22 +74,3 @@ def _scip() -> Any:
     scip.setPresolve(SCIP_PARAMSETTING.FAST)
     scip.setParams({"limits/gap": _GAP, "limits/totalnodes": _MOST_NODES})
     return scip
-
-
-def load_scip(mip, model):
-    from pyscipopt import ExprCons, quicksum
-
-    from experiments.peers import _or_none
-
-    variables = [
-        model.addVar(vtype="I" if whole else "C", ub=_or_none(upper), obj=cost)
-        for cost, upper, whole in zip(mip.cost.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
-    ]
-    matrix = mip.matrix()
-    for row, (lower, upper) in enumerate(zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)):
-        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-        terms = zip(matrix.data[entries].tolist(), matrix.indices[entries], strict=True)
-        activity = quicksum(value * variables[column] for value, column in terms)
-        model.addCons(ExprCons(activity, _or_none(lower), _or_none(upper)))
-    model.addObjoffset(mip.offset)
-    return variables

@@ -31,7 +31,8 @@ def draw_trial(seed: int, number: int, models: Sequence[str]) -> Trial:
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both."""
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
-    plain, units = irregular(models[model], int(random.integers(2**62))), (1.0, 1.0, 1.0)
+    most_items, most_periods = (3, 4) if random.random() < 0.7 else (4, 6)  # most faults show in the smallest
+    plain, units = irregular(models[model], int(random.integers(2**62)), most_items, most_periods), (1.0, 1.0, 1.0)
     kind = random.choice(["costs", "units", "both"], p=[0.5, 0.3, 0.2]) if turn % 3 == 2 else None
     if kind in ("costs", "both"):
         plain = with_forbidding_costs(plain, random)
