@@ -39,7 +39,9 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
             raise InputError(f"line {line}: not {encoding} text; the file mixes encodings, or is damaged") from None
         encoding = _code_page(content)
         text, words = content.decode(encoding), f"{encoding} (a guess, which only labels depend on; see --encoding)"
-    text = text.lstrip("\ufeff").rstrip("\0\x1a \r\n").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a \r\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\0")) >= 0:
         raise NotTextError(f"line {text.count(chr(10), 0, position) + 1}: a NUL byte; this is not a text file")
     return text, words

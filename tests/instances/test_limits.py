@@ -6,7 +6,7 @@ import pytest
 
 from instances import InputError, read
 from instances.files.json_result import read_result
-from tests.instances.sheets import rewrite, save_workbook
+from tests.instances.sheets import rewrite, save_csv, save_workbook
 
 
 @pytest.mark.parametrize(
@@ -15,6 +15,7 @@ from tests.instances.sheets import rewrite, save_workbook
         (lambda: '"demand": [' + ("[" + "0," * 4999 + "0],") * 2001, "limit of 10,000,000 cells, at the field demand"),
         (lambda: '"items": [' + '"",' * 10_000_001, "limit of 10,000,000 cells, at the field items"),
         (lambda: '"demand": [[' + "0," * 5000 + "0]", "demand: .*limit of 5,000 machines x periods"),
+        (lambda: '"model": "parallel", "capacity": [1, 2], "demand": [[' + "0," * 2500 + "0]", "2 machines x 2,501"),
         (lambda: '"a": 1,' * 100_001, "limit of 100,000 fields"),
         (lambda: '"name": [' + "[[[[[[[]]]]]]]," * 3_000_000, "limit of 20,000,000 lists"),
     ],
@@ -24,6 +25,13 @@ def test_json(tmp_path, reader, body, message):
     (tmp_path / "a.json").write_text("{broken " * (reader is read_result) + '{"version": 1, ' + body())
     with pytest.raises(InputError, match=message):
         reader(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize("save", [save_csv, lambda path, text: save_workbook(path, {"Plan": text})])
+def test_a_row_per_period(tmp_path, save):
+    rows = ";".join(f"{period},1,broken" for period in range(5001))
+    with pytest.raises(InputError, match="5,001 periods is past the limit of 5,000"):
+        read(save(tmp_path / "a", f"Day,Demand,Holding cost; {rows}"))
 
 
 def test_commas_and_colons_in_a_text_do_not_count(tmp_path):
@@ -40,8 +48,9 @@ def test_commas_and_colons_in_a_text_do_not_count(tmp_path):
         (2, b'<c r="XFD2"><v>1</v></c>', 1300, "limit of 20,000,000 cells"),
         (5001, b"<c><v>1</v></c>" * 5003, 20, "limit of 5,000 machines x periods"),
         (5000, b'<c r="GJJ2"><v>1</v></c>', 2200, "limit of 10,000,000 cells"),
+        (2, b"", 1_048_600, "limit of 1,048,576 rows"),
     ],
-    ids=["empty cells", "far cells", "periods", "items x periods"],
+    ids=["empty cells", "far cells", "periods", "items x periods", "rows"],
 )
 def test_workbook(tmp_path, periods, row, count, message):
     path = save_workbook(tmp_path / "a.xlsx", {"Plan": "item,holding_cost," + ",".join(map(str, range(periods)))})

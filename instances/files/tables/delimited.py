@@ -1,7 +1,6 @@
 """CSV and TSV."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -14,7 +13,7 @@ from instances.files.tables.keyed.heading import find_heading
 from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.size import Allowance, check_table_size
-from instances.limits import MAX_CELL_CHARACTERS
+from instances.limits import MAX_CELL_CHARACTERS, MAX_MACHINE_PERIODS
 from instances.text import format_csv, from_inert, trimmed
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
@@ -31,6 +30,7 @@ def parse_delimited(text: str, mark: str | None, allowance: Allowance | None = N
     height = min(text.count("\n") + 1, text.count(separator) // gaps) - text.count("\n" + separator * gaps)
     check_table_size(tops[separator], height)
     rows = _rows(text, separator)
+    check_table_size(Sheet(rows), 0)
     for number, row in enumerate(rows if '"' in text else (), start=1):
         if any("\n" in cell and cell.partition("\n")[2].count(separator) >= max(len(row) - 2, 2) for cell in row):
             raise InputError(f"row {number}: a quotation mark is not closed, so one cell takes in the rows below")
@@ -54,7 +54,8 @@ def _number(value: float | None) -> Decimal | None:
 
 
 def _reader(text: str, separator: str) -> Any:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines = (line[0] for line in re.finditer(".*\n|.+", text))  # a `StringIO` would take four bytes a character
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _tidy(row: list[str]) -> list[str]:
@@ -62,11 +63,14 @@ def _tidy(row: list[str]) -> list[str]:
 
 
 def _rows(text: str, separator: str) -> list[list[str]]:
-    reader, rows, lines = _reader(text, separator), [], 0
+    reader, rows, lines, next_check = _reader(text, separator), [], 0, 2 * MAX_MACHINE_PERIODS
     try:
         for row in reader:
             rows.append(_tidy(row))
             lines = reader.line_num
+            if len(rows) == next_check:
+                check_table_size(Sheet(rows), 0)
+                next_check *= 4
     except csv.Error as error:
         cause = f"a cell is past the limit of {MAX_CELL_CHARACTERS:,} characters" if "limit" in str(error) else error
         if reader.line_num > lines + 1 and text.count('"') % 2:

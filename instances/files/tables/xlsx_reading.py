@@ -9,9 +9,9 @@ from typing import Any
 from instances.errors import InputError, shown
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.size import Allowance, check_table_size
-from instances.limits import MAX_CELLS
+from instances.limits import MAX_CELLS, MAX_SHEET_ROWS
 
-_GLANCE = 50_000  # the cells of a large sheet that are parsed before its size is judged
+_GLANCE = 50_000  # the cells of a large sheet that are parsed before its size is first judged
 
 
 def read_sheets(content: bytes, mark: str | None, allowance: Allowance) -> list[Sheet]:
@@ -46,14 +46,15 @@ def _sheets(content: bytes, mark: str | None, allowance: Allowance) -> list[Shee
     apply_stylesheet(book.archive, book.wb)
     readers = []
     for (about, path), (height, written) in zip(parts, heights, strict=True):
-        sheet, cells = Sheet([], about.name, mark, is_hidden=about.state != "visible"), 0
+        sheet, cells, glance = Sheet([], about.name, mark, is_hidden=about.state != "visible"), 0, _GLANCE
         with book.archive.open(path) as source:
             readers.append(CellReader(source, sheet, book.shared_strings, book.wb))
             for added in readers[-1].fill():
                 allowance.take_cells(max(cells + added, written) - max(cells, written), sheet.name)
-                if cells < _GLANCE <= cells + added:
-                    check_table_size(sheet, height)
-                cells += added
+                if (cells := cells + added) >= glance:
+                    check_table_size(sheet, height, is_input=len(parts) == 1)
+                    glance *= 2
+        check_table_size(sheet, height, is_input=len(parts) == 1)
     _mark_unworked_formulas(readers, book)
     return [reader.sheet for reader in readers]
 
@@ -64,10 +65,14 @@ def _measure(source: bytes, title: str, allowance: Allowance) -> tuple[int, int]
     prefix = root[1] or b"" if root else b""
 
     def count(tag: bytes) -> int:
-        return sum(source.count(b"<" + prefix + tag + end) for end in (b" ", b">", b"/"))
+        return source.count(b"<" + prefix + tag)  # with longer tags such as `col`, of which there are few
 
-    allowance.take_cells(written := count(b"c") + count(b"row"), f"sheet {shown(title)}")
-    if source.count(b"<" + prefix + b"v>") - source.count(b't="s"') > MAX_CELLS:
+    rows = count(b"row")
+    allowance.take_cells(written := count(b"c") + rows, f"sheet {shown(title)}")
+    last = re.compile(rb' r="([0-9]{7,30})"').search(source, max(source.rfind(b"<" + prefix + b"row "), 0))
+    if (number := max(rows - 1, int(last[1]) if last else 0)) > MAX_SHEET_ROWS:
+        raise InputError(f"sheet {shown(title)}: row {number} is outside the limit of {MAX_SHEET_ROWS:,} rows")
+    if written > MAX_CELLS and count(b"v>") - source.count(b't="s"') > MAX_CELLS:
         raise InputError(f"sheet {shown(title)}: its numbers are past the limit of {MAX_CELLS:,} cells")
     return source.count(b"</%sv></%sc></%srow>" % (prefix, prefix, prefix)), written
 
