@@ -79,6 +79,7 @@ READ = {
         ONE,
     ),
     "a row of units": (BY_PERIOD.replace("; Jan", "; ,kg,EUR,EUR; Jan"), ONE),
+    "units under every header": (BY_PERIOD.replace("; Jan", "; (name),kg,EUR,EUR; Jan"), ONE),
     "newest first": ("Month,Demand,Setup cost,Holding cost; Mar,9,50,2; Feb,0,50,2; Jan,7,50,2", ONE),
     "a year and a month": (
         "Year,Month,Demand,Setup cost,Holding cost; 2026,12,7,50,2; 2027,1,0,50,2; ,2,9,50,2",
@@ -145,6 +146,27 @@ READ = {
     "no row where there is no demand": (
         f"{HEAD}; Rye,Jan,7,50,2; Rye,Mar,9,50,2; Oats,Jan,4,30,1; Oats,Feb,5,30,1; Oats,Mar,6,30,1",
         TWO,
+    ),
+    "no row, and one demand for each item": (
+        f"{HEAD}; Rye,Jan,7,50,2; Oats,Feb,5,30,1; Oats,Mar,5,30,1",
+        TWO.replace(demand=[[7, 0, 0], [0, 5, 5]]),
+    ),
+    "fields down and items across": (
+        {
+            "Demand": WIDE,
+            "Costs": ",Rye,Oats; Setup cost,50,30; Holding cost,2,1",
+            "Capacity": "Month,Jan,Feb,Mar; Hours,20,15,25",
+        },
+        TIGHT,
+    ),
+    "a row per field under a title": (
+        "Plan; ,1,2,3; Demand,7,0,9; Setup cost,50,50,50; Holding cost,2,2,2",
+        ONE.replace(periods=None),
+    ),
+    "each item on its own machine": (
+        "Product,Line,Holding cost,Jan,Feb,Mar; Rye,Old,2,7,0,9; Oats,New,1,4,5,6; capacity,Old,,20,15,25;"
+        "capacity,New,,9,9,8",
+        LINES.replace(setup_cost=0, eligible=[[1, 0], [0, 1]]),
     ),
     "a pivot table": (
         f"{HEAD}; Rye,Jan,7,50,2; ,Feb,0,50,2; ,Mar,9,50,2; Rye Total,,16,,; Oats,Jan,4,30,1; ,Feb,5,30,1;"
@@ -272,6 +294,11 @@ def with_column(text, title, value):
         ({"Items": ITEMS}, "demand: no table holds it|no period columns"),
         ({"Plan": WHOLE, "Items": ITEMS.replace("50", "51")}, "setup_cost of item 'Rye' is given twice"),
         ({"Low": BY_PERIOD, "High": BY_PERIOD.replace("7", "8")}, "--sheet"),
+        ("Stage,Usage,Holding cost; 1,5,1; 2,6,1", "A1.*items or periods"),
+        (with_column(WHOLE, "Unit price", 3), "G1.*is no field that lotbound models(?!.*did you mean)"),
+        ({"Plan": WHOLE, "More": "Product,MOQ; Rye,3; Oats,3"}, "B1.*a minimum lot"),
+        ({"Demand": WIDE, "Holding cost": "2", "More": "Product,Lead time; Rye,3"}, "B1.*a lead time"),
+        (ON_LINES | {"Routes": "Product,Machine; Rye,Old; Oats,New"}, "B1.*'eligible'"),
         (ON_LINES | {"Capacity": HOURS}, "each machine needs a capacity"),
         (ON_LINES | {"Policy": "Safety stock,3"}, "safety_stock together with several machines"),
     ],

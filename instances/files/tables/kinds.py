@@ -9,6 +9,7 @@ from instances.files.tables.keyed.heading import field_in_title, find_heading
 from instances.files.tables.orientation import periods_run_down
 from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
 from instances.files.tables.plan import FORMAT as PLAN_FORMAT
+from instances.files.tables.rules import PRICE, unmodelled
 from instances.files.tables.sheet import Sheet
 
 _PROSE = ("note", "readme", "info", "about", "instruction", "comment", "changelog", "cover", "help", "lotbound")
@@ -63,13 +64,19 @@ def plain_titles(sheet: Sheet) -> list[str]:
 
 
 def fields_offered(sheet: Sheet) -> set[str]:
-    """The fields that a sheet names in its title, its header, or at the start of a row of numbers."""
+    """The fields that a sheet names in its title, its header, or at the start of a row of numbers.
+
+    The rules that no model has count too, so that their sheet is refused and not left out.
+    """
     rows = [row for row in _top_rows(sheet, 0) if _has_number(sheet, row)]
     rows += [row for row in range(len(sheet.rows))[-3:] if _has_number(sheet, row)]
     texts = [sheet.text(row, column) for row in rows for column in sheet.filled_columns(row)[:3]]
     for header in {find_heading(sheet), find_header(sheet)} if rows else ():
         texts += [] if header is None else [sheet.text(header, column) for column in sheet.filled_columns(header)]
-    return set(filter(None, [*map(names.field_meant, texts), field_in_title(sheet.title or "") if rows else None]))
+    rules = [rule for text in texts if (rule := unmodelled(text)) != PRICE and len(text) < 25]
+    return set(
+        filter(None, [*map(names.field_meant, texts), *rules, field_in_title(sheet.title or "") if rows else None])
+    )
 
 
 def is_data(sheet: Sheet) -> bool:

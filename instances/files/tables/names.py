@@ -104,6 +104,12 @@ def field_resembled(text: str) -> str | None:
     return _nearest_field(word, 0.0 if _FIELD_WORDS.search(text[:200].casefold().replace("_", " ")) else 0.72)
 
 
+def hint(text: str) -> str:
+    """Words for a message, only if `text` is a slip of the pen: to follow a far guess would solve another problem."""
+    field = _nearest_field(squeezed(text), 0.8)
+    return f" (did you mean {field!r}?)" if field else ""
+
+
 @lru_cache(maxsize=4096)
 def _nearest_field(word: str, cutoff: float) -> str | None:
     nearest = get_close_matches(word, _SQUEEZED, n=1, cutoff=cutoff)

@@ -23,8 +23,8 @@ def periods_run_down(
     if "i" in forced_down or "t" in forced_across or corner_axis(corner) not in (None, "t"):
         return False
     is_listed_down, is_listed_across = (mostly(one.casefold() in items for one in labels) for labels in (down, across))
-    is_listed_down = is_listed_down and not (corner_axis(corner) == "t" and down[:2] == ["1", "2"])
-    if across and is_listed_down != is_listed_across:
+    counts_periods = corner_axis(corner) == "t" and down[:2] == ["1", "2"]  # even if the items are counted too
+    if across and is_listed_down != is_listed_across and not (is_listed_down and counts_periods):
         return is_listed_across
     if mostly(map(is_time, across)):
         return False

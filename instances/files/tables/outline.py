@@ -101,10 +101,10 @@ def check_period_names(sheet: Sheet, header: int, columns: list[int]) -> None:
     labels = [sheet.text(header, column) for column in unforced]
     odd = odd_one_out(labels) if labels else None
     for position, (column, label) in enumerate(zip(unforced, labels, strict=True)):
-        if (field := names.field_resembled(label)) or position == odd:
-            hint = f"did you mean {field!r}?" if field else "it is unlike the other periods"
+        if position == odd or names.field_resembled(label):
+            hint = names.hint(label) or " (it is unlike the other periods)" * (position == odd)
             raise InputError(
-                f"{sheet.place(header, column)}: unknown field {shown(label)} ({hint}); "
+                f"{sheet.place(header, column)}: the column {shown(label)} is no field that lotbound models{hint}; "
                 "correct or remove the column, or if it is a period, write period: before its name"
             )
 

@@ -8,8 +8,9 @@ from instances.errors import InputError, shown
 from instances.fields import compact
 from instances.files.tables import names
 from instances.files.tables.block import Block
+from instances.files.tables.orientation import corner_axis
 from instances.files.tables.outline import Outline, check_period_names, find_header, outline
-from instances.files.tables.periods import time_order
+from instances.files.tables.periods import is_time, pattern, time_order
 from instances.files.tables.rules import choose_model
 from instances.files.tables.sheet import Sheet
 from instances.limits import check_size
@@ -30,6 +31,7 @@ def parse_table(sheet: Sheet, name: str) -> Instance:
                 field, "a workbook with a sheet per field"
             )
             raise InputError(f"{sheet.place(header, column)}: {field} cannot be a column; it needs {where}")
+    _check_lone_period(sheet, parts)
     values = {key: value for key, value in table_values(sheet, parts).items() if value is not None}
     places = {field: sheet.place(header, parts.fields.get(field, 0)) for field in values if field in names.FIELDS}
     return choose_model(places)(name=name, **values)
@@ -98,6 +100,17 @@ def spelt_labels(instance: Instance, axis: str, kind: str, force: bool) -> list[
     has_labels = bool(getattr(instance, f"{kind}s", None))
     labels = (instance.label(axis, position) for position in range(instance.sizes[axis]))
     return [names.spelt(kind, label, force and has_labels) for label in labels]
+
+
+def _check_lone_period(sheet: Sheet, parts: Outline) -> None:
+    """With unknown words over the first column and over the only demand, the rows might well be periods."""
+    corner, title = (sheet.text(parts.header, column) for column in (parts.item_column, parts.periods[0]))
+    is_clear = corner_axis(corner) == "i" or pattern(title) or is_time(title) or names.forced(title) is not None
+    if len(parts.periods) == 1 < len(parts.items) and not is_clear:
+        raise InputError(
+            f"{sheet.place(parts.header, parts.item_column)}: the rows could be items or periods; "
+            "head this column 'item' or 'period'"
+        )
 
 
 def _names(model: type[Instance]) -> set[str]:

@@ -7,11 +7,13 @@ from instances.errors import InputError, shown
 from instances.files.tables import names
 from instances.models import MODELS, Instance
 
+PRICE = "a selling price"  # it changes no plan that meets all demand, so a price list beside a table is left out
+
 # A rule that a model gains becomes a field, and moves from here to the synonyms in `names`.
 _UNMODELLED = {
     "a lead time": r"lead ?times?|\blt\b|lieferzeit|(delivery|transit|replenishment) (time|days)|d[ée]lai",
     "a minimum lot": r"\bmoq\b|\bmin(imum|imal)? ?(lot|order|batch|run|qty|quantity|production)|mindest(los|menge)",
-    "a maximum lot": r"\bmax(imum|imal)? ?(lot|order|batch|run|qty|quantity|production)",
+    "a maximum lot": r"\bmax(imum|imal)? ?(lot|order|batch|run|qty|quantity|production|output)",
     "a fixed batch size": r"(batch|lot|pack|case|pallet) ?(size|multiple|qty|quantity)|order multiple|^batch$|losgr",
     "a hard floor on the stock": r"\bmin(imum|imal)? ?(stock|inventory)|(end(ing)?|final|closing) (stock|inventory)",
     "a ceiling on the stock": r"\bmax(imum)? ?(stock|inventory)|(storage|warehouse|stock) (capacity|limit|space)",
@@ -20,7 +22,7 @@ _UNMODELLED = {
     "a yield or scrap rate": r"\b(yield|scrap) (rate|factor|loss)|^(yield|scrap)$",
     "a service level or a reorder point": r"service level|reorder (point|level)",
     "scheduled receipts": r"\breceipts?\b|on order|open orders",
-    "a selling price": r"(selling|sales?) price|^(revenue|margin|profit)$",
+    PRICE: r"(selling|sales?) price|^(revenue|margin|profit)$",
 }
 _PATTERNS = {rule: re.compile(words) for rule, words in _UNMODELLED.items()}
 # What a field means where the fields that its model also needs are all absent.

@@ -60,8 +60,8 @@ def parse_workbook(sheets: list[Sheet], name: str) -> Instance:
             check_version(about | {"version": _whole(about.get("version"))}, FORMAT, VERSION)
         elif unmodelled(title) and is_data(sheet):
             check_modelled(title, sheet.name)
-        elif field := names.field_resembled(title):
-            raise InputError(f"{sheet.name}: unknown field (did you mean {field!r}?); correct or remove it")
+        elif names.field_resembled(title):
+            raise InputError(f"{sheet.name}: unknown field{names.hint(title)}; correct or remove it")
         else:
             sheet.notes.append(f"left out the {sheet.name}")
     if "demand" not in fields:

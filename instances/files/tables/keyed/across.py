@@ -59,7 +59,7 @@ def axis_across(table: Layout, known: Known, has_field_rows: bool) -> str | None
 
 def unknown_column(table: Layout, column: int, kind: str) -> InputError:
     title = table.title(column)
-    hint = f" (did you mean {field!r}?)" if (field := names.field_resembled(title)) else ""
+    hint = names.hint(title)
     escape = f", or if it names one of the {kind}s, write {kind}: before it" if kind else ""
     return InputError(
         f"{table.sheet.place(table.header, column)}: the column {shown(title)} is no field that lotbound models{hint}; "

@@ -68,8 +68,8 @@ def _blocks(sheets: Sequence[Sheet]) -> list[Entries]:
             cells += [(row, column) for row in table.rows for column in (*table.fields, *table.across)]
         elif not found:
             check_modelled(sheet.title or "", sheet.name)
-            if field := subject or names.field_resembled(sheet.title or ""):
-                raise InputError(f"{sheet.name}: holds no table with a header (did you mean {field!r}?)")
+            if subject or names.field_resembled(sheet.title or ""):
+                raise InputError(f"{sheet.name}: holds no table with a header")
             sheet.notes.append(f"left out the {sheet.name}")
         sheet.settle_mark(cells)
     known = {
@@ -110,7 +110,7 @@ def _completed(arrays: Mapping[str, FieldArray], axes: Mapping[str, Axis]) -> di
     if len(axes["j"]) > 1:
         values["eligible"] = _eligible(arrays, axes)
     for name, array in arrays.items():
-        if absent and all(block.sheet is sheet for block in array.blocks):
+        if absent and name != "demand" and all(block.sheet is sheet for block in array.blocks):
             array.fill_absent_rows()
         if name not in values:
             is_by_machine = "eligible" in values and array.field.axes == "ijt"
@@ -125,14 +125,15 @@ def _eligible(arrays: Mapping[str, FieldArray], axes: Mapping[str, Axis]) -> Boo
         raise InputError(f"{arrays['capacity'].blocks[0].place(0, 0)}: each machine needs a capacity of its own")
     if "eligible" in arrays:
         return arrays["eligible"].complete().astype(bool)
-    shape = len(axes["i"]), len(axes["j"])
-    listed = [array for array in arrays.values() if array.field.axes == "ijt" and array.values.shape[:2] == shape]
-    eligible = np.any([array.has_cell.any(axis=2) for array in listed], axis=0) if listed else np.ones(shape, bool)
+    listed = [block for array in arrays.values() for block in array.blocks if {"i", "j"} <= block.labels.keys()]
+    eligible = np.full((len(axes["i"]), len(axes["j"])), not listed)
+    for block in listed:
+        eligible[axes["i"].positions(block), axes["j"].positions(block)] = True
     if not eligible.any(axis=1).all():
         item = shown(axes["i"].labels[int(eligible.any(axis=1).argmin())])
-        raise InputError(f"{listed[0].blocks[0].sheet.name}: there is no entry for item {item} on any machine")
+        raise InputError(f"{listed[0].sheet.name}: there is no entry for item {item} on any machine")
     if count := int((~eligible).sum()):
-        listed[0].blocks[0].sheet.notes.append(f"ruled out {count:,} pairs of item and machine that have no row")
+        listed[0].sheet.notes.append(f"ruled out {count:,} pairs of item and machine that have no row")
     return eligible
 
 

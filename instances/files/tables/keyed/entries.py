@@ -80,6 +80,8 @@ def entries_of(table: Layout, rows: list[Row], known: Known) -> Iterator[Entries
         _check_items_among_fields(table, rows)
     groups: dict[tuple[str | None, tuple[str, ...]], list[Row]] = defaultdict(list)
     rows, across = without_totals(table, rows, axis)
+    if len(rows) == 1 and subject == "capacity" and rows[0].labels.keys() == {"i"} and across and not table.fields:
+        rows = [rows[0]._replace(labels={}, field=subject)]  # one row across the periods, whose label is a caption
     for row in rows:
         groups[row.field, tuple(row.labels)].append(row)
     for (field, axes), group in groups.items():
@@ -100,6 +102,9 @@ def entries_of(table: Layout, rows: list[Row], known: Known) -> Iterator[Entries
 def _check_only_labels(table: Layout) -> None:
     """A mere list of items is left out. But the numbers in `Product, Days` are hardly the names of periods."""
     check_modelled(table.sheet.title or "", table.sheet.name)
+    if {"i", "j"} <= table.keys.keys():
+        place = table.sheet.place(table.header, table.keys["j"][0])
+        raise InputError(f"{place}: to say which machine can make an item, add a column 'eligible' of 1 and 0")
     for column in sorted(column for columns in table.keys.values() for column in columns)[1:]:
         if "i" in table.keys and column not in table.keys["i"] and table.sheet.is_numeric(table.rows[0], column):
             raise unknown_column(table, column, "")
@@ -109,8 +114,8 @@ def _check_title(table: Layout) -> None:
     """Numbers that name no field are the demand, unless the sheet's name says that they are something else."""
     title = table.sheet.title or ""
     check_modelled(title, table.sheet.name)
-    if not table.fields and (field := names.field_resembled(title)):
-        raise InputError(f"{table.sheet.name}: unknown field (did you mean {field!r}?); correct or remove it")
+    if not table.fields and names.field_resembled(title):
+        raise InputError(f"{table.sheet.name}: unknown field{names.hint(title)}; correct or remove it")
 
 
 def _check_items_among_fields(table: Layout, rows: list[Row]) -> None:

@@ -67,8 +67,8 @@ def _check_caption(sheet: Sheet, row: int, caption: str, place: str, numbers: in
     if numbers > 1 and caption and names.axis_named(caption) != "t":
         raise InputError(f"{place}: the numbers of {shown(caption)} have no header above them that names the periods")
     for text in (sheet.text(row, column) for column in sheet.filled_columns(row) if numbers):
-        if len(text) < 30 and (field := names.field_resembled(text)):
-            raise InputError(f"{place}: unknown field {shown(text)} (did you mean {field!r}?); correct or remove it")
+        if len(text) < 30 and names.field_resembled(text):
+            raise InputError(f"{place}: unknown field {shown(text)}{names.hint(text)}; correct or remove it")
 
 
 def _is_header(sheet: Sheet, row: int) -> bool:
@@ -76,11 +76,16 @@ def _is_header(sheet: Sheet, row: int) -> bool:
     has_numbers = any(map(is_number, texts))
     if names.axis_named(texts[0]) or (not has_numbers and any(map(names.axis_named, texts))):
         return True
+    if names.field_meant(texts[0]) and has_numbers:
+        return False
+    following = next(sheet.filled_rows(row + 1))
+    columns = sheet.filled_columns(following)
+    is_over_field = names.field_meant(sheet.text(following, columns[0])) and len(columns) > 2
     if has_numbers:  # only periods that count up, under an empty corner or beside a caption
         counts = [text for text in texts if is_number(text)]
-        is_corner = not names.field_meant(texts[0]) and row == next(sheet.filled_rows())
-        return is_corner and len(counts) > 1 and counts == [str(count + 1) for count in range(len(counts))]
-    return any(map(names.field_meant, texts[1:])) or sum(map(is_time, texts)) > (len(texts) > 2)
+        is_first = row == next(sheet.filled_rows()) or bool(is_over_field) or not sheet.cell(row, 0)
+        return is_first and len(counts) > 1 and counts == [str(count + 1) for count in range(len(counts))]
+    return bool(is_over_field) or any(map(names.field_meant, texts[1:])) or sum(map(is_time, texts)) > (len(texts) > 2)
 
 
 def _has_body(sheet: Sheet, header: int, end: int) -> bool:

@@ -27,7 +27,7 @@ def read_rows(table: Layout) -> list[Row]:
     columns = sorted([*keys, *([] if table.field_names is None else [table.field_names])])
     width, above = max([*columns, *values]) + 1, dict.fromkeys(columns, "")
     periods = _period_columns(table)
-    period_pattern = pattern(sheet.text(table.rows[0], periods[-1])) if periods else ""
+    period_pattern = pattern(sheet.text(table.rows[len(table.rows) // 2], periods[-1])) if periods else ""
     meant, is_total, mentions_total = cache(names.field_meant), cache(names.is_total), cache(names.mentions_total)
     rows, checked = [], set()
     for position in table.rows:
@@ -40,7 +40,7 @@ def read_rows(table: Layout) -> list[Row]:
                 sheet.notes.append(f"left out row {position + 1} of {sheet.name}, which holds no numbers")
                 above |= texts if filled == columns[:1] else {}
                 continue
-        elif position == table.rows[0] and not filled and not any(sheet.is_numeric(position, at) for at in values):
+        elif position == table.rows[0] and _holds_units(table, values, periods, has_labels=bool(filled)):
             sheet.notes.append(f"left out row {position + 1} of {sheet.name}, which holds units")
             continue
         may_be_total = len(columns) == 1 or len(filled) < len(columns)
@@ -61,6 +61,14 @@ def read_rows(table: Layout) -> list[Row]:
             Row(position, field, {axis: text for axis, text in labels.items() if text and not meant(text)}, total)
         )
     return rows
+
+
+def _holds_units(table: Layout, values: list[int], periods: list[int], has_labels: bool) -> bool:
+    """Whether the first row has no number, and either no label or a word where the next row has a period."""
+    if any(table.sheet.is_numeric(table.rows[0], column) for column in values):
+        return False
+    shapes = [bool(pattern(table.sheet.text(row, column))) for row in table.rows[:2] for column in periods[-1:]]
+    return not has_labels or shapes == [False, True]
 
 
 def _period_columns(table: Layout) -> list[int]:
@@ -91,5 +99,5 @@ def _check_name(table: Layout, row: int, column: int, axis: str | None) -> None:
     elif not is_trusted or axis == "t":
         field = names.field_resembled(text)
     if field or axis is None:
-        hint = f" (did you mean {field!r}?)" if field else ""
+        hint = " (did you mean 'capacity'?)" if field == "capacity" else names.hint(text)
         raise InputError(f"{place}: the row {shown(text)} is no field that lotbound models{hint}; correct or remove it")
