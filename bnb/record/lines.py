@@ -40,16 +40,17 @@ def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
 def _texts(path: str | os.PathLike[str]) -> Iterator[tuple[int, bytes]]:
     """The lines that are not blank, with their numbers. No more is read than the limits allow, from a pipe either."""
     longest, largest, size, blanks = sizes.MAX_RECORD_LINE_BYTES, sizes.MAX_RECORD_BYTES, 0, 0
+    harmless = sizes.harmless_line_bytes()
     try:
         with open(path, "rb") as file:
             sizes.check_size(os.fstat(file.fileno()).st_size, largest, f"{path}: the tree record")
             for number, text in enumerate(iter(partial(file.readline, longest + 1), b""), start=1):
                 size, blanks = size + len(text), blanks + len(text) if text.isspace() else 0
-                if len(text) > longest or size > largest or blanks:
-                    sizes.check_size(len(text), longest, f"{path}: line {number}")
+                if len(text) > harmless or size > largest or blanks:
+                    sizes.check_record_line(text, f"{path}: line {number}")
                     sizes.check_size(size, largest, f"{path}: the tree record")
                     sizes.check_size(blanks, sizes.MAX_RECORD_BLANK_BYTES, f"{path}: line {number}: the blank space")
-                else:
+                if not blanks:
                     yield number, text
     except OSError as error:
         raise TreeFileError(f"{path}: cannot be read: {error.strerror}") from None

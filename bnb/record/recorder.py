@@ -117,10 +117,11 @@ class TreeRecorder:
 
     def _within_limits(self, lines: Iterable[str]) -> Iterator[str]:
         """The lines that a reader would take, and then a `SizeError`. They are ASCII, so a character is a byte."""
+        harmless = sizes.harmless_line_bytes()
         for line in lines:
             self._size += len(line)
-            if len(line) > sizes.MAX_RECORD_LINE_BYTES or self._size > sizes.MAX_RECORD_BYTES:
-                sizes.check_size(len(line), sizes.MAX_RECORD_LINE_BYTES, f"{self.path}: a line")
+            if len(line) > harmless or self._size > sizes.MAX_RECORD_BYTES:
+                sizes.check_record_line(line.encode(), f"{self.path}: a line")
                 sizes.check_size(self._size, sizes.MAX_RECORD_BYTES, f"{self.path}: the next node")
             yield line
 

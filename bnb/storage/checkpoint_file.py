@@ -7,6 +7,7 @@ that was dropped. The rest is the array of `bnb.storage.packing`. Version 1 has 
 
 import hashlib
 import json
+import os
 from collections.abc import Callable
 from math import isnan
 from pathlib import Path
@@ -79,6 +80,10 @@ def _checked_header(file: BinaryIO, path: Path) -> dict[str, Any]:
     if header["version"] > 1 and not isinstance(header.get("product_version", ...), str | None):
         raise TreeFileError(f"{path}: the checkpoint is damaged: product_version is missing or not text")
     start, digest = file.tell(), _new_digest(header)
+    file.seek(max(file.seek(0, os.SEEK_END) - ROW.itemsize, 0))
+    if not any(file.read()):  # no node is all zeros, and the checksum of a padded file would take seconds
+        raise TreeFileError(f"{path}: the checkpoint is damaged: it ends in zeros")
+    file.seek(start)
     while block := file.read(2**20):
         digest.update(block)
     if header.get("sha256") != digest.hexdigest():

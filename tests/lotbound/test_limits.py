@@ -37,7 +37,12 @@ def test_a_padded_record_is_refused(tmp_path):
 
 def test_a_record_padded_with_lines_is_refused(tmp_path):
     content = (STORED / "tree.jsonl").read_bytes()
-    for padding, words in ((b"\n" * (2**20 + 1), "limit of 1 MiB"), (content.splitlines(True)[1], "limit is one")):
+    paddings = {
+        "limit of 1 MiB": b"\n" * (2**20 + 1),
+        "limit is one": content.splitlines(True)[1],
+        "opening brackets": b"[" + b"[]," * 2**20,
+    }
+    for words, padding in paddings.items():
         (tmp_path / "tree.jsonl").write_bytes(content + padding)
         with pytest.raises(bnb.TreeFileError, match=words):
             bnb.read_tree(tmp_path / "tree.jsonl")
@@ -46,6 +51,9 @@ def test_a_record_padded_with_lines_is_refused(tmp_path):
 def test_a_padded_checkpoint_is_refused(tmp_path):
     path = padded(tmp_path, "checkpoint", 6 * 2**30)
     assert_refused("size limit of 2 GiB", "solve", STORED / "instance.json", "--checkpoint", path)
+    os.truncate(path, 2**31)
+    with pytest.raises(lotbound.InputError, match="ends in zeros"):
+        lotbound.solve(lotbound.read(STORED / "instance.json"), checkpoint=path)
 
 
 def test_a_plan_of_too_many_periods_is_not_drawn(tmp_path):
