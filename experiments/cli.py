@@ -79,6 +79,9 @@ def bench(
     node_lps: Annotated[
         int | None, Option(min=2, metavar="N", help="Time the network simplex on N node LPs instead.")
     ] = None,
+    cold_network: Annotated[
+        int | None, Option(min=10, metavar="N", help="Time the network simplex on random graphs of N nodes instead.")
+    ] = None,
     recording: Annotated[
         int | None, Option(min=1, metavar="N", help="Time N nodes with and without a tree record instead.")
     ] = None,
@@ -88,6 +91,7 @@ def bench(
 ) -> None:
     """Time lotbound beside HiGHS and SCIP: one thread each, to the same gap."""
     from experiments.bench import bench_table
+    from experiments.bench.cold_solves import cold_solve_table
     from experiments.cases import load_cases
     from experiments.display import show, showing_runs, warn
     from experiments.overheads import reading_table, recording_table, team_table
@@ -97,6 +101,8 @@ def bench(
     from experiments.tidy import write_csv
     from instances.errors import unknown
 
+    if cold_network:
+        return show(cold_solve_table(cold_network, seed))
     if reading:
         return show(reading_table(reading))
     rivals = list(PEERS) if peers.strip() == "all" else [name.strip() for name in peers.split(",")]

@@ -29,8 +29,8 @@ class _Duel(NetworkBound):
     def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
         source = self.network
         if node.parent is None:
-            self._highs = _as_lp(source)
             self._twin = GeneralizedNetwork(source.tail, source.head, source.demand, gain=source.gain, cost=source.cost)
+            self._highs = as_lp(self._twin)
         twin, highs = self._twin, self._highs
         changed = np.flatnonzero((twin.lower != source.lower) | (twin.upper != source.upper)).astype(np.int32)
         highs.changeColsBounds(len(changed), changed, source.lower[changed], source.upper[changed])
@@ -75,9 +75,13 @@ def resolve_table(cases: Mapping[str, Instance], nodes: int) -> Table:
     return Table("A node's re-solve, from its parent's basis", header, rows, notes=[note])
 
 
-def _as_lp(network: GeneralizedNetwork) -> Any:
+def as_lp(network: GeneralizedNetwork) -> Any:
+    """A HiGHS that is set to solve `network`, whose lower bounds are 0, by its dual simplex."""
     mip = Mip()
-    flow, balance = mip.add_columns("flow", network.cost), mip.add_rows("node", network.demand, network.demand)
+    flow, balance = (
+        mip.add_columns("flow", network.cost, network.upper),
+        mip.add_rows("node", network.demand, network.demand),
+    )
     mip.put(balance[network.tail], flow, -1.0)
     mip.put(balance[network.head], flow, network.gain)
     highs = load_highs(mip)

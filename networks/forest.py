@@ -7,7 +7,7 @@ round the cycle, whose gain must not be 1.
 An arc takes its flow from its tail, and gives `gain` times as much to its head.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,7 @@ IntArray = NDArray[np.int32]
 # Rows of `Forest.links`.
 PARENT, FIRST_CHILD, NEXT_SIBLING, PREVIOUS_SIBLING, MARK, ORDER = range(6)
 NONE = -1
+unsigned: Any = np.uint32  # for an index in a hot loop: Numba tests a signed one for counting from the end
 _SINGULAR = 1e-11
 _VANISHED = 1e-13  # a potential this small beside the terms that made it is 0
 
@@ -143,15 +144,20 @@ def supply(
 
 @step
 def list_subtree(forest: Forest, top: int, count: int) -> int:
-    """Append `top` and all below it, parents first, to the row ORDER, of length `count`. Returns the new length."""
-    links, position = forest.links, count
+    """Append `top` and all below it, parents first, to the row ORDER, of length `count`. Returns the new length.
+
+    Each listed node brings its first child and its next sibling. They are written whether or not they exist, and
+    counted if they do, which spares the processor a branch that it could not foresee.
+    """
+    links, first, position, after_top = forest.links, count, count, forest.links[NEXT_SIBLING, top]
     links[ORDER, count], count = top, count + 1
     while position < count:
-        child = links[FIRST_CHILD, links[ORDER, position]]
-        while child != NONE:
-            if child != top:
-                links[ORDER, count], count = child, count + 1
-            child = links[NEXT_SIBLING, child]
+        node = unsigned(links[ORDER, unsigned(position)])
+        child, sibling = links[FIRST_CHILD, node], links[NEXT_SIBLING, node]
+        child = after_top if child == top else child  # on a cycle, the top is below itself
+        sibling = after_top if sibling == top else sibling
+        links[ORDER, unsigned(count)], count = child, count + (child != NONE)
+        links[ORDER, unsigned(count)], count = sibling, count + ((sibling != NONE) & (position != first))
         position += 1
     return count
 
@@ -193,9 +199,12 @@ def plant(arcs: Arcs, forest: Forest) -> None:
         attach(arcs, forest, node, len(arcs.tail) - nodes + node if is_null else forest.basic[node])
     for position in range(list_roots(forest)):
         root = links[ORDER, position]
-        if abs(1 - cycle_echo(arcs, forest, root)) < _SINGULAR:
+        echo = cycle_echo(arcs, forest, root)
+        if abs(1 - echo) < _SINGULAR:
             detach(forest, root)
             attach(arcs, forest, root, len(arcs.tail) - nodes + root)
+        elif echo > 1:
+            _turn_path(arcs, forest, links[PARENT, root], forest.basic[root], root)
 
 
 @step
@@ -220,11 +229,29 @@ def exchange(arcs: Arcs, forest: Forest, entering: int, loser: int) -> int:
     The arcs between that end and `loser` each pass to their other end, so that path is turned round.
     """
     top = arcs.tail[entering] if reaches(forest, arcs.tail[entering], loser) else arcs.head[entering]
-    node, arc = top, entering
+    _turn_path(arcs, forest, top, entering, loser)
+    return top
+
+
+@step
+def orient(arcs: Arcs, forest: Forest, node: int) -> bool:
+    """If `node` is on a cycle whose echo is above 1, turn that cycle round. Says whether it did.
+
+    A walk in that direction would multiply its rounding errors by the echo, which can be 1e30 on a long cycle.
+    """
+    is_unstable = cycle_entry(forest, node) == node and cycle_echo(arcs, forest, node) > 1
+    if is_unstable:
+        _turn_path(arcs, forest, forest.links[PARENT, node], forest.basic[node], node)
+    return is_unstable
+
+
+@step
+def _turn_path(arcs: Arcs, forest: Forest, node: int, arc: int, last: int) -> None:
+    """Give `arc` to `node`, its old arc to its old parent, and so on up to `last`."""
     while True:
         above, old_arc = forest.links[PARENT, node], forest.basic[node]
         detach(forest, node)
         attach(arcs, forest, node, arc)
-        if node == loser:
-            return top
+        if node == last:
+            return
         node, arc = above, old_arc

@@ -1,9 +1,10 @@
 """The generalized network simplex for NetworkX graphs."""
 
-from collections.abc import Callable, Hashable, Mapping
-from contextlib import suppress
+import struct
+from array import array
+from collections.abc import Hashable, Mapping
 from decimal import Decimal
-from math import inf
+from math import inf, isfinite
 from numbers import Real
 from typing import Any
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from networks.forest import FloatArray
 from networks.simplex import GeneralizedNetwork, NetworkError
+
+_pack = struct.Struct("6d").pack  # takes any real number, and no text
 
 
 def generalized_network_simplex(
@@ -50,12 +53,12 @@ def generalized_network_simplex(
     if status == "unfinished":
         raise nx.ExceededMaxIterations("the simplex did not converge; the data may be too badly scaled")
     flows: dict[Hashable, dict[Hashable, Any]] = {node: {} for node in graph}
-    for (tail, head, *key), flow in zip(
-        edges, (network.flow.clip(network.lower, network.upper) + 0.0).tolist(), strict=True
-    ):
-        if key:
-            flows[tail].setdefault(head, {})[key[0]] = flow
-        else:
+    amounts = zip(edges, (network.flow.clip(network.lower, network.upper) + 0.0).tolist(), strict=True)
+    if graph.is_multigraph():
+        for (tail, head, key), flow in amounts:
+            flows[tail].setdefault(head, {})[key] = flow
+    else:
+        for (tail, head), flow in amounts:
             flows[tail][head] = flow
     return network.objective, flows
 
@@ -77,48 +80,49 @@ def from_graph(
 
         raise nx.NetworkXNotImplemented("not implemented for undirected type")
     number = {node: position for position, node in enumerate(graph)}
-    edges, attributes = _edges_of(graph)
-    nodes = list(graph)
+    demands = [_number(value, f"node {node!r}: {demand}") for node, value in graph.nodes(data=demand, default=0.0)]
+    for node, value in zip(graph, demands, strict=True):
+        if not isfinite(value):
+            raise NetworkError(f"node {node!r}: {demand} must be finite, not {value}")
+    edges, numbers = _read_edges(graph, number, capacity, weight, gain, lower)
+    tails, heads, ceilings, costs, gains, floors = numbers.T
 
     def name_arc(arc: int) -> str:
         return f"arc {edges[arc]!r}"
 
-    demands = _column([data for _, data in graph.nodes(data=True)], demand, 0.0, lambda node: f"node {nodes[node]!r}")
-    for node in np.flatnonzero(~np.isfinite(demands)):
-        raise NetworkError(f"node {nodes[node]!r}: {demand} must be finite, not {demands[node]}")
-    gains, costs, floors, ceilings = (
-        _column(attributes, name, default, name_arc)
-        for name, default in ((gain, 1.0), (weight, 0.0), (lower, 0.0), (capacity, inf))
-    )
     for arc in np.flatnonzero((ceilings < floors) & np.isfinite(floors)):
         from networks.unfeasible import UnfeasibleEdge
 
         cause = f"the lower bound {floors[arc]:g} is above the upper bound (capacity) {ceilings[arc]:g}"
         raise UnfeasibleEdge(f"{name_arc(int(arc))}: {cause}")
-    tails, heads = [number[edge[0]] for edge in edges], [number[edge[1]] for edge in edges]
     network = GeneralizedNetwork(
         tails, heads, demands, gain=gains, cost=costs, lower=floors, upper=ceilings, name_arc=name_arc
     )
     return network, edges
 
 
-def _edges_of(graph: Any) -> tuple[list[tuple[Hashable, ...]], list[Mapping[str, Any]]]:
-    """The edges in the graph's order, and their attributes. NetworkX's edge views take several times as long."""
-    edges: list[tuple[Hashable, ...]] = [(tail, head) for tail, heads in graph.adjacency() for head in heads]
-    attributes = [data for _, heads in graph.adjacency() for data in heads.values()]
-    if graph.is_multigraph():
-        edges = [(*edge, key) for edge, parallel in zip(edges, attributes, strict=True) for key in parallel]
-        attributes = [data for parallel in attributes for data in parallel.values()]
-    return edges, attributes
+def _read_edges(
+    graph: Any, number: Mapping[Hashable, int], capacity: str, weight: str, gain: str, lower: str
+) -> tuple[list[tuple[Hashable, ...]], FloatArray]:
+    """The edges in the graph's order, and a row for each: its ends' numbers, and these four attributes.
 
-
-def _column(owners: list[Mapping[str, Any]], attribute: str, default: float, name: Callable[[int], str]) -> FloatArray:
-    """One attribute of every node or edge, as floats. `name` names an owner, by its position, in an error."""
-    values = [data.get(attribute, default) for data in owners]
-    if all(issubclass(kind, Real | Decimal) for kind in set(map(type, values))):
-        with suppress(OverflowError, ValueError):
-            return np.array(values, float)
-    return np.array([_number(value, f"{name(position)}: {attribute}") for position, value in enumerate(values)])
+    A large graph's dictionaries lie all over the memory, so each is visited once, and not through NetworkX's views.
+    """
+    edges: list[tuple[Hashable, ...]] = []
+    numbers, is_multigraph = array("d"), graph.is_multigraph()
+    for tail, neighbours in graph.adjacency():
+        start = number[tail]
+        for head, between in neighbours.items():
+            for key, data in between.items() if is_multigraph else ((None, between),):
+                edges.append((tail, head, key) if is_multigraph else (tail, head))
+                values = data.get(capacity, inf), data.get(weight, 0.0), data.get(gain, 1.0), data.get(lower, 0.0)
+                try:
+                    numbers.frombytes(_pack(start, number[head], *values))
+                except struct.error:
+                    for name, value in zip((capacity, weight, gain, lower), values, strict=True):
+                        _number(value, f"arc {edges[-1]!r}: {name}")
+                    raise
+    return edges, np.frombuffer(numbers).reshape(-1, 6)
 
 
 def _number(value: object, place: str) -> float:

@@ -3,7 +3,7 @@
 from math import inf, sqrt
 
 from networks.compiled import step
-from networks.forest import NONE, Arcs, FloatArray, Forest, exchange, list_subtree, price_nodes, supply
+from networks.forest import NONE, Arcs, FloatArray, Forest, exchange, list_subtree, orient, price_nodes, supply
 from networks.potentials import COST_TOLERANCE
 from networks.work import AT_LOWER, AT_UPPER, BASIC, Work, above, clear, move
 
@@ -110,6 +110,7 @@ def pivot(
         mended, work.violation[leaving] = int(work.violation[leaving] != 0), 0.0
         work.state[leaving], work.state[entering] = AT_UPPER if is_up else AT_LOWER, BASIC
         top = exchange(arcs, forest, entering, loser)
+        orient(arcs, forest, top)
         price_nodes(arcs, forest, cost, work.potential, 0, list_subtree(forest, top, 0))
     for node in work.touched[: count if tolerance < inf else 0]:
         arc = forest.basic[node]

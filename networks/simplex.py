@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from networks.forest import FloatArray, IntArray
+from networks.cold_start import find_first_basis
+from networks.forest import Arcs, FloatArray, IntArray
 from networks.primal import run_simplex
 
 _STATUSES = ("optimal", "infeasible", "unbounded", "unfinished")
+_LARGE = 2_000  # arcs. With fewer, a cold solve takes a few milliseconds anyway, and a second kernel is not compiled
 
 
 class NetworkError(ValueError):
@@ -61,18 +63,19 @@ class GeneralizedNetwork:
         self._ends[:, arcs:] = np.arange(nodes)
         for row, name, given in ((0, "tail", tail), (1, "head", head)):
             numbers = _filled(name, np.empty(arcs), given)
-            if (stray := np.flatnonzero(~np.isin(numbers, np.arange(nodes)))).size:
+            if (stray := np.flatnonzero(~((numbers >= 0) & (numbers < nodes) & (numbers == numbers.round())))).size:
                 raise NetworkError(f"arc {stray[0]}: its {name} {numbers[stray[0]]:g} is not one of the {nodes} nodes")
             self._ends[row, :arcs] = numbers
         self._numbers, self._at_nodes = np.zeros((8, arcs + nodes)), np.zeros((5, nodes))
         self._numbers[0] = 2.0  # so that an artificial loop adds its flow to its node
-        self._links = np.zeros((7, 2 * nodes), np.int32)
+        self._links = np.zeros((7, 2 * nodes + 2), np.int32)
         self._basis = Basis(np.arange(arcs, arcs + nodes, dtype=np.int32), np.ones(arcs + nodes, np.int8))
 
         self.tail, self.head = self._ends[:, :arcs]
         self.tail.flags.writeable = self.head.flags.writeable = False
         self.gain, self.cost, self.lower, self.upper, self.flow = self._numbers[:5, :arcs]
         self.demand, self.potential = self._at_nodes[:2]
+        self._is_cold = arcs >= _LARGE
         self.pivots = 0
         """How many pivots all solves have taken."""
         for name, given in (("gain", gain), ("cost", cost), ("lower", lower), ("upper", upper), ("demand", demand)):
@@ -83,12 +86,18 @@ class GeneralizedNetwork:
         """Solve from the last basis: `optimal`, `infeasible`, `unbounded`, or `unfinished` after `most_pivots`.
 
         If it is infeasible, `potential` holds the proof (Farkas's lemma). `check=False` skips the check of the data.
+        The first solve of a large network is much faster without `most_pivots`, since the dual simplex then begins it.
         """
         if check:
             self.check()
         limit = 1000 * len(self._basis.state) + 10_000 if most_pivots is None else most_pivots
+        proof = self._start_cold() if self._is_cold and most_pivots is None else None
+        limit, self._is_cold = limit if proof is None else 0, False
         ending, pivots = run_simplex(self._ends, self._numbers, self._at_nodes, *self._basis, self._links, limit)
         self.pivots += pivots
+        if proof is not None:
+            self.potential[:] = proof
+            return "infeasible"
         return _STATUSES[ending]
 
     @property
@@ -109,6 +118,7 @@ class GeneralizedNetwork:
         if check and not self._fits(basis):
             raise NetworkError("this basis belongs to another network")
         self._basis.basic[:], self._basis.state[:] = basis
+        self._is_cold = False
 
     def check(self) -> None:
         """Raise `NetworkError` if the data make no sense."""
@@ -130,7 +140,14 @@ class GeneralizedNetwork:
     def __reduce__(self) -> tuple[Any, ...]:
         """A plain copy would part the public arrays from the memory that they are views of."""
         data = {name: getattr(self, name) for name in ("tail", "head", "demand", "gain", "cost", "lower", "upper")}
-        return _rebuild, (data, self.save())
+        return _rebuild, (data, None if self._is_cold else self.save())
+
+    def _start_cold(self) -> FloatArray | None:
+        """Let the dual simplex choose the basis. Returns any proof that no flow exists."""
+        first = find_first_basis(Arcs(*self._ends, *self._numbers[:4]), self.demand)
+        self.restore(Basis(first.basic, first.state), check=False)
+        self.pivots += first.pivots
+        return first.proof
 
     def _fits(self, basis: Basis) -> bool:
         basic, nodes = basis.basic, np.arange(len(self.demand))
@@ -140,9 +157,10 @@ class GeneralizedNetwork:
         return bool(is_arc and (self._ends[:, basic] == nodes).any(axis=0).all())
 
 
-def _rebuild(data: dict[str, Any], basis: Basis) -> GeneralizedNetwork:
+def _rebuild(data: dict[str, Any], basis: Basis | None) -> GeneralizedNetwork:
     network = GeneralizedNetwork(**data)
-    network.restore(basis)
+    if basis:
+        network.restore(basis)
     return network
 
 

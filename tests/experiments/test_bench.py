@@ -55,7 +55,13 @@ def test_bench_runs_the_product_and_all_four_rivals(tmp_path):
 
 @pytest.mark.parametrize(
     ("option", "first_cell"),
-    [("--node-lps", "bakery"), ("--recording", "bakery"), ("--team", "bakery"), ("--reading", ".xlsx")],
+    [
+        ("--node-lps", "bakery"),
+        ("--recording", "bakery"),
+        ("--team", "bakery"),
+        ("--reading", ".xlsx"),
+        ("--cold-network", "grid"),
+    ],
 )
 def test_each_other_benchmark_prints_a_row_of_figures(option, first_cell):
     count = 2 if option == "--team" else 20
