@@ -6,22 +6,39 @@ ones would bring more rounding error than that, the flows are corrected by a ste
 
 from math import inf
 
+import numpy as np
+
 from networks.compensated import add, add_product
 from networks.compiled import step
-from networks.forest import ORDER, PARENT, Arcs, Forest, entry, far_entry, list_roots, list_subtree, supply
+from networks.forest import (
+    ORDER,
+    PARENT,
+    Arcs,
+    FloatArray,
+    Forest,
+    entry,
+    far_entry,
+    list_roots,
+    list_subtree,
+    supply,
+    unsigned,
+)
 from networks.work import AT_LOWER, AT_UPPER, BASIC, Work, above, clear, move
 
 _TOLERANCE = 1e-11  # relative to the smallest demand, bound or flow, or to 1 if that is less
+_MAGNITUDE = 2**63 - 1  # the bits of a float but its sign
 _ROUNDING = 1e-15  # of a flow, relative to the magnitudes that were summed for it
 
 
 @step
-def compute_flows(arcs: Arcs, forest: Forest, work: Work, leniency: float) -> float:
+def compute_flows(arcs: Arcs, forest: Forest, work: Work, smallest: float, leniency: float) -> float:
     """Put the nonbasic arcs at their bounds, and let the basic ones meet the demands. Returns the flows' tolerance.
 
+    `smallest` is the least demand or bound.
     A `leniency` above 1 widens it by that factor, but never past its share of the largest flow.
     """
-    smallest, tolerance = _place_nonbasic(arcs, forest, work), 0.0
+    _place_nonbasic(arcs, forest, work)
+    tolerance = 0.0
     for is_correction in (False, True):
         if is_correction:
             _find_imbalances(arcs, work)
@@ -41,22 +58,16 @@ def compute_flows(arcs: Arcs, forest: Forest, work: Work, leniency: float) -> fl
 
 
 @step
-def _place_nonbasic(arcs: Arcs, forest: Forest, work: Work) -> float:
-    """Leave in `potential` what each node still needs, and in `spare` the magnitudes that this is the sum of.
-
-    Returns the smallest demand or bound other than 0, or 1 if that is less.
-    """
-    need, magnitude, smallest = work.potential, work.spare, 1.0
+def _place_nonbasic(arcs: Arcs, forest: Forest, work: Work) -> None:
+    """Leave in `potential` what each node still needs, and in `spare` the magnitudes that this is the sum of."""
+    need, magnitude = work.potential, work.spare
     for arc in range(len(arcs.tail)):
-        can_stay_up = work.state[arc] == AT_UPPER and arcs.lower[arc] < arcs.upper[arc] < inf
+        can_stay_up = (work.state[arc] == AT_UPPER) & (arcs.lower[arc] < arcs.upper[arc]) & (arcs.upper[arc] < inf)
         work.state[arc] = AT_UPPER if can_stay_up else AT_LOWER
         work.remainder[arc] = 0.0
     for node in range(len(need)):
         need[node], magnitude[node] = work.demand[node], abs(work.demand[node])
-        smallest = least_nonzero(smallest, need[node])
         work.state[forest.basic[node]], work.flow[forest.basic[node]] = BASIC, 0.0
-    for arc in range(len(arcs.tail) - len(need)):
-        smallest = least_nonzero(least_nonzero(smallest, arcs.lower[arc]), arcs.upper[arc])
     for arc in range(len(arcs.tail)):
         if work.state[arc] != BASIC:
             work.flow[arc] = flow = arcs.upper[arc] if work.state[arc] == AT_UPPER else arcs.lower[arc]
@@ -65,7 +76,6 @@ def _place_nonbasic(arcs: Arcs, forest: Forest, work: Work) -> float:
                 need[arcs.head[arc]] -= flow * arcs.gain[arc]
                 magnitude[arcs.tail[arc]] += abs(flow)
                 magnitude[arcs.head[arc]] += abs(flow) * arcs.gain[arc]
-    return smallest
 
 
 @step
@@ -76,19 +86,19 @@ def _meet_needs(arcs: Arcs, forest: Forest, work: Work) -> tuple[float, float]:
     for position in range(roots):
         root = links[ORDER, position]
         for below in range(list_subtree(forest, root, roots) - 1, roots, -1):
-            node = links[ORDER, below]
-            arc, parent = forest.basic[node], links[PARENT, node]
+            node = unsigned(links[ORDER, below])
+            arc, parent = unsigned(forest.basic[node]), unsigned(links[PARENT, node])
             near, far = entry(arcs, arc, node), far_entry(arcs, arc, node)
             flow, size = need[node] / near, magnitude[node] / abs(near)
             move(work, arc, flow)
             need[parent] -= flow * far
             magnitude[parent] += size * abs(far)
-            least, most = least_nonzero(least, size), max(most, size)
+            least, most = min(least, size or inf), max(most, size)
         count = supply(arcs, forest, root, need[root], work.change, work.size, work.touched, 0)
         for node in work.touched[:count]:
             move(work, forest.basic[node], work.change[node])
             size = work.size[node] * (magnitude[root] / abs(need[root]))
-            least, most = least_nonzero(least, size), max(most, size)
+            least, most = min(least, size or inf), max(most, size)
         most = max(most, magnitude[root])
         clear(work, count)
     return least, most
@@ -111,6 +121,12 @@ def _find_imbalances(arcs: Arcs, work: Work) -> None:
 
 
 @step
-def least_nonzero(least: float, value: float) -> float:
-    """The lesser of `least` and the magnitude of `value`, unless that is 0."""
-    return abs(value) if 0 < abs(value) < least else least
+def least_nonzero(values: FloatArray, least: float) -> float:
+    """The least magnitude among `values` other than 0, or `least` if that is less.
+
+    Positive floats are ordered as their bits are, and as integers several can be compared at once.
+    """
+    bits, best = values.view(np.int64), np.float64(least).view(np.int64)
+    for position in range(len(bits)):
+        best = min(best, ((bits[position] & _MAGNITUDE) - 1) & _MAGNITUDE)  # 0 goes round to the greatest
+    return min(least, np.int64(best + 1).view(np.float64))

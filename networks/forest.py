@@ -180,9 +180,9 @@ def price_nodes(arcs: Arcs, forest: Forest, cost: FloatArray, potential: FloatAr
                 break
         potential[top], first = constant / (1 - multiple) if abs(constant) > _VANISHED * size else 0.0, first + 1
     for position in range(first, count):
-        node = links[ORDER, position]
-        arc = forest.basic[node]
-        rest = cost[arc] - far_entry(arcs, arc, node) * potential[links[PARENT, node]]
+        node = unsigned(links[ORDER, position])
+        arc = unsigned(forest.basic[node])
+        rest = cost[arc] - far_entry(arcs, arc, node) * potential[unsigned(links[PARENT, node])]
         potential[node] = rest / entry(arcs, arc, node) if abs(rest) > _VANISHED * abs(cost[arc]) else 0.0
 
 

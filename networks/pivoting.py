@@ -3,7 +3,18 @@
 from math import inf, sqrt
 
 from networks.compiled import step
-from networks.forest import NONE, Arcs, FloatArray, Forest, exchange, list_subtree, orient, price_nodes, supply
+from networks.forest import (
+    NONE,
+    Arcs,
+    FloatArray,
+    Forest,
+    exchange,
+    list_subtree,
+    orient,
+    price_nodes,
+    supply,
+    unsigned,
+)
 from networks.potentials import COST_TOLERANCE
 from networks.work import AT_LOWER, AT_UPPER, BASIC, Work, above, clear, move
 
@@ -28,8 +39,10 @@ def choose_entering(
     best, best_saving, arc = NONE, noise, cursor
     for seen in range(1, total + 1):
         arc = 0 if arc >= total else arc
-        at_tail, at_head = work.potential[arcs.tail[arc]], arcs.gain[arc] * work.potential[arcs.head[arc]]
-        saving = work.state[arc] * (at_head - at_tail - cost[arc])
+        at = unsigned(arc)
+        at_tail = work.potential[unsigned(arcs.tail[at])]
+        at_head = arcs.gain[at] * work.potential[unsigned(arcs.head[at])]
+        saving = work.state[at] * (at_head - at_tail - cost[at])
         is_better = saving > best_saving and arcs.lower[arc] < arcs.upper[arc]
         if is_better and saving > COST_TOLERANCE * (abs(cost[arc]) + abs(at_tail) + abs(at_head)):
             best, best_saving = arc, saving

@@ -12,6 +12,7 @@ from networks.forest import ORDER, Arcs, FloatArray, Forest, list_roots, list_su
 from networks.work import Work
 
 COST_TOLERANCE = 1e-11  # relative to the terms of a reduced cost
+_ORDINARY = 1e3  # if all costs are larger, it is their differences that matter
 _WELL_SCALED = 1e4  # the largest potential over the smallest cost, up to which refinement is not needed
 
 
@@ -33,11 +34,9 @@ def prepare_refinement(arcs: Arcs, work: Work, leniency: float) -> float:
 
     Returns the least saving that counts, which follows the smallest cost; or 0 if nothing can be hidden.
     """
-    smallest, largest = 1.0, 0.0
-    for cost in arcs.cost:
-        smallest = least_nonzero(smallest, cost)
+    smallest, largest = least_nonzero(work.potential, least_nonzero(arcs.cost, _ORDINARY)), 0.0
     for potential in work.potential:
-        smallest, largest = least_nonzero(smallest, potential), max(largest, abs(potential))
+        largest = max(largest, abs(potential))
     if largest <= _WELL_SCALED * leniency * smallest:
         return 0.0
     for arc in range(len(arcs.tail)):
@@ -46,7 +45,7 @@ def prepare_refinement(arcs: Arcs, work: Work, leniency: float) -> float:
         work.reduced_cost[arc] = total + error
     for node in range(len(work.potential)):
         work.spare[node] = work.potential[node]
-    return COST_TOLERANCE * leniency * smallest
+    return COST_TOLERANCE * leniency * min(smallest, 1.0)
 
 
 @step

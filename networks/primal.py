@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from networks.compiled import kernel, step
-from networks.flows import compute_flows
+from networks.flows import compute_flows, least_nonzero
 from networks.forest import NONE, Arcs, FloatArray, Forest, IntArray, plant
 from networks.pivoting import choose_entering, is_saving, pivot, ratio_test, trace, violation_of
 from networks.potentials import compute_potentials, finish_refinement, prepare_refinement
@@ -39,11 +39,12 @@ def run_simplex(
     """
     arcs, forest, work = unpack(ends, numbers, at_nodes, basic, state, links)
     close_loops(arcs, work)
+    plant(arcs, forest)
+    smallest = least_nonzero(work.demand, least_nonzero(arcs.lower, least_nonzero(arcs.upper, 1.0)))
     pivots, leniency, has_slack = 0, 1.0, False
     for rounds in range(_MOST_ROUNDS):
         leniency *= 2.0 if rounds > _STRICT_ROUNDS else 1.0
-        plant(arcs, forest)
-        tolerance = compute_flows(arcs, forest, work, leniency)
+        tolerance = compute_flows(arcs, forest, work, smallest, leniency)
         violated = _mark_violations(arcs, forest, work, tolerance)
         if has_slack and not violated:
             hold_loops(arcs, work)
