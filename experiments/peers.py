@@ -64,6 +64,8 @@ def load_highs(mip: Mip) -> Any:
     highs.changeColsCost(len(columns), columns, mip.cost)
     highs.changeColsIntegrality(len(columns), columns, mip.is_whole.astype(np.uint8))
     highs.addRows(matrix.shape[0], mip.row_lower, mip.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+    if (highs.getNumRow(), highs.getNumCol()) != matrix.shape:
+        raise RuntimeError("HiGHS refused the model; its numbers may be too large")
     highs.changeObjectiveOffset(mip.offset)
     return highs
 

@@ -55,7 +55,9 @@ class Mip:
         from scipy.sparse import csr_array
 
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        return csr_array((values, (rows, columns)), shape=(len(self.row_lower), len(self.cost)))
+        matrix = csr_array((values, (rows, columns)), shape=(len(self.row_lower), len(self.cost)))
+        matrix.sum_duplicates()  # which SciPy 1.13.0 leaves undone
+        return matrix
 
 
 def _number(where: BoolArray, first: int) -> Indices:
