@@ -1,10 +1,11 @@
-"""Each paper's seeded generator, by family name."""
+"""Seeded generators by family name: each paper's, and two for instances of any shape."""
 
 from collections.abc import Callable
 
 from instances.generators.absi import absi_kedad_sidhoum
 from instances.generators.molina import molina, van_norden_van_de_velde
 from instances.generators.rizk import rizk
+from instances.generators.shapes import any_shape, shaped
 from instances.generators.toledo_armentano import toledo_armentano_2006, toledo_armentano_2007
 from instances.generators.trigeiro import trigeiro_like
 from instances.models import Instance
@@ -12,8 +13,10 @@ from instances.models import Instance
 __all__ = [
     "FAMILIES",
     "absi_kedad_sidhoum",
+    "any_shape",
     "molina",
     "rizk",
+    "shaped",
     "toledo_armentano_2006",
     "toledo_armentano_2007",
     "trigeiro_like",
@@ -28,4 +31,6 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "van-norden-van-de-velde": van_norden_van_de_velde,
     "rizk": rizk,
     "trigeiro-like": trigeiro_like,
+    "shaped": shaped,
+    "any-shape": any_shape,
 }

@@ -13,7 +13,7 @@ from instances.files.json_instance import format_json
 from instances.generators import FAMILIES
 from lotbound.cli.options import make_app
 
-app = make_app("Write a seeded random instance of one of the papers.")
+app = make_app("Write a seeded random instance: of one of the papers, or of any shape.")
 
 _Out = Annotated[Path | None, Option(help="The file to write. Without it, standard output.")]
 _Base = Annotated[Path, Option(help="The instance to build on.")]
