@@ -29,12 +29,18 @@ OPTIONS: dict[str, Any] = {
     "pipeline_class": UnsignedCompiler,
     "no_cfunc_wrapper": True,  # a wrapper would inline the function once more
 }
+_SIGNS = (b"@step", b"@routine", b"@kernel", b"@overload", b"NamedTuple", b"@register_pass")  # of code that kernels use
 _NEVER_COMPILED = ("plots", "record", "storage", "workers")  # folders of `bnb`
 
 
 def step(function: Function) -> Function:
     """Let kernels call `function`."""
     return register_jitable(**OPTIONS)(function)
+
+
+def routine(function: Function) -> Function:
+    """A `step` that is called and not inlined. A long one with several callers then compiles much sooner."""
+    return register_jitable(**OPTIONS | {"forceinline": False})(function)
 
 
 def kernel(function: Function) -> Function:
@@ -67,6 +73,6 @@ def _digest(package: str) -> str:
         sources += sorted(Path(folder).rglob("*.py"))
     digest = hashlib.sha256()
     for source in map(Path.read_bytes, sources):
-        if any(sign in source for sign in (b"@step", b"@overload", b"NamedTuple", b"@register_pass")):
+        if any(sign in source for sign in _SIGNS):
             digest.update(source)
     return digest.hexdigest()[:8]

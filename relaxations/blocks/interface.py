@@ -30,7 +30,8 @@ def cheapest_pattern(
 ) -> float:
     """Write the pattern that minimises `price @ pattern`, and return that cost: infinite if there is none.
 
-    A pattern that costs `to_beat` or more need not be written.
+    A pattern that costs `to_beat` or more need not be written, and any lower bound from `to_beat` up may be returned
+    for it. With a `to_beat` of minus infinity, the cost is the true one.
     """
     return _KERNELS[type(blocks)][0](blocks, block, price, lower, upper, to_beat, pattern)
 

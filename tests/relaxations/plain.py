@@ -28,7 +28,7 @@ class TinyItems(NamedTuple):
     may_end_with_stock: bool
 
 
-def tiny_items(random, count, machines, periods, guarded=False, may_be_late=False):
+def tiny_items(random, count, machines, periods, guarded=False, may_be_late=False, is_limited=False):
     """Prices of both signs, zeros, ties, and setups that are fixed either way."""
     flat, cube = (count, periods), (count, machines, periods)
 
@@ -53,7 +53,7 @@ def tiny_items(random, count, machines, periods, guarded=False, may_be_late=Fals
         demand=amount(5, flat),
         opening=amount(9, count) * (random.random(count) < 0.6) * guarded,
         level=amount(7, flat) * guarded,
-        limit=np.full(cube, 10**6),
+        limit=amount(8, cube) + random.integers(0, 3, (count, 1, 1)) if is_limited else np.full(cube, 10**6),
         setup=price(25, cube),
         unit=unit,
         above=above,

@@ -8,8 +8,10 @@ import pytest
 from numba import njit
 from numpy.testing import assert_allclose
 
+from relaxations.blocks.capacitated import make_supplies
 from relaxations.blocks.fleet import make_shipping
 from relaxations.blocks.interface import cheapest_pattern, restricted_costs
+from relaxations.blocks.limited import Limited
 from relaxations.blocks.safety_stock import make_guarded
 from relaxations.blocks.segments import make_purchases
 from relaxations.blocks.wagner_whitin import make_items
@@ -51,12 +53,12 @@ def assert_exact(blocks, price, lower, upper, expected, numbers=None, has_penalt
     return patterns, is_solved
 
 
-def assert_items_exact(blocks, items, unit, stock_parts):
+def assert_items_exact(blocks, items, unit, stock_parts, has_penalties=True):
     """`stock_parts` name the prices after those of setups and production."""
     count, machines, periods = items.setup.shape
     per_unit = [getattr(items, part).reshape(count, -1) / unit for part in ("unit", *stock_parts)]
     price = np.hstack([items.setup.reshape(count, -1), *per_unit])
-    patterns, solved = assert_exact(blocks, price, items.lower, items.upper, item_costs(items))
+    patterns, solved = assert_exact(blocks, price, items.lower, items.upper, item_costs(items), None, has_penalties)
     setup, made = patterns[:, : 2 * machines * periods].reshape(-1, 2, machines, periods).swapaxes(0, 1)
     rest = patterns[:, 2 * machines * periods :].reshape(len(patterns), -1, periods).swapaxes(0, 1) / unit
     above, below, lost = (dict(zip(stock_parts, rest, strict=True)).get(part, 0) for part in ("above", "below", "lost"))
@@ -159,3 +161,59 @@ def test_the_fleet_is_exact_and_its_penalties_are_valid():
         expected = best_choices(counts, price @ np.hstack([counts, taken]).T, lower, upper)
         blocks = make_shipping(np.zeros((1, periods)), False, available.astype(float), True)
         assert_exact(blocks, price, lower, upper, expected, np.ones(count, int), has_penalties=False)
+
+
+def limited_blocks(items, unit, **options):
+    """The general block alone, with no window, over any model's items."""
+    due, (count, machines, periods) = np.cumsum(items.demand, axis=1) - items.opening[:, None], items.setup.shape
+    least = np.where(items.may_be_late & (np.arange(periods) < periods - 1), 0, np.maximum(due, 0))
+    surplus = (items.level.max(axis=1) + items.opening + 1) * items.may_end_with_stock
+    most = items.demand.sum(axis=1) - items.opening + surplus
+    lost = items.demand * unit if items.may_end_with_stock else None
+    has_below = items.may_be_late or items.may_end_with_stock
+    marks = least * unit, (due + items.level) * unit, most[:, None] * unit
+    supplies = make_supplies(*marks, items.limit * unit, has_below, lost, **options)
+    supplies.window[:] = inf
+    width = periods * (2 * machines + 1 + has_below + items.may_end_with_stock)
+    return Limited(make_items(items.demand * unit, True), supplies, np.ones(count, bool), False, np.zeros(width))
+
+
+KINDS = {
+    "plain": ({}, ["above"]),
+    "backlog": ({"may_be_late": True}, ["above", "below"]),
+    "safety stock": ({"guarded": True}, ["above", "below", "lost"]),
+}
+SHAPES = [(1, 1), (1, 3), (1, 6), (2, 2), (2, 4), (3, 3)]
+
+
+@pytest.mark.parametrize(("options", "parts"), KINDS.values(), ids=KINDS)
+def test_the_capacitated_program_is_exact(options, parts):
+    for items, unit in batches(SHAPES, is_limited=True, **options):
+        assert_items_exact(limited_blocks(items, unit), items, unit, parts)
+
+
+def test_huge_prices_that_are_not_paid_cost_the_capacitated_program_no_precision():
+    for items, unit in batches([(1, 4), (2, 3)], guarded=True, is_limited=True):
+        items = forbidding(items, np.random.default_rng(0))
+        assert_items_exact(limited_blocks(items, unit), items, unit, ["above", "below", "lost"])
+
+
+@pytest.mark.parametrize(("options", "parts"), KINDS.values(), ids=KINDS)
+def test_a_narrow_window_keeps_the_cost_exact_and_the_penalties_valid(options, parts):
+    for seed, shape in enumerate([(1, 12), (3, 6)]):
+        items = tiny_items(np.random.default_rng(seed), 2000, *shape, is_limited=True, **options)
+        blocks = limited_blocks(items, UNITS[seed])
+        blocks.supplies.window[:] = blocks.supplies.least_window[:] = 0.3
+        assert_items_exact(blocks, items, UNITS[seed], parts, has_penalties=False)
+
+
+@pytest.mark.parametrize("most_pieces", [4, 100])
+def test_the_plain_program_answers_first_and_for_an_item_that_outgrows_its_room(most_pieces):
+    items = tiny_items(np.random.default_rng(0), COUNT // 4, 2, 4, is_limited=True)
+    blocks = limited_blocks(items, 1.0, most_pieces=most_pieces)._replace(tries_plain=True)
+    price = np.hstack([part.reshape(len(part), -1) for part in (items.setup, items.unit, items.above)])
+    ranges = (ends.reshape(len(price), -1) for ends in (items.lower, items.upper))
+    _ask(blocks, np.arange(len(price)), price, *ranges, np.full(len(price), inf))
+    assert blocks.is_limited.all() == (most_pieces == 100)
+    items = items._replace(limit=np.where(blocks.is_limited[:, None, None], items.limit, 10**6))
+    assert_items_exact(blocks, items, 1.0, ["above"], has_penalties=False)

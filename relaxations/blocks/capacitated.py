@@ -1,0 +1,238 @@
+"""One item whose lots must each fit their machine: a program over cumulative supply (Shaw and Wagelmans 1998).
+
+The variables are setups and production `[machine, period]`, then per period the stock above its level, and where the
+model has them the stock below it (a backlog or a deficit) and the lost sales. Setups are sunk as in `wagner_whitin`.
+
+A period has a *stage* for each machine's lot, one for its lost sales, which are a lot without a setup, and one for its
+stock. Each stage turns the least cost of every supply so far, a piecewise-linear curve, into the next.
+
+Two things keep the curves small. Stock that is further than a *window* from its level is priced by a few pieces from
+below. Every cost is then still a lower bound, and it is exact if the cheapest way keeps inside the window. If it does
+not, the window is doubled. And the problem is NP-hard, so where a curve outgrows its room the answer is NaN.
+"""
+
+from math import inf, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from bnb.compiled import kernel, step
+from bnb.jit import routine
+from bnb.node import FloatArray, IntArray
+from relaxations.blocks.curves import AT_START, FIELDS, START, append, least_sum, lower_envelope
+from relaxations.blocks.stages import best_origin, blur_far_stock, with_a_lot, with_stock
+from relaxations.blocks.wagner_whitin import charge, is_sunk
+from relaxations.vectors import fill
+
+MOST_PIECES = 2**13  # of one curve
+MOST_PIECES_IN_ALL = 2**22  # of one item's curves, which is 160 MiB if they are ever used
+
+_SHRINK = 0.9  # of a window that was wide enough, so that one odd set of prices does not keep it wide
+_LEAST, _LEVEL, _MOST = range(3)
+
+
+class Supplies(NamedTuple):
+    """The items' data, and room for the program. Supply is counted without the opening stock."""
+
+    marks: FloatArray  # [item, period, least or level or most]: of the supply so far
+    limit: FloatArray  # [item, period, stage]: the largest lot on each machine, then the most sales that can be lost
+    has_below: bool
+    trace: FloatArray  # [item]: an amount up to this is rounding
+    window: FloatArray  # [item]
+    least_window: FloatArray
+    curves: FloatArray  # [piece, field]: the curve before each stage, and after the last
+    spans: IntArray  # [stage, first or stop]: where they are
+    needed: FloatArray  # [period]: the least supply from which the later lots can still meet the demand
+    work: FloatArray  # [buffer, piece, field]
+    queue: IntArray
+
+
+def make_supplies(
+    least: FloatArray,
+    level: FloatArray,
+    most: FloatArray,
+    limit: FloatArray,
+    has_below: bool,
+    may_be_lost: FloatArray | None = None,
+    most_pieces: int = MOST_PIECES,
+) -> Supplies:
+    """The supply up to each `[item, period]` lies from `least` to `most`, and at `level` the stock costs nothing.
+
+    `limit[item, machine, period]` is the largest lot. `has_below` says whether there are variables for stock below
+    the level, and `may_be_lost[item, period]` how many sales may be lost.
+    """
+    marks = np.stack(np.broadcast_arrays(least, level, most), axis=2).astype(float, order="C")
+    (items, periods, _), size = marks.shape, np.abs(marks).max(axis=(1, 2))
+    lost = np.zeros((items, periods)) if may_be_lost is None else may_be_lost
+    limit = np.concatenate([np.minimum(limit, 2 * size[:, None, None]), lost[:, None]], axis=1).swapaxes(1, 2)
+    stages = periods * (limit.shape[2] + 1)
+    return Supplies(
+        marks=marks,
+        limit=np.array(limit, dtype=float, order="C"),
+        has_below=has_below,
+        trace=1e-14 * size,
+        window=np.maximum(4 * size / periods, 1e-300),
+        least_window=np.maximum(size / periods, 1e-300),
+        curves=np.empty((min((stages + 2) * most_pieces, MOST_PIECES_IN_ALL), FIELDS)),
+        spans=np.zeros((stages + 1, 2), np.int32),
+        needed=np.zeros(periods),
+        work=np.empty((5, most_pieces, FIELDS)),
+        queue=np.zeros(most_pieces, np.int32),
+    )
+
+
+@kernel
+def cheapest_supply(
+    items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
+) -> float:
+    """As `cheapest_pattern`, where `to_beat` is above minus infinity. The curves stay for `supply_penalties`."""
+    while True:
+        best, supply = _forwards(items, item, price, lower, upper)
+        best += _sunk(price, lower, upper)
+        if not best < to_beat:
+            return best
+        farthest = _trace_back(items, item, price, lower, upper, supply, pattern)
+        if farthest <= items.window[item]:
+            items.window[item] = max(_SHRINK * items.window[item], 1.2 * farthest, items.least_window[item])
+            return best
+        items.window[item] *= 2
+
+
+@kernel
+def supply_penalties(
+    items: Supplies,
+    item: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    best: float,
+    lowered: FloatArray,
+    raised: FloatArray,
+) -> None:
+    """After `cheapest_supply` found `best`: the cost of closing and of opening each setup, by one backward pass.
+
+    The cost to go is kept as a curve of minus the supply, so that the stages are the same as forwards. A penalty is
+    exact if its own cheapest way keeps inside the window, and else a lower bound. Without room, it is `best`.
+    """
+    (_, periods, lots), work, trace = items.limit.shape, items.work, items.trace[item]
+    sunk, room, here = _sunk(price, lower, upper), work.shape[1], 3
+    fill(lowered, best)
+    fill(raised, best)
+    size = append(work[here], 0, -items.marks[item, periods - 1, _MOST], 0.0, 0.0, 0.0, 0.0, -1.0)
+    for period in range(periods - 1, -1, -1):
+        level, most = items.marks[item, period, _LEVEL], items.marks[item, period, _MOST]
+        below, above = _stock_prices(items, price, len(lower), period)
+        size = with_stock(work[here, :size], -most, -items.needed[period], -level, above, below, work[7 - here], trace)
+        if size == room:
+            return
+        here = 7 - here
+        size = blur_far_stock(work[here, :size], -level, items.window[item], trace)
+        least = items.needed[period - 1] if period else 0.0
+        for lot in range(lots - 1, -1, -1):
+            setup, unit, limit = _terms(items, item, price, lower, upper, period, lot)
+            span, to_go, quantity = items.spans[period * (lots + 1) + lot], work[here, :size], lot * periods + period
+            opened = with_a_lot(to_go, setup, unit, limit, -least, work, items.queue, trace) if limit > 0 else 0
+            if opened == room:
+                return
+            if lot < lots - 1 and lower[quantity] < upper[quantity]:
+                so_far = items.curves[span[0] : span[1]]
+                lowered[quantity] = max(sunk + least_sum(so_far, to_go, trace) - min(price[quantity], 0.0), best)
+                through = sunk + least_sum(so_far, work[2, :opened], trace)
+                raised[quantity] = max(min(through, best + max(price[quantity], 0.0)), best)
+            if opened:
+                size, here = lower_envelope(to_go, work[2, :opened], work[7 - here], trace), 7 - here
+                if size == room:
+                    return
+
+
+@routine
+def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray) -> tuple[float, float]:
+    """Fill in the curves. Returns the least cost without the sunk setups, and the final supply that has it."""
+    (_, periods, lots), work, curves, trace = items.limit.shape, items.work, items.curves, items.trace[item]
+    room, needed = work.shape[1], -inf
+    for period in range(periods - 1, -1, -1):
+        items.needed[period] = needed = max(needed, items.marks[item, period, _LEAST])
+        for lot in range(lots):
+            needed -= _terms(items, item, price, lower, upper, period, lot)[2]
+    first, stop = 0, append(curves, 0, 0.0, 0.0, 0.0, 0.0, 0.0, trace)
+    for period in range(periods):
+        level, most = items.marks[item, period, _LEVEL], items.marks[item, period, _MOST]
+        for lot in range(lots + 1):
+            stage = period * (lots + 1) + lot
+            items.spans[stage, 0], items.spans[stage, 1] = first, stop
+            curve, out = curves[first:stop], curves[stop : stop + room]
+            if lot == lots:
+                below, above = _stock_prices(items, price, len(lower), period)
+                size = with_stock(curve, items.needed[period], most, level, below, above, out, trace)
+            else:
+                setup, unit, limit = _terms(items, item, price, lower, upper, period, lot)
+                if not limit > 0:
+                    continue
+                size = with_a_lot(curve, setup, unit, limit, most, work, items.queue, trace)
+                size = len(out) if size == room else lower_envelope(curve, work[2, :size], out, trace)
+            if size == len(out) or size == 0:
+                return nan if size == len(out) else inf, 0.0
+            first, stop = stop, stop + size
+        stop = first + blur_far_stock(curves[first:stop], level, items.window[item], trace)
+    best, supply = inf, 0.0
+    for piece in range(first, stop):
+        for side in range(2):
+            if curves[piece, AT_START + side] < best:
+                best, supply = curves[piece, AT_START + side], curves[piece, START + side]
+    return best, supply
+
+
+@step
+def _trace_back(
+    items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray, supply: float, pattern: FloatArray
+) -> float:
+    """Write the cheapest way to the final `supply`, while it keeps inside the window. Returns its farthest stock."""
+    (_, periods, lots), setups, trace = items.limit.shape, len(lower), items.trace[item]
+    fill(pattern, 0.0)
+    farthest = 0.0
+    for period in range(periods - 1, -1, -1):
+        level, least = items.marks[item, period, _LEVEL], items.marks[item, period, _LEAST]
+        supply = level if abs(supply - level) <= 2 * trace else max(supply, least)
+        farthest = max(farthest, abs(supply - level))
+        if farthest > items.window[item]:
+            break
+        pattern[2 * setups + period + periods * (supply < level)] = abs(supply - level)
+        for lot in range(lots - 1, -1, -1):
+            setup, unit, limit = _terms(items, item, price, lower, upper, period, lot)
+            span, quantity = items.spans[period * (lots + 1) + lot], lot * periods + period
+            origin = (
+                best_origin(items.curves[span[0] : span[1]], supply, setup, unit, limit, trace) if limit > 0 else supply
+            )
+            amount, supply = min(supply - origin, limit), origin
+            if lot < lots - 1:
+                pattern[quantity] = amount > 0 or is_sunk(price[quantity], lower[quantity], upper[quantity])
+                pattern[setups + quantity] = amount
+            elif amount > 0:
+                pattern[2 * setups + 2 * periods + period] = amount
+    return farthest
+
+
+@step
+def _terms(
+    items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray, period: int, lot: int
+) -> tuple[float, float, float]:
+    """A stage's setup charge, unit price and limit."""
+    (_, periods, lots), setups, limit = items.limit.shape, len(lower), items.limit[item, period, lot]
+    if lot == lots - 1:
+        return 0.0, price[2 * setups + 2 * periods + period] if limit > 0 else 0.0, limit
+    quantity = lot * periods + period
+    return charge(price[quantity], lower[quantity]), price[setups + quantity], limit if upper[quantity] > 0 else 0.0
+
+
+@step
+def _stock_prices(items: Supplies, price: FloatArray, setups: int, period: int) -> tuple[float, float]:
+    """Per unit below and above the level."""
+    return price[2 * setups + len(items.needed) + period] if items.has_below else 0.0, price[2 * setups + period]
+
+
+@step
+def _sunk(price: FloatArray, lower: IntArray, upper: IntArray) -> float:
+    total = 0.0
+    for setup in range(len(lower)):
+        total += price[setup] if is_sunk(price[setup], lower[setup], upper[setup]) else 0.0
+    return total
