@@ -9,6 +9,7 @@ from typing import Any
 MOVED = {
     "bnb.checkpoint": "bnb.storage.checkpoint",
     "bnb.drafts": "bnb.storage.drafts",
+    "bnb.executors": "bnb.workers.executors",
     "bnb.packing": "bnb.storage.packing",
     "bnb.team": "bnb.workers",
     "bnb.team.helper": "bnb.workers.helper",

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import lotbound
-from bnb.executors import is_worker_lost, open_executor
+from bnb.workers.executors import is_worker_lost, open_executor
 from experiments.journal import Journal
 from experiments.limits import MAX_RUNS, check_runs
 from experiments.peers import Limits

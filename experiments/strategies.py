@@ -13,7 +13,7 @@ from lotbound.models import MODELS
 from lotbound.plugins import split_names
 from lotbound.presets import PRESETS, assemble
 
-_KEYS = ("preset", "bounding", "selection", "branching", "heuristics", "fixing", "cuts")
+_KEYS = ("preset", "bounding", "selection", "branching", "heuristics", "fixing", "cuts", "blocks")
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
 
 

@@ -1,6 +1,7 @@
 """Round the master's solution one quantity at a time."""
 
 from collections.abc import Iterator
+from math import inf
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from heuristics.subtree import Subtrees
 from instances import Plan
 
 _MANY_COUNTS = 20
+_PIVOTS_PER_NODE = 25  # with a plan in hand, a dive that takes more is not worth its time
 
 
 class Dive:
@@ -36,6 +38,7 @@ class Dive:
             lower, upper = lower.copy(), upper.copy()
             lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
         objective, nodes = search.objective, 2 * len(candidates) + 10
-        yield from subtrees.search(lower, upper, relaxation, None, nodes, search)
+        pivots = _PIVOTS_PER_NODE if search.incumbent else inf
+        yield from subtrees.search(lower, upper, relaxation, None, nodes, search, pivots)
         if lower is not relaxation.lower and search.objective == objective:
-            yield from subtrees.search(relaxation.lower, relaxation.upper, relaxation, None, nodes, search)
+            yield from subtrees.search(relaxation.lower, relaxation.upper, relaxation, None, nodes, search, pivots)

@@ -11,8 +11,16 @@ from bnb import Node, Relaxation, Search
 from bnb.node import FloatArray
 from heuristics.pace import Pace
 from instances import Plan
-from relaxations import LotSizing
+from relaxations import ExactDual, LotSizing
 from relaxations.ascent import Ascent
+
+_QUICK_REPAIR = 2e6  # moves that are looked at
+
+
+def is_quick_to_repair(problem: LotSizing) -> bool:
+    """A paper's repair may move most items, and for each move looks at all items, machines and periods."""
+    items, machines, periods = problem.instance.shape
+    return problem.setups * machines * (items + periods) <= _QUICK_REPAIR
 
 
 class Repair(Protocol):
@@ -53,7 +61,10 @@ class LagrangianHeuristic:
         self.best_bound = -inf
 
     def seed(self, search: Search) -> Iterator[Plan]:
-        problem = search.problem.plain
+        problem = search.problem.published
+        is_wasted = (problem.lower == problem.upper).all() or not is_quick_to_repair(problem)
+        if self.steps == 1 and is_wasted and isinstance(search.bounding, ExactDual):
+            return  # the root gives a better plan sooner
         if self.paper.relax and self.steps > 1:
             problem = self.paper.relax(problem.instance)
         ascent, repair = Ascent(problem, self.paper.searches), self.paper.make_repair(problem, search.seed)
@@ -78,11 +89,19 @@ class LagrangianHeuristic:
 class RepairInTree:
     """Run a paper's repair on the relaxed solution of the root, and of every `interval`th node.
 
-    With `growth` above 1, the interval is multiplied by it after each attempt that finds nothing.
+    With `growth` above 1, the interval is multiplied by it after each attempt that finds nothing. It runs only
+    while it `suits` the search.
     """
 
-    def __init__(self, paper: Paper, name: str = "smoothing", interval: int = 20, growth: float = 1.0) -> None:
-        self.paper, self.name, self.interval, self.growth = paper, name, interval, growth
+    def __init__(
+        self,
+        paper: Paper,
+        name: str = "smoothing",
+        interval: int = 20,
+        growth: float = 1.0,
+        suits: Callable[[Search], bool] = lambda _: True,
+    ) -> None:
+        self.paper, self.name, self.interval, self.growth, self._suits = paper, name, interval, growth, suits
 
     def start(self, search: Search) -> None:
         self._repair: Repair | None = None
@@ -91,10 +110,10 @@ class RepairInTree:
     def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
         if search.nodes < self._due or (point := getattr(relaxation, "point", None)) is None:
             return None
-        return self._attempt(point, relaxation, search)
+        return self._attempt(point, relaxation, search) if self._suits(search) else None
 
     def _attempt(self, point: FloatArray, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
-        problem = search.problem.plain
+        problem = search.problem.published
         self._repair = self._repair or self.paper.make_repair(problem, search.seed + 1)
         plan = self._repair.repair(point, problem.own_prices(relaxation), search.objective, search.should_stop)
         objective = search.objective

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from bnb import Node, Relaxation, Search
 from bnb.branching.history import History
+from bnb.workers.helper import history_of
 from heuristics.subtree import Subtrees
 from instances import Plan
 
@@ -42,9 +43,8 @@ class Neighbourhoods:
             return None
         if self._subtrees is None:
             self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
-            learned, quantities = getattr(search.branching, "history", None), len(search.problem.lower)
-            is_usable = isinstance(learned, History) and len(learned.weights) == quantities
-            self._history = learned.copy() if learned and is_usable else History(quantities)
+            learned, quantities = history_of(search), len(search.problem.lower)
+            self._history = learned.copy() if learned and len(learned.weights) == quantities else History(quantities)
             self._sizes, self._due = [0.0, 4.0, 2.0], _work(search)
         return self._improve(self._subtrees, relaxation, search)
 

@@ -1,6 +1,8 @@
 """Search part of the problem with a small tree of its own."""
 
 from collections.abc import Iterator
+from math import inf
+from typing import cast
 
 from bnb import Relaxation, Search
 from bnb.branching.history import History
@@ -10,6 +12,20 @@ from relaxations import LotSizing
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
+
+
+class _Budget:
+    """What a descent needs of a search, with a stop of its own once `simplex` has made `most_pivots`."""
+
+    def __init__(self, main: Search, simplex: DualSimplex, most_pivots: float) -> None:
+        self.problem, self._main, self._simplex, self._most_pivots = main.problem, main, simplex, most_pivots
+
+    @property
+    def cutoff(self) -> float:
+        return self._main.cutoff
+
+    def should_stop(self) -> bool:
+        return self._main.should_stop() or self._simplex.pivots > self._most_pivots
 
 
 class Subtrees:
@@ -30,13 +46,16 @@ class Subtrees:
         history: History | None,
         nodes: int,
         main: Search,
+        pivots_per_node: float = inf,
     ) -> Iterator[Plan]:
         """Yield the plans within the ranges that `nodes` nodes find, starting from the prices of `near`.
 
-        Without a `history`, branch by rounding up.
+        Without a `history`, branch by rounding up. A search that takes more pivots than `pivots_per_node` allows is
+        given up.
         """
         descent, quantities = self._descent, len(self.problem.lower)
         descent.simplex.start_from(self.problem.own_prices(near), lower[:quantities], upper[:quantities])
-        yield from descent.plans(history, WITH_FIXING, nodes, main)
+        budget = _Budget(main, descent.simplex, descent.simplex.pivots + nodes * pivots_per_node)
+        yield from descent.plans(history, WITH_FIXING, nodes, cast(Search, budget))
         self.nodes += descent.nodes + 5  # setting a search up costs about that
         self.was_exhaustive = descent.bound >= main.cutoff

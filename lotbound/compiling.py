@@ -29,6 +29,10 @@ def compile_model(model: str) -> None:
     for instance in SAMPLES[model]():
         for choices in _strategies():
             solve(instance, gap=0, node_limit=_NODES, **choices)
+        for choices in _capacitated_strategies():
+            solve(_with_limits(instance), gap=0, node_limit=_NODES, blocks="capacitated", **choices)
+    if model == "clsp":  # a large instance without setups, whose LP the network simplex starts in another way
+        solve(generators.shaped(15, 200, cycle=0, setup_time=0))
 
 
 def _strategies() -> Iterator[dict[str, Any]]:
@@ -39,3 +43,16 @@ def _strategies() -> Iterator[dict[str, Any]]:
         yield {"bounding": bounding, "heuristics": [], "branching": "strong", "selection": "depth-first"}
     # These two would otherwise wait for a large tree.
     yield {"bounding": ExactDual(cuts=True, cuts_after=1), "heuristics": ["dive", Neighbourhoods(first=0)]}
+
+
+def _capacitated_strategies() -> Iterator[dict[str, Any]]:
+    """The kernels that evaluate blocks are compiled once more for the capacitated ones."""
+    yield {"heuristics": ["dive"]}
+    yield {"bounding": "subgradient", "heuristics": []}
+
+
+def _with_limits(instance: Instance) -> Instance:
+    """The instance with so much demand in its last period that a lot for it could pass a limit."""
+    demand, shop = instance.demand.copy(), instance.shop
+    demand[0, -1] += min(shop.capacity.max() / shop.unit_time[0].min(), 1e6) / 4
+    return instance.replace(demand=demand)

@@ -1,17 +1,22 @@
 """Presets, and the assembly of a search's plug-ins from one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bnb import Node, Relaxation, Search, Status
 from bnb.statistics import name_of
 from heuristics import Dive, LagrangianHeuristic, Neighbourhoods, RepairInTree
+from heuristics.lagrangian import is_quick_to_repair
+from heuristics.search.parts import Parts
+from heuristics.search.replanning import Replanning, suits_replanning
+from heuristics.search.warm_up import WarmUp
 from instances.errors import InputError, unknown
 from lotbound.models import Model
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS, resolve
 from relaxations import ExactDual, LotSizing
 from relaxations.counts import with_counts
+from relaxations.limited_lots import BLOCKS, with_blocks
 
 _SEED_ALONE = "paper"  # in place of a bounding: the bound that the paper's heuristic has found
 
@@ -27,6 +32,7 @@ class Preset:
     fixing: bool
     cuts: bool = False
     has_tree: bool = True
+    blocks: str = "uncapacitated"
 
 
 PRESETS = {
@@ -34,20 +40,36 @@ PRESETS = {
         "exact-dual",
         "plunge",
         "look-ahead",
-        ("brief-paper", "smoothing", "dive", "neighbourhoods"),
+        ("brief-paper", "warm-up", "replanning", "smoothing", "parts", "dive", "neighbourhoods"),
         True,
         cuts=True,
+        blocks="auto",
     ),
     "ta-lagrangian": Preset("subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False),
     "ta-network": Preset("network", "ta-hybrid", "largest-setup-cost", ("paper",), False),
     "heuristic": Preset(_SEED_ALONE, "best-bound", "most-fractional", ("paper",), False, has_tree=False),
 }
 
+
+def _suits_smoothing(search: Search) -> bool:
+    """Where it is slow, it is needed only if replanning has found nothing."""
+    return is_quick_to_repair(search.problem) or not (search.incumbent and suits_replanning(search))
+
+
 HEURISTICS: dict[str, Callable[[Model], object]] = {
     "paper": lambda model: LagrangianHeuristic(model.paper, "paper"),
     "brief-paper": lambda model: LagrangianHeuristic(model.paper, "brief-paper", steps=1),
+    "warm-up": lambda model: WarmUp(model.paper),
     "paper-smoothing": lambda model: RepairInTree(model.paper, "paper-smoothing", interval=20),
-    "smoothing": lambda model: RepairInTree(model.paper, "smoothing", interval=1, growth=1.3),
+    "smoothing": lambda model: RepairInTree(model.paper, "smoothing", 1, 1.3, _suits_smoothing),
+    "replanning": lambda model: RepairInTree(
+        replace(model.paper, make_repair=Replanning),
+        "replanning",
+        1,
+        2.0,
+        suits_replanning,
+    ),
+    "parts": lambda model: Parts(model.problem),
     "dive": lambda model: Dive(),
     "neighbourhoods": lambda model: Neighbourhoods(),
 }
@@ -66,7 +88,8 @@ class Strategy:
     settings: dict[str, Any]
 
     def tailor(self, problem: LotSizing) -> LotSizing:
-        """`problem`, with counts of setups if the branching rule asks for them and the bounding takes them."""
+        """`problem` with its `blocks`; and with counts of setups, if the rule asks and the bounding takes them."""
+        problem = with_blocks(problem, self.settings["blocks"])
         if getattr(self.branching, "uses_counts", False) and isinstance(self.bounding, ExactDual):
             return with_counts(problem)
         return problem
@@ -95,6 +118,7 @@ def assemble(
     heuristics: Sequence[object] | None = None,
     fixing: bool | None = None,
     cuts: bool | None = None,
+    blocks: str | None = None,
 ) -> Strategy:
     """The preset's plug-ins, but for those that are given."""
     if not isinstance(preset, str) or preset not in PRESETS:
@@ -104,6 +128,8 @@ def assemble(
     for name, flag in (("fixing", fixing), ("cuts", cuts)):
         if flag not in (None, True, False):
             raise InputError(f"{name}: expected true or false")
+    if blocks is not None and (not isinstance(blocks, str) or blocks not in BLOCKS):
+        raise unknown("blocks", blocks, BLOCKS)
     base = PRESETS[preset]
     switches = {
         "fixing": base.fixing if fixing is None else bool(fixing),
@@ -129,7 +155,10 @@ def assemble(
         seeds=[finder for finder in finders if callable(getattr(finder, "seed", None))],
         heuristics=[finder for finder in finders if callable(getattr(finder, "propose", None))],
         observers=[] if base.has_tree else [_RootOnly()],
-        settings=settings | {"heuristics": [_name(choice) for choice in named]} | switches,
+        settings=settings
+        | {"heuristics": [_name(choice) for choice in named]}
+        | switches
+        | {"blocks": blocks or base.blocks},
     )
 
 

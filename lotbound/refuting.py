@@ -18,4 +18,5 @@ class _OverloadCount:
 
 def refuting(strategy: Strategy) -> Strategy:
     """`strategy` with no heuristic and no kernel. It closes the root, which gives the usual result and files."""
-    return replace(strategy, bounding=_OverloadCount(), branching=MostFractional(), seeds=[], heuristics=[])
+    bare = replace(strategy, bounding=_OverloadCount(), branching=MostFractional(), seeds=[], heuristics=[])
+    return replace(bare, settings=strategy.settings | {"blocks": "uncapacitated"})

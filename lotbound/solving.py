@@ -49,12 +49,14 @@ def solve(
     checkpoint: PathLike | None = None,
     checkpoint_interval: float = 30.0,
     scheduler: str | None = None,
+    blocks: str | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
     `bounding`, `selection`, `branching` and each of `heuristics` take a built-in name, `"module:Class"`, or
     your own object (see `bnb.protocols`). They override the preset, as do `fixing` (whether a
-    built-in bounding fixes quantities by their penalties) and `cuts` (whether `exact-dual` adds cuts).
+    built-in bounding fixes quantities by their penalties), `cuts` (whether `exact-dual` adds cuts) and `blocks`
+    (whether an item's block is `"uncapacitated"`, `"capacitated"`, or chosen by `"auto"`).
     `observers` watch the search.
 
     `time_limit` is in seconds, without compiling. Near `memory_limit` MiB of open nodes the search goes
@@ -73,7 +75,7 @@ def solve(
     limits = checked_limits(gap, time_limit, node_limit, workers, seed, memory_limit)
     check_amount("checkpoint_interval", checkpoint_interval)
     choices = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
-    choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts}  # type: ignore[dict-item]
+    choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks}  # type: ignore[dict-item]
     recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers)
     with without_full_collections(), ExitStack() as stack:
         strategy, trace = recipe.strategy(), Trace()

@@ -1,5 +1,6 @@
 """The Lagrangian dual, solved exactly."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,22 @@ from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from relaxations.cuts.cut import with_cuts
 from relaxations.cuts.rounds import cut_root
+from relaxations.network.leaf import close_leaf
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.simplex import DualSimplex
+from relaxations.simplex.engine import MOST_BASIS_BYTES, Snapshot
 from relaxations.simplex.iteration import BOUND_ONLY, FRACTIONAL, WHOLE, WITH_FIXING, WITH_POINT
 
 _WORTHWHILE = 0.05  # the share of the root's gap that cuts must close
+_MANY_ROWS = 50  # from here on, the network simplex solves a leaf's LP sooner
+
+
+@dataclass(slots=True)
+class Saved:
+    """A basis, and the number of rows of its master, which cuts may have changed since."""
+
+    rows: int
+    snapshot: Snapshot
 
 
 class ExactDual:
@@ -57,17 +69,16 @@ class ExactDual:
         warm_start: Any = node.warm_start
         if self._last and self._last[0] is node.parent:
             warm_start = self._last[1].basis
-        is_basis = isinstance(warm_start, np.ndarray) and warm_start.dtype == np.uint8
-        if is_basis and len(warm_start) == len(self.simplex.memory) and node.decision is not None:
-            self.simplex.restore(warm_start)
-            self.simplex.narrow(*node.decision)
+        if self._can_restore(warm_start) and node.decision is not None:
+            self.simplex.restore(warm_start.snapshot)
+            self.simplex.branch(*node.decision)
+            relaxation = self._solve(search)
         else:
-            if is_basis or (warm_start is None and node.parent):  # from before the cuts, or from another process
+            if isinstance(warm_start, Saved) or (warm_start is None and node.parent):  # before the cuts, or elsewhere
                 warm_start = self._last_prices
-            self.simplex.start_from(self._usable(warm_start), *search.ranges(node))
-        relaxation = self._solve(search)
-        if relaxation.basis is not None:
-            has_room = search.frontier.waiting * self.simplex.memory.nbytes < self.basis_bytes
+            relaxation = self._solve_afresh(warm_start, *search.ranges(node), search)
+        if isinstance(relaxation.basis, Saved):
+            has_room = search.frontier.waiting * relaxation.basis.snapshot.nbytes < self.basis_bytes
             self._last, self._last_prices = (node, relaxation), self.simplex.basis.prices.copy()
             relaxation.warm_start = relaxation.basis if has_room else self._last_prices
         return relaxation
@@ -75,7 +86,8 @@ class ExactDual:
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
         """What an open node holds besides `basis_bytes`: its prices, or its whole relaxation."""
         rows, (blocks, width) = len(problem.master.limit), problem.master.cost.shape
-        return 8 * (rows + is_kept_whole * (rows * rows + (2 * blocks + rows) * width + 3 * len(problem.lower) + 150))
+        basis = min(rows * (rows + width), MOST_BASIS_BYTES / 8)
+        return 8 * (rows + is_kept_whole * (basis + 2 * blocks * width + 3 * len(problem.lower) + 150))
 
     def bound_within(
         self, lower: IntArray, upper: IntArray, prices: FloatArray | None, search: Search
@@ -83,8 +95,7 @@ class ExactDual:
         """Bound any ranges, from any prices. With every quantity decided, this solves the leaf's LP."""
         if search.problem is not self._problem:
             self.start(search)
-        self.simplex.start_from(self._usable(prices), lower, upper)
-        return self._solve(search)
+        return self._solve_afresh(prices, lower, upper, search)
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
         problem, simplex = search.problem, self.simplex
@@ -96,15 +107,18 @@ class ExactDual:
     def return_to(self, relaxation: Relaxation) -> None:
         """Set `simplex` to where it found `relaxation`."""
         basis = getattr(relaxation, "basis", None)
-        if basis is None or len(basis) != len(self.simplex.memory):
-            self.simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
+        if basis and self._can_restore(basis):
+            self.simplex.restore(basis.snapshot)
         else:
-            self.simplex.restore(basis)
+            self.simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
 
     @property
     def wanted(self) -> int:
         """What a node asks of the simplex."""
         return WITH_FIXING if self.fixing else WITH_POINT
+
+    def _can_restore(self, basis: object) -> bool:
+        return isinstance(basis, Saved) and basis.rows == len(self.simplex.master.limit)
 
     def _add_cuts(self, search: Search) -> None:
         problem, self._are_cuts_due = search.problem, False
@@ -123,6 +137,15 @@ class ExactDual:
             return prices
         return self._cut_prices
 
+    def _solve_afresh(
+        self, prices: FloatArray | None, lower: IntArray, upper: IntArray, search: Search
+    ) -> PricedRelaxation:
+        is_large_leaf = len(search.problem.master.limit) >= _MANY_ROWS and (lower == upper).all()
+        if is_large_leaf and (leaf := close_leaf(lower, search)):
+            return leaf
+        self.simplex.start_from(self._usable(prices), lower, upper)
+        return self._solve(search)
+
     def _solve(self, search: Search) -> PricedRelaxation:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
         cutoff = min(search.cutoff, problem.ceiling)
@@ -130,7 +153,8 @@ class ExactDual:
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()
-            relaxation.prices, relaxation.basis = basis.prices[: len(problem.master.limit)].copy(), simplex.save()
+            relaxation.prices = basis.prices[: len(problem.master.limit)].copy()
+            relaxation.basis = Saved(len(basis.prices), simplex.save())
             relaxation.discarded = problem.trimmed(discarded)
         if code in (FRACTIONAL, WHOLE):
             relaxation.values, relaxation.point = simplex.values.copy(), simplex.point.copy()

@@ -12,11 +12,13 @@ import numpy as np
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
+from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
 from relaxations.master import Master, Rows
 from relaxations.network.blueprint import Blueprint
 from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut
+from relaxations.symmetry import find_twins
 
 
 class LotSizing(ABC):
@@ -37,6 +39,10 @@ class LotSizing(ABC):
     effort = 1
     """The time that a block takes per variable, as a multiple of a Wagner-Whitin block's."""
     shortcuts = ALL_SHORTCUTS
+    unlimited: "LotSizing | None" = None
+    """If the blocks keep lots within the capacity: the same problem with the model's own blocks."""
+    relaxes_supplies = True
+    """Whether the model's own item block allows every pattern that `supplies` does."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
@@ -47,6 +53,16 @@ class LotSizing(ABC):
     def plain(self) -> "LotSizing":
         """The model's own problem, without counts of setups."""
         return self
+
+    @property
+    def published(self) -> "LotSizing":
+        """The model's own problem with its own blocks, which is the relaxation of its paper."""
+        return self.plain.unlimited or self.plain
+
+    def supplies(self, limit: FloatArray) -> Supplies:
+        """The items as the capacitated block takes them. Unless a model says otherwise, they just meet the demand."""
+        due = np.cumsum(self.instance.net_demand, axis=1)
+        return make_supplies(due, due, due[:, -1:], limit, has_below=False)
 
     @abstractmethod
     def plan(self, point: FloatArray) -> Plan:
@@ -62,6 +78,12 @@ class LotSizing(ABC):
     def period_of(self) -> IntArray:
         """The period of each quantity. Unless a model says otherwise, they come in runs of one per period."""
         return np.arange(len(self.lower), dtype=np.int32) % self.instance.shape[2]
+
+    @cached_property
+    def twins(self) -> IntArray:
+        """The identical machines, as `symmetry.decide` takes them."""
+        twins = find_twins(self.instance)
+        return twins if self._takes(Shortcut.SYMMETRY) else twins[:0]
 
     @abstractmethod
     def network(self) -> Blueprint:
@@ -124,6 +146,10 @@ class LotSizing(ABC):
         """The prices that `relaxation` has for this problem's rows. Those of any counts and cuts come after them."""
         prices: FloatArray | None = getattr(relaxation, "prices", None)
         return None if prices is None else prices[: len(self.master.limit)]
+
+    def padded(self, prices: FloatArray) -> FloatArray:
+        """The prices of `plain`, with 0 for this problem's further rows."""
+        return np.pad(prices, (0, len(self.master.limit) - len(prices)))
 
     def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
         """The prices of a unit of time, among the scaled `prices`. The capacity's rows, if any, are the first."""

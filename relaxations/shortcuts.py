@@ -19,6 +19,8 @@ class Shortcut(Flag):
     """There are no fewer vehicles than the demand needs, and no more or larger ones than it could fill."""
     TARIFF_REACH = auto()
     """The part of a tariff that no plan could reach is cut off."""
+    SYMMETRY = auto()
+    """A setup that is ruled out on one machine is ruled out on the identical ones that the node treats alike."""
     CEILING = auto()
     """A bound above the cost of every sensible plan proves that a node has none."""
 

@@ -6,6 +6,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
+from functools import partial
 from math import inf
 from operator import index
 from pathlib import Path
@@ -14,7 +15,7 @@ from typing import Any
 
 import instances
 import lotbound
-from bnb.executors import is_worker_lost
+from bnb.workers.executors import is_worker_lost
 from experiments.journal import make_folder
 from experiments.soak.shrinking import shrink
 from experiments.soak.trial import Trial, draw_trial
@@ -43,10 +44,10 @@ class Tally:
 class Campaign:
     """The trials of one seed and list of models. It goes on from `folder`, unless those or lotbound's code differ."""
 
-    def __init__(self, folder: Path, seed: int, models: Sequence[str]) -> None:
-        self.folder, self.seed, self.models = folder, seed, list(models)
+    def __init__(self, folder: Path, seed: int, models: Sequence[str], is_tight: bool = False) -> None:
+        self.folder, self._draw = folder, partial(draw_trial, seed, models=list(models), is_tight=is_tight)
         self._path = folder / "soak.json"
-        self._identity = {"seed": seed, "models": self.models, "code": _code_digest()}
+        self._identity = {"seed": seed, "models": list(models), "tight": is_tight, "code": _code_digest()}
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
 
@@ -65,7 +66,7 @@ class Campaign:
         while monotonic() < deadline and len(self.tally.faults) - known_faults < most_faults:
             while upcoming < trials and len(running) < 4 * workers:
                 numbers = range(upcoming, upcoming := min(upcoming + _BATCH, trials))
-                running.append((numbers, executor.submit(_run_batch, self.seed, numbers, self.models)))
+                running.append((numbers, executor.submit(_run_batch, self._draw, numbers)))
             if not running:
                 break
             self._count(*running.popleft())
@@ -105,10 +106,10 @@ class Campaign:
                 raise InputError("the counts are damaged; delete this file to start again") from None
 
 
-def _run_batch(seed: int, numbers: range, models: Sequence[str]) -> list[Outcome]:
+def _run_batch(draw: Callable[[int], Trial], numbers: range) -> list[Outcome]:
     outcomes: list[Outcome] = []
     for number in numbers:
-        verdict, failed = judge(trial := draw_trial(seed, number, models)), None
+        verdict, failed = judge(trial := draw(number)), None
         if verdict.fault:
             failed, verdict = shrink(trial, verdict)
         outcomes.append((trial.plain.model, trial.is_badly_scaled, verdict, failed))

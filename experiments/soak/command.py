@@ -15,6 +15,7 @@ def soak(
     instances: Annotated[int, Option(min=1, metavar="N", help="How many in all, with those done before.")] = 10_000,
     minutes: Annotated[float | None, Option(min=0, help="Stop after this time, without the compiling.")] = None,
     faults: Annotated[int, Option(min=1, metavar="N", help="Stop after so many faults.")] = 10,
+    tight: Annotated[bool, Option("--tight", help="Few items, small machines, and the capacitated block.")] = False,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
     out: Annotated[
@@ -22,7 +23,7 @@ def soak(
     ] = Path("runs/soak"),
 ) -> None:
     """Look for wrong answers on small irregular instances, beside HiGHS and SCIP. A fault gives exit status 1."""
-    from bnb.executors import open_executor
+    from bnb.workers.executors import open_executor
     from experiments.peers import PEERS
     from experiments.runner import all_cores
     from experiments.soak.campaign import Campaign, Tally
@@ -33,7 +34,7 @@ def soak(
         raise unknown("model", model, MODELS)
     for peer in PEERS.values():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS)), 0.0
+    campaign, due = Campaign(out, seed, models or list(MODELS), tight), 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

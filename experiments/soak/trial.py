@@ -8,7 +8,9 @@ import numpy as np
 from experiments.soak.scaling import in_other_units, with_forbidding_costs
 from instances import Instance
 from instances.generators.irregular import irregular
+from instances.generators.shapes import shaped
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
+from relaxations.limited_lots import BLOCKS
 
 _MOST_NODES = 300  # some mixes of rules need a huge tree; their bound and plan at the stop are still judged
 _MOST_SECONDS = 60
@@ -27,12 +29,14 @@ class Trial(NamedTuple):
         return self.plain if self.units == (1, 1, 1) else in_other_units(self.plain, *self.units)
 
 
-def draw_trial(seed: int, number: int, models: Sequence[str]) -> Trial:
-    """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both."""
+def draw_trial(seed: int, number: int, models: Sequence[str], is_tight: bool = False) -> Trial:
+    """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
+
+    A tight trial has lots that its machines cannot hold, and the capacitated block.
+    """
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
-    most_items, most_periods = (3, 4) if random.random() < 0.7 else (4, 6)  # most faults show in the smallest
-    plain, units = irregular(models[model], int(random.integers(2**62)), most_items, most_periods), (1.0, 1.0, 1.0)
+    plain, units = _draw_instance(random, models[model], is_tight), (1.0, 1.0, 1.0)
     kind = random.choice(["costs", "units", "both"], p=[0.5, 0.3, 0.2]) if turn % 3 == 2 else None
     if kind in ("costs", "both"):
         plain = with_forbidding_costs(plain, random)
@@ -42,7 +46,26 @@ def draw_trial(seed: int, number: int, models: Sequence[str]) -> Trial:
     # A price of 1e10 that is on the margin leaves a rounding error of 1e-5 in a bound, so no finer gap is asked for.
     gap = random.choice([1e-4, 1e-6] if kind in ("costs", "both") else [1e-4, 1e-6, 0.0])
     options = {"gap": float(gap), "node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS} | _draw_rules(random)
+    options |= {"blocks": "capacitated"} if is_tight else {}
     return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None)
+
+
+def _draw_instance(random: np.random.Generator, model: str, is_tight: bool) -> Instance:
+    most_items, most_periods = (3, 4) if random.random() < 0.7 else (4, 6)  # most faults show in the smallest
+    instance = irregular(model, seed := int(random.integers(2**62)), most_items, most_periods)
+    items, machines, periods = instance.shape
+    if is_tight and random.random() < 0.4:
+        knobs = {"load": (0.7, 0.95), "cycle": (0, 3, 6), "setup_time": (0, 0.2), "swing": (0, 0.5), "speeds": (0, 0.4)}
+        drawn = {name: float(random.choice(values)) for name, values in knobs.items()}
+        return shaped(min(items, 2), periods + 2, machines, model=model, seed=seed, **drawn)
+    return _with_twins(instance) if machines > 1 and random.random() < 0.4 else instance
+
+
+def _with_twins(instance: Instance) -> Instance:
+    """The last machine becomes a copy of the first."""
+    values, machines = instance.values(), [*range(instance.shape[1] - 1), 0]
+    fields = (field for field in instance.fields if "j" in field.axes)
+    return instance.replace(**{one.name: values[one.name].take(machines, one.axes.index("j")) for one in fields})
 
 
 def _draw_rules(random: np.random.Generator) -> dict[str, Any]:
@@ -52,4 +75,5 @@ def _draw_rules(random: np.random.Generator) -> dict[str, Any]:
         for role, names in (("bounding", BOUNDINGS), ("selection", SELECTIONS), ("branching", BRANCHINGS)):
             options[role] = str(random.choice(list(names)))
         options["fixing"] = bool(random.random() < 0.7)
+        options["blocks"] = str(random.choice(BLOCKS))
     return options

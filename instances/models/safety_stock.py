@@ -4,7 +4,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from instances.errors import InputError
 from instances.fields import Field, FloatArray
+from instances.limits import MAX_SAFETY_STOCK_PERIODS
 from instances.models.base import remaining
 from instances.models.clsp import Clsp
 from instances.plan import Audit, Plan
@@ -32,6 +34,10 @@ class SafetyStock(Clsp):
     safety_stock: FloatArray
     deficit_cost: FloatArray
     shortage_cost: FloatArray
+
+    def check_fields(self) -> None:
+        if (periods := self.shape[2]) > MAX_SAFETY_STOCK_PERIODS:
+            raise InputError(f"demand: {periods:,} periods are past this model's limit of {MAX_SAFETY_STOCK_PERIODS:,}")
 
     @property
     def required_demand(self) -> FloatArray:

@@ -38,6 +38,9 @@ def solve(
     ] = None,
     fixing: Annotated[bool | None, Option("--fixing/--no-fixing", help="Fix setups by their penalties.")] = None,
     cuts: Annotated[bool | None, Option("--cuts/--no-cuts", help="Let exact-dual add cuts to a large tree.")] = None,
+    blocks: Annotated[
+        str | None, Option(help="auto, uncapacitated or capacitated: whether an item's block knows the capacity.")
+    ] = None,
     gap: Gap = 1e-4,
     time_limit: TimeLimit = None,
     node_limit: NodeLimit = None,
@@ -88,6 +91,7 @@ def solve(
             heuristics=None if heuristics is None else split_names(heuristics),
             fixing=fixing,
             cuts=cuts,
+            blocks=blocks,
             observers=[progress],
             memory_limit=memory_limit,
             tree=tree,

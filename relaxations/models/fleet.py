@@ -13,6 +13,7 @@ from bnb import Decision
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Piecewise, Plan, Transport
 from instances.plan import TOLERANCE
+from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.fleet import make_shipping
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.vehicles import vehicle_cuts
@@ -74,6 +75,10 @@ class Fleet(LotSizing):
         fleet = (vehicles.cost * vehicles.available).sum()
         self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0] + fleet)
 
+    def supplies(self, limit: FloatArray) -> Supplies:
+        least, due = (np.cumsum(part, axis=1) for part in (self.instance.required_demand, self.instance.net_demand))
+        return make_supplies(least, due, due[:, -1:], limit, has_below=self._backlog_cost is not None)
+
     def plan(self, point: FloatArray) -> Plan:
         has_vehicle = np.diff(point[-1, : self.instance.shape[2]], prepend=0.0) > 0.5
         production = self._lots(point) * (has_vehicle | (self._space == 0))
@@ -111,6 +116,7 @@ class Fleet(LotSizing):
             lambda _, period: f"space, {instance.where(t=period)}", nothing, self._typical_load()
         )
         counts = blueprint.add_nodes(lambda _, period: f"{vehicles.noun}, {instance.where(t=period)}", nothing, 1.0)
+        blueprint.linking_nodes = space.ravel()
         blueprint.add_arcs("empty space", space, OUTSIDE, 0.0, vehicles.size * vehicles.available.sum(axis=0))
         blueprint.add_arcs(vehicles.noun, counts, space, vehicles.cost, vehicles.available, gives=vehicles.size)
         so_far = blueprint.add_arcs(f"{vehicles.noun} so far", following(counts), counts, 0.0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from bnb.node import FloatArray
 from instances import Plan, SafetyStock
+from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.safety_stock import make_guarded
 from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
@@ -32,6 +33,14 @@ class GuardedStock(LotSizing):
         idle += instance.setup_cost + instance.holding_cost * instance.initial_stock[:, None]
         self._set_ceiling(idle.sum())
 
+    def supplies(self, limit: FloatArray) -> Supplies:
+        """No more is of use than meets all demand, and leaves the highest safety stock."""
+        instance = self.instance
+        due = np.cumsum(instance.demand, axis=1) - instance.initial_stock[:, None]
+        least, level = np.cumsum(instance.net_demand, axis=1), due + instance.safety_stock
+        most = np.maximum(level.max(axis=1, keepdims=True), least[:, -1:])
+        return make_supplies(least, level, most, limit, has_below=True, may_be_lost=instance.demand)
+
     def network(self) -> Blueprint:
         """Stock has two arcs. The one for the safety stock earns the deficit cost back, so it fills first."""
         instance = self.instance
@@ -42,7 +51,8 @@ class GuardedStock(LotSizing):
         items = add_items(blueprint, instance, demand, most_stock)
         blueprint.add_arcs("safety stock", items, following(items), -instance.deficit_cost, instance.safety_stock)
         blueprint.add_arcs("stock", items, following(items), instance.holding_cost, most_stock[:, None])
-        blueprint.add_arcs("shortage", OUTSIDE, items, instance.shortage_cost, instance.demand)
+        lost = blueprint.add_arcs("shortage", OUTSIDE, items, instance.shortage_cost, instance.demand)
+        blueprint.count_in_point(lost, np.arange(5 * demand.size).reshape(len(demand), 5, -1)[:, 4])
         add_lots(blueprint, instance, items, add_machines(blueprint, instance))
         return blueprint
 

@@ -8,6 +8,7 @@ from bnb import Decision
 from bnb.node import FloatArray, IntArray
 from instances import Piecewise, Plan
 from instances.plan import TOLERANCE
+from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.segments import make_purchases
 from relaxations.master import Rows
 from relaxations.models.fleet import trucks
@@ -59,12 +60,17 @@ class Segments(LotSizing):
         self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ self._most_stock + dearest_tariff)
         self.least_cost = float(np.minimum(tariff.entry_cost[tariff.start < reach].min(axis=0), 0.0).sum())
         self.rounding = -1e-11 * self.least_cost
+        self.relaxes_supplies = not instance.most_surplus.any()  # it limits each lot's surplus, and not their sum
 
     @cached_property
     def period_of(self) -> IntArray:
         items, _, periods = self.instance.shape
         period = np.arange(periods, dtype=np.int32)
         return np.append(np.tile(period, items), np.repeat(period, len(self._length)))
+
+    def supplies(self, limit: FloatArray) -> Supplies:
+        due = np.cumsum(self.instance.net_demand, axis=1)
+        return make_supplies(due, due, self._most_stock[:, None], limit, has_below=False)
 
     def plan(self, point: FloatArray) -> Plan:
         is_entered = point[self.instance.shape[0] :, 0] > 0.5
@@ -94,6 +100,7 @@ class Segments(LotSizing):
         items = add_items(blueprint, instance, instance.net_demand, self._most_stock)
         blueprint.add_arcs("stock", items, following(items), instance.holding_cost, self._most_stock[:, None])
         resource = blueprint.add_nodes(lambda _, period: f"resource, {instance.where(t=period)}", 0 * ones, self._size)
+        blueprint.linking_nodes = resource.ravel()
         tariff = blueprint.add_nodes(lambda _, period: f"tariff, {instance.where(t=period)}", -ones, 1.0)
         add_lots(blueprint, instance, items, Source(resource, instance.resource_use[:, None], 0.0))
 

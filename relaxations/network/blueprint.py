@@ -42,6 +42,7 @@ class Realisation(NamedTuple):
     ties: Ties
     values: Sums  # the quantities
     production: Sums  # [item, machine, period], flattened
+    others: Sums  # the further variables of a point, flattened, that a plan is read from
     side: Sums  # the rows that do not fit in the network
 
 
@@ -76,6 +77,9 @@ class Blueprint:
         self.side_limit: FloatArray = np.empty(0)
         self._nodes, self._arcs, self._ties = _Columns(2), _Columns(6), _Columns(5)
         self._values, self._production, self._side = _Columns(3), _Columns(3), _Columns(3)
+        self._others = _Columns(3)
+        self.linking_nodes: Indices = np.empty(0, np.intp)
+        """The nodes that are the master's linking rows, in its order and scale. Side rows come before them."""
         self._groups: list[tuple[Indices, Callable[[int, int], str]]] = []
         self._kinds: list[tuple[str, Indices]] = []
 
@@ -112,6 +116,9 @@ class Blueprint:
     def count_in_production(self, arc: Indices, cell: Indices) -> None:
         self._production.add(arc >= 0, arc, cell, 1.0)
 
+    def count_in_point(self, arc: Indices, variable: Indices) -> None:
+        self._others.add(arc >= 0, arc, variable, 1.0)
+
     def count_in_side_row(self, arc: Indices, row: Any, weight: Any) -> None:
         self._side.add(arc >= 0, arc, row, weight)
 
@@ -132,8 +139,8 @@ class Blueprint:
         arc, quantity, *multiples = self._ties.columns()
         arc = arc.astype(np.int32)
         ties = Ties(arc, quantity.astype(np.int32), *(multiple * unit[arc] for multiple in multiples))
-        values, production, side = (_sums(table, unit) for table in (self._values, self._production, self._side))
-        return Realisation(network, upper * unit, ties, values, production, side)
+        sums = (_sums(table, unit) for table in (self._values, self._production, self._others, self._side))
+        return Realisation(network, upper * unit, ties, *sums)
 
     def graph(self, lower: IntArray, upper: IntArray) -> Any:
         """A NetworkX graph of the arcs that these ranges leave open, without the side rows."""

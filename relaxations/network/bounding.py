@@ -6,12 +6,9 @@ import numpy as np
 
 from bnb import Node, Search
 from bnb.node import FloatArray
-from relaxations.bundle import Bundle
 from relaxations.exact_dual import ExactDual
-from relaxations.network.certificate import View, dual_bound, fix_by_reduced_cost, set_bounds, write_values
+from relaxations.network.relaxed import RelaxedNetwork
 from relaxations.problem import LotSizing, PricedRelaxation
-
-_WORK_PER_CALL = 5_000_000  # nodes and arcs visited
 
 
 class NetworkBound:
@@ -29,13 +26,8 @@ class NetworkBound:
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        self._problem, self._blueprint = search.problem, search.problem.network()
-        self._parts = parts = self._blueprint.realise()
-        self.network, self._cost = parts.network, parts.network.cost.copy()
-        arrays = [getattr(self.network, name) for name in View._fields[:9]]
-        room = np.zeros(len(self._cost)), np.zeros((2, len(search.problem.lower)))
-        self._state = Bundle((View._make([*arrays, parts.base_upper, *room]), parts.ties, parts.values))
-        self._pivots_per_call = max(20, _WORK_PER_CALL // len(self.network.demand))
+        self._problem, self._relaxed = search.problem, RelaxedNetwork(search.problem)
+        self.network = self._relaxed.network
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
@@ -47,7 +39,7 @@ class NetworkBound:
             return PricedRelaxation(inf)
         relaxation = PricedRelaxation(-inf, lower=lower, upper=upper)
         if (lower < upper).any():
-            basis, side_prices = inherited or (None, np.zeros(len(self._blueprint.side_limit)))
+            basis, side_prices = inherited or (None, np.zeros(len(self._relaxed.blueprint.side_limit)))
             if basis:
                 self.network.restore(basis, check=False)
             side_prices = self._price_side_rows(relaxation, side_prices, self.steps * (1 if basis else 10), search)
@@ -69,14 +61,14 @@ class NetworkBound:
         self, relaxation: PricedRelaxation, prices: FloatArray, steps: int, search: Search
     ) -> FloatArray:
         """Solve the network at each of a few prices; just once if there is no side row. Returns the best prices."""
-        side, limit, best = self._parts.side, self._blueprint.side_limit, prices
+        side, limit, best = self._relaxed.parts.side, self._relaxed.blueprint.side_limit, prices
         if not len(limit):
             self._solve(relaxation, 0.0, search)
             return best
         factor = 1.0
         for _ in range(steps):
-            self.network.cost[:] = self._cost + np.bincount(
-                side.arc, side.weight * prices[side.target], len(self._cost)
+            self.network.cost[:] = self._relaxed.cost + np.bincount(
+                side.arc, side.weight * prices[side.target], len(self._relaxed.cost)
             )
             before = relaxation.bound
             value = self._solve(relaxation, -float(prices @ limit), search)
@@ -95,31 +87,24 @@ class NetworkBound:
         """Solve the network, and put what it proves into `relaxation`. Returns its bound, unless the node is done."""
         problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
         cutoff = min(search.cutoff, problem.ceiling)
-        set_bounds(self._state, lower, upper)
-        status, limit = "unfinished", self.network.pivots + 200 * len(self._cost)
-        while status == "unfinished" and self.network.pivots <= limit:
-            status = self.network.solve(self._pivots_per_call, check=False)
-            if status == "unfinished" and search.should_stop():
-                break
-        if status == "infeasible" and dual_bound(self._state, 0.0) > 0:
+        if (status := self._relaxed.solve(lower, upper, search.should_stop)) == "infeasible":
             relaxation.bound = inf
             return None
-        value = dual_bound(self._state, 1.0) + self._blueprint.offset + constant
+        value = self._relaxed.bound() + constant
         is_best, relaxation.bound = value > relaxation.bound, max(relaxation.bound, value)
         if value >= cutoff or status != "optimal":
             return None
         if is_best:
             self._read_flow(relaxation, search)
         if self.fixing:
-            cut_away = problem.trimmed(fix_by_reduced_cost(self._state, value, cutoff, lower, upper))
+            cut_away = problem.trimmed(self._relaxed.fix(value, cutoff, lower, upper))
             relaxation.discarded = min(relaxation.discarded, cut_away)
         return value
 
     def _read_flow(self, relaxation: PricedRelaxation, search: Search) -> None:
         problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
-        relaxation.values = values = np.empty(len(lower))
-        is_whole = write_values(self._state, values)
-        relaxation.point = problem.point_of(self._parts.production.of(self.network.flow, problem.setups))
+        values, is_whole = self._relaxed.values()
+        relaxation.values, relaxation.point = values, problem.point_of(self._relaxed.production())
         if is_whole:
             whole = values.round().astype(np.int32).clip(lower, upper)
             leaf = self._leaves.bound_within(whole, whole, None, search)

@@ -46,6 +46,7 @@ def add_machines(blueprint: Blueprint, instance: Instance) -> Source:
         return f"machine {instance.label('j', machine)}, {instance.where(t=period)}"
 
     machines = blueprint.add_nodes(label, -capacity, size)
+    blueprint.linking_nodes = machines.ravel()
     blueprint.add_arcs("idle", machines, OUTSIDE, 0.0, capacity)
     return Source(machines, shop.unit_time, shop.setup_time)
 

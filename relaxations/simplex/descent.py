@@ -13,12 +13,13 @@ from bnb.compiled import bundle_kernel, step
 from bnb.node import INTEGRALITY, FloatArray, IntArray
 from instances import Plan
 from relaxations.bundle import Bundle
-from relaxations.simplex.basis import Basis
 from relaxations.simplex.engine import DualSimplex
 from relaxations.simplex.iteration import BOUND_ONLY, CUT_OFF, FRACTIONAL, STALLED, UNFINISHED, WHOLE, certify, pivot
+from relaxations.simplex.state import SIZE, Basis
+from relaxations.symmetry import decide
 from relaxations.vectors import copy
 
-_MOST_BASES, _BASIS_BYTES = 64, 2**26
+_MOST_BASES, _BASIS_BYTES = 64, 2**28
 _NO_HISTORY = History(0)
 # Fields of a pending node.
 _DEPTH, _QUANTITY, _LOWER, _UPPER, _SHIFT, _PARENT_BOUND = range(6)
@@ -29,7 +30,9 @@ class _Path(NamedTuple):
 
     memory: NDArray[np.uint8]  # the simplex's own
     bases: NDArray[np.uint8]  # [depth modulo their number, byte]
+    layout: tuple[int, int, int, int]  # of both
     depths: IntArray  # that of each basis
+    sizes: IntArray  # and its places in use
     choice: FloatArray  # [1, field]: the quantity to branch on, as `score_candidates` writes it
 
 
@@ -40,7 +43,8 @@ class Descent:
         self.simplex, self.bound, self.nodes = simplex, -inf, 0
         kept = min(max(_BASIS_BYTES // simplex.memory.nbytes, 2), _MOST_BASES)
         bases = np.empty((kept, simplex.memory.nbytes), np.uint8)
-        self._path = Bundle(_Path(simplex.memory, bases, np.zeros(kept, np.int32), np.zeros((1, 5))))
+        depths, sizes = np.zeros((2, kept), np.int32)
+        self._path = Bundle(_Path(simplex.memory, bases, simplex.layout, depths, sizes, np.zeros((1, 5))))
 
     def plans(self, history: History | None, wanted: int, most_nodes: int, search: Search) -> Iterator[Plan]:
         """Yield each plan below `search.cutoff`, which may fall meanwhile.
@@ -97,9 +101,9 @@ def _descend(
             if parent_bound >= cutoff or path.depths[place] != depth - 1:
                 code, size, least = CUT_OFF, size - 1, min(least, parent_bound)
                 continue
-            copy(path.bases[place], path.memory)
+            _copy_basis(path.bases[place], path.memory, path.layout, path.sizes[place])
         if depth:
-            basis.lower[quantity], basis.upper[quantity] = node[_LOWER], node[_UPPER]
+            decide(state.contents[6], quantity, int(node[_LOWER]), int(node[_UPPER]), basis.lower, basis.upper)
         code, objective, spent = pivot(state, cutoff, most_pivots)
         code, bound, discarded = certify(state, code, objective, cutoff, wanted)
         nodes, pivots, bound, least = nodes + 1, pivots + spent + 1, max(bound, parent_bound), min(least, discarded)
@@ -109,7 +113,8 @@ def _descend(
             record_gain(history.gains, history.counts, quantity, node[_SHIFT], min(bound, cutoff) - parent_bound)
         if code == FRACTIONAL and _choose(history, values, basis, path.choice):
             place = depth % len(path.depths)
-            copy(path.memory, path.bases[place])
+            path.sizes[place] = basis.counts[SIZE]
+            _copy_basis(path.memory, path.bases[place], path.layout, path.sizes[place])
             _write_children(pending[size - 1 :], path.choice[0], values, basis, depth + 1, bound)
             path.depths[place], size = depth, size + 1
         else:
@@ -118,6 +123,15 @@ def _descend(
                 break
             code = CUT_OFF
     return code, size, nodes, pivots, least
+
+
+@step
+def _copy_basis(
+    source: NDArray[np.uint8], out: NDArray[np.uint8], layout: tuple[int, int, int, int], size: int
+) -> None:
+    head, pattern, inverse, line = layout
+    for first, stop in ((0, head + size * pattern), (inverse, inverse + size * line)):
+        copy(source[first:stop], out[first:stop])  # type: ignore[arg-type]
 
 
 @step

@@ -12,10 +12,13 @@ from relaxations.bundle import Bundle
 from relaxations.lagrangian import make_pricing
 from relaxations.master import Master
 from relaxations.problem import LotSizing
-from relaxations.simplex.basis import NO_BASIS, STALE, Basis, Scratch
-from relaxations.simplex.iteration import BOUND_ONLY, STALLED, UNFINISHED, certify, pivot
+from relaxations.simplex.iteration import BOUND_ONLY, NO_ROOM, STALLED, UNFINISHED, certify, pivot
+from relaxations.simplex.state import AGE, NO_BASIS, SIZE, STALE, Basis, Scratch
+from relaxations.symmetry import decide
 
 Snapshot = NDArray[np.uint8]
+
+MOST_BASIS_BYTES = 2**27  # a solve in which more rows bind than fit in here ends unfinished
 
 _WORK_PER_CALL = 4_000_000  # array entries touched, about 20 ms
 _MOST_RESTARTS = 8
@@ -32,54 +35,67 @@ class Ending(NamedTuple):
 
 
 class DualSimplex:
-    """One basis of the problem's master, or of another `master` of it. Saving or restoring it is a single copy."""
+    """One basis of the problem's master, or of another `master` of it."""
 
     def __init__(self, problem: LotSizing, master: Master | None = None) -> None:
         master = master or problem.master
         (blocks, width), rows, quantities = master.cost.shape, len(master.limit), len(problem.lower)
         self._true_cost = master.cost
         self.master = master = master._replace(cost=master.cost.copy())
+        places = min(rows, max(MOST_BASIS_BYTES // (8 * (width + rows)), 1))
         self.memory, parts = _one_allocation(
-            floats=[(rows,), (rows,), (rows,), (rows,), (rows, rows), (blocks + rows, width)],
-            integers=[(rows,), (quantities,), (quantities,), (1,)],
+            integers=[(2,), (rows,), (rows,), (places,), (quantities,), (quantities,)],
+            floats=[(rows,), (rows,), (rows,), (rows,), (blocks + places, width), (places, rows)],
         )
+        inverse_start = len(self.memory) - 8 * places * rows
+        self.layout = (inverse_start - 8 * places * width, 8 * width, inverse_start, 8 * rows)
+        """In bytes of `memory`: where the patterns with a place start, their size, and the same for the inverse."""
         self.basis = Basis(*parts)
         self.pricing = make_pricing(master)
         self.point, self.values = np.zeros((blocks, width)), np.zeros(quantities)
-        self.pivots = 0
+        self.pivots, self._twins = 0, problem.twins
         work = Scratch(
             weights=np.zeros(blocks + rows),
             forbidden=np.zeros(blocks + rows, np.int32),
             slots_of=np.zeros(blocks, np.int32),
-            active=np.zeros(blocks, np.int32),
+            active=np.zeros(blocks, np.intp),
             direction=np.zeros(rows),
             drift=np.zeros((blocks, width)),
             trial=np.zeros(width),
             entering=np.zeros(width),
             column=np.zeros(rows),
             by_slot=np.zeros(rows),
-            square=np.zeros((rows, rows)),
+            squares=np.empty((2, places, places)),
         )
-        self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values))
-        self.pivots_per_call = max(1, _WORK_PER_CALL // (4 * problem.effort * blocks * width + rows * rows))
+        self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, problem.twins))
+        self.pivots_per_call = max(1, _WORK_PER_CALL // (4 * problem.effort * blocks * width + rows * min(places, 500)))
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
         """Forget the basis, and begin at `prices`, or at 0."""
         self.basis.prices[:] = 0.0 if prices is None else prices
-        self.basis.lower[:], self.basis.upper[:], self.basis.age[0] = lower, upper, NO_BASIS
+        self.basis.lower[:], self.basis.upper[:], self.basis.counts[AGE] = lower, upper, NO_BASIS
 
     def save(self) -> Snapshot:
-        return self.memory.copy()
+        """The part of `memory` that is in use."""
+        (head, pattern, inverse, line), size = self.layout, int(self.basis.counts[SIZE])
+        return np.concatenate((self.memory[: head + size * pattern], self.memory[inverse : inverse + size * line]))
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.memory[:] = snapshot
+        head, pattern, inverse, line = self.layout
+        size = (len(snapshot) - head) // (pattern + line)
+        split = head + size * pattern
+        self.memory[:split], self.memory[inverse : inverse + size * line] = snapshot[:split], snapshot[split:]
 
     def narrow(self, quantity: int, lower: int, upper: int) -> None:
         """Confine a quantity further. The basis stays dual feasible."""
         basis = self.basis
         basis.lower[quantity] = max(lower, basis.lower[quantity])
         basis.upper[quantity] = min(upper, basis.upper[quantity])
+
+    def branch(self, quantity: int, lower: int, upper: int) -> None:
+        """`narrow` to one child of a node, and leave the mirror images of its plans to the other (see `symmetry`)."""
+        decide(self._twins, int(quantity), int(lower), int(upper), self.basis.lower, self.basis.upper)
 
     def solve(
         self, cutoff: float, wanted: int, should_stop: Callable[[], bool], most_pivots: int | None = None
@@ -92,13 +108,13 @@ class DualSimplex:
             code, bound, discarded = certify(self.state, code, objective, cutoff, wanted)
             self.pivots += pivots
             if code not in (UNFINISHED, STALLED):
-                return Ending(code, bound, discarded)
+                return Ending(UNFINISHED if code == NO_ROOM else code, bound, discarded)
             # The kernel sees a stall only within one call, and on a large problem a call is a few pivots.
             idle = 0 if bound > best + 1e-12 * abs(bound) else idle + pivots
             if idle > _LONG_STALL + len(self.basis.prices):
                 code, idle = STALLED, 0
             left, best = left - pivots, max(best, bound)
-            restarts += code == STALLED or self.basis.age[0] == NO_BASIS
+            restarts += code == STALLED or self.basis.counts[AGE] == NO_BASIS
             if code == STALLED:
                 left -= self._solve_perturbed(abs(bound) or cutoff, cutoff, left, should_stop)
             if left <= 0 or restarts > _MOST_RESTARTS or should_stop():
@@ -114,23 +130,24 @@ class DualSimplex:
         is_quantity = np.arange(cost.shape[1]) < np.diff(self.master.first)[:, None]
         noise = np.random.default_rng(self.pivots).random(cost.shape) / np.where(is_quantity | (size == 0), 1.0, size)
         cost += _PERTURBATION * scale / cost.size * noise
-        self.basis.age[0] = NO_BASIS
+        self.basis.counts[AGE] = NO_BASIS
         try:
             while code in (UNFINISHED, STALLED) and self.pivots - began < most_pivots and not should_stop():
                 code, objective, pivots = pivot(self.state, cutoff, self.pivots_per_call)
                 code, _, _ = certify(self.state, code, objective, cutoff, BOUND_ONLY)
                 self.pivots += max(pivots, 1)
         finally:
-            cost[:], self.basis.age[0] = self._true_cost, NO_BASIS if self.basis.age[0] == NO_BASIS else STALE
+            cost[:], self.basis.counts[AGE] = self._true_cost, NO_BASIS if self.basis.counts[AGE] == NO_BASIS else STALE
         return self.pivots - began
 
 
-def _one_allocation(floats: list[tuple[int, ...]], integers: list[tuple[int, ...]]) -> tuple[Snapshot, list[Any]]:
+def _one_allocation(integers: list[tuple[int, ...]], floats: list[tuple[int, ...]]) -> tuple[Snapshot, list[Any]]:
     """A buffer, and arrays of the given shapes that are views of it."""
-    layout = [(shape, np.float64, 8 * prod(shape)) for shape in floats]
-    layout += [(shape, np.int32, 4 * prod(shape)) for shape in integers]  # type: ignore[misc]
-    memory, start, views = np.zeros(sum(size for *_, size in layout), np.uint8), 0, []
-    for shape, dtype, size in layout:
+    layout: list[tuple[tuple[int, ...], Any]] = [(shape, np.int32) for shape in integers]
+    layout += [(shape, np.float64) for shape in floats]
+    sizes = [prod(shape) * (4 if dtype is np.int32 else 8) for shape, dtype in layout]
+    memory, start, views = np.zeros(sum(size + size % 8 for size in sizes), np.uint8), 0, []
+    for (shape, dtype), size in zip(layout, sizes, strict=True):
         views.append(memory[start : start + size].view(dtype).reshape(shape))
-        start += size
+        start += size + size % 8
     return memory, views

@@ -10,27 +10,23 @@ from relaxations.lagrangian import Pricing, dual_value, fix_by_penalty, penalise
 from relaxations.master import Master, activity, add_prices
 from relaxations.simplex.basis import (
     DUAL_TOLERANCE,
-    NO_BASIS,
     PRIMAL_TOLERANCE,
-    Basis,
-    Scratch,
     choose_ends,
     compute_weights,
-    exchange,
     move_key_to_slot,
     move_prices,
     refactorise,
     replace_key,
     restart,
-    spare_slacks,
     survey,
-    write_edge,
 )
+from relaxations.simplex.inverse import exchange, stored_at, write_edge
 from relaxations.simplex.ratio_test import NOBODY, ratio_test
+from relaxations.simplex.state import AGE, NO_BASIS, SIZE, Basis, Scratch
 from relaxations.vectors import add_scaled, dot, fill
 
 # How a call ends.
-UNFINISHED, STALLED, CUT_OFF, FRACTIONAL, WHOLE = range(5)
+UNFINISHED, STALLED, CUT_OFF, FRACTIONAL, WHOLE, NO_ROOM = range(6)
 # What it is asked for besides the bound.
 BOUND_ONLY, WITH_POINT, WITH_FIXING = range(3)
 
@@ -50,11 +46,12 @@ def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, i
     blocks, stalled, best = len(master.cost), 0, -inf
     choose_ends(master, basis)
     for pivots in range(most_pivots + 1):
-        if basis.age[0] > _REFACTORISE_AFTER + blocks // 100 and not refactorise(master, basis, work, pricing):
-            basis.age[0] = NO_BASIS
-        if basis.age[0] == NO_BASIS and restart(master, basis, pricing) == inf:
+        is_old = basis.counts[AGE] > _REFACTORISE_AFTER + blocks // 100 + basis.counts[SIZE]
+        if is_old and not refactorise(master, basis, work, pricing):
+            basis.counts[AGE] = NO_BASIS
+        if basis.counts[AGE] == NO_BASIS and restart(master, basis, pricing) == inf:
             return CUT_OFF, inf, pivots
-        if basis.age[0] == 0 or pivots == 0:
+        if basis.counts[AGE] == 0 or pivots == 0:
             price_variables(master, basis.prices, pricing.priced)
             survey(master, basis, work)
         objective = _objective(master, basis, work, pricing)
@@ -69,6 +66,8 @@ def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, i
             return FRACTIONAL if leaving < 0 else UNFINISHED, objective, pivots
         if stalled > _LONG_STALL + len(basis.prices):
             return STALLED, objective, pivots
+        if leaving >= blocks and basis.owner[leaving - blocks] < 0 and basis.counts[SIZE] == len(basis.held):
+            return NO_ROOM, objective, pivots
         slot = move_key_to_slot(master, basis, work, leaving) if leaving < blocks else leaving - blocks
         slope = _aim(master, basis, work, slot)
         reach = (2 * (cutoff - objective) + 1e-9 * abs(cutoff)) / slope
@@ -89,7 +88,7 @@ def certify(state: Bundle, ending: int, objective: float, cutoff: float, wanted:
 
     The bound is the Lagrangian at the final prices, never the simplex's own objective.
     """
-    master, basis, work, pricing, point, values = state.contents
+    master, basis, work, pricing, point, values = state.contents[:6]
     if ending == FRACTIONAL and wanted == WITH_FIXING:
         bound = penalise(master, basis.prices, basis.lower, basis.upper, pricing)
     else:
@@ -97,7 +96,7 @@ def certify(state: Bundle, ending: int, objective: float, cutoff: float, wanted:
     if bound >= cutoff:
         return CUT_OFF, bound, inf
     if ending == CUT_OFF or not objective - bound <= _AGREEMENT * _size(master, basis):
-        basis.age[0] = NO_BASIS  # it has drifted: go on from the prices alone
+        basis.counts[AGE] = NO_BASIS  # it has drifted: go on from the prices alone
         return UNFINISHED, bound, inf
     if ending != FRACTIONAL or wanted == BOUND_ONLY:
         return ending, bound, inf
@@ -148,8 +147,7 @@ def _choose_leaving(basis: Basis, work: Scratch, shuffle: int) -> int:
     for index in range(len(work.weights)):
         weight, must_be_zero = work.weights[index], work.forbidden[index] != 0
         if weight < -PRIMAL_TOLERANCE or (must_be_zero and weight > PRIMAL_TOLERANCE):
-            write_edge(basis, index, work.column)
-            length = dot(work.column, work.column)
+            length = write_edge(basis, index, work.column)
             if weight * weight <= 1e-26 * length:
                 continue  # a long row of the inverse has magnified the rounding of the residual
             score = weight * weight / length
@@ -164,11 +162,11 @@ def _choose_leaving(basis: Basis, work: Scratch, shuffle: int) -> int:
 def _aim(master: Master, basis: Basis, work: Scratch, slot: int) -> float:
     """Set the unit direction that keeps every tie but that of `slot`. Returns the objective's slope along it."""
     edge, weight = work.column, work.weights[len(master.cost) + slot]
-    write_edge(basis, len(master.cost) + slot, edge)
-    length = sqrt(dot(edge, edge))
+    length = sqrt(write_edge(basis, len(master.cost) + slot, edge))
     fill(work.direction, 0.0)
-    add_scaled(edge, (1.0 if weight < 0 else -1.0) / length, work.direction)
-    spare_slacks(basis, work.direction, slot)
+    work.direction[slot] = scale = (1.0 if weight < 0 else -1.0) / length  # a pattern's entry follows below
+    for place in range(basis.counts[SIZE]):
+        work.direction[basis.held[place]] = scale * edge[place]
     fill(work.drift, 0.0)
     add_prices(master.by_row, work.direction, work.drift)
     return abs(weight) / length
@@ -185,7 +183,7 @@ def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray,
         if block >= 0 and (weight <= PRIMAL_TOLERANCE / 100 or work.forbidden[index]):
             weight = 0.0
         if block >= 0:
-            add_scaled(basis.patterns[index], weight, point[block])
+            add_scaled(basis.patterns[stored_at(basis, index)], weight, point[block])
             work.weights[block] = weight if index < blocks else work.weights[block] + weight
     for block in range(blocks):
         variables, first = point[block], master.first[block]

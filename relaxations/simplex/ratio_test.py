@@ -8,7 +8,8 @@ from bnb.compiled import step
 from relaxations.blocks.interface import cheapest_pattern
 from relaxations.lagrangian import Pricing
 from relaxations.master import Master
-from relaxations.simplex.basis import PIVOT_TOLERANCE, PRIMAL_TOLERANCE, Basis, Scratch, replace_key
+from relaxations.simplex.basis import PIVOT_TOLERANCE, PRIMAL_TOLERANCE, replace_key
+from relaxations.simplex.state import Basis, Scratch
 from relaxations.vectors import copy, dot, dot_difference
 
 NOBODY = 2**30  # nothing enters: the step is as long as it was allowed to be
@@ -36,7 +37,7 @@ def ratio_test(
             work.active[lone], lone = block, lone + 1
     length, owner, lone = _long_step(master, basis, work, pricing, lone, slope, length, owner, slack)
     for block in work.active[:lone]:
-        length, owner = _first_tie(master, basis, work, pricing, int(block), length, owner, slack)
+        length, owner = _first_tie(master, basis, work, pricing, block, length, owner, slack)
     return length, owner
 
 
@@ -49,10 +50,13 @@ def _challenger(
     The pattern is left in `pricing.cheapest`. If there is none, both numbers are 0.
     """
     priced, drift, trial = pricing.priced[block], work.drift[block], work.trial
+    pattern, key, can_gain = pricing.cheapest[block], basis.patterns[block], False
     for variable in range(len(trial)):
         trial[variable] = priced[variable] + length * drift[variable]
+        can_gain |= (drift[variable] < 0) | (drift[variable] * key[variable] > 0)
+    if not can_gain:  # no variable is negative, so no pattern gets cheaper, and the key gets no dearer
+        return 0.0, 0.0
     first, last = master.first[block], master.first[block + 1]
-    pattern, key = pricing.cheapest[block], basis.patterns[block]
     lower, upper, to_beat = basis.lower[first:last], basis.upper[first:last], dot(key, trial) - slack
     if cheapest_pattern(master.blocks, block, trial, lower, upper, to_beat, pattern) >= to_beat:
         return 0.0, 0.0
@@ -100,7 +104,7 @@ def _long_step(
     for _ in range(_MOST_SEARCH_ROUNDS if length > 0 else 0):
         beaten, extras, gains = 0, 0.0, 0.0
         for position in range(count):
-            block = int(work.active[position])
+            block = work.active[position]
             extra, gain = _challenger(master, basis, work, pricing, block, trial, slack)
             if gain > 0:
                 work.active[position], work.active[beaten] = work.active[beaten], block
@@ -109,7 +113,7 @@ def _long_step(
             if trial == length and owner == NOBODY:
                 return length, owner, beaten  # a pivot needs something to enter
             for block in work.active[:beaten]:
-                replace_key(master, basis, int(block), pricing.cheapest[block])
+                replace_key(master, basis, block, pricing.cheapest[block])
             if trial == length:
                 return length, owner, 0
             slope, passed, trial = slope - gains, trial, (trial + length) / 2

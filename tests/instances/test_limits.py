@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from instances import InputError, read
+from instances import Clsp, InputError, read, write
 from instances.files.json_result import read_result
 from tests.instances.sheets import rewrite, save_csv, save_workbook
 
@@ -14,8 +14,8 @@ from tests.instances.sheets import rewrite, save_csv, save_workbook
     [
         (lambda: '"demand": [' + ("[" + "0," * 4999 + "0],") * 2001, "limit of 10,000,000 cells, at the field demand"),
         (lambda: '"items": [' + '"",' * 10_000_001, "limit of 10,000,000 cells, at the field items"),
-        (lambda: '"demand": [[' + "0," * 5000 + "0]", "demand: .*limit of 5,000 machines x periods"),
-        (lambda: '"model": "parallel", "capacity": [1, 2], "demand": [[' + "0," * 2500 + "0]", "2 machines x 2,501"),
+        (lambda: '"demand": [[' + "0," * 20_000 + "0]", "demand: .*limit of 20,000 machines x periods"),
+        (lambda: '"model": "parallel", "capacity": [1, 2], "demand": [[' + "0," * 10_000 + "0]", "2 machines x 10,001"),
         (lambda: '"a": 1,' * 100_001, "limit of 100,000 fields"),
         (lambda: '"name": [' + "[[[[[[[]]]]]]]," * 3_000_000, "limit of 20,000,000 lists"),
     ],
@@ -29,8 +29,8 @@ def test_json(tmp_path, reader, body, message):
 
 @pytest.mark.parametrize("save", [save_csv, lambda path, text: save_workbook(path, {"Plan": text})])
 def test_a_row_per_period(tmp_path, save):
-    rows = ";".join(f"{period},1,broken" for period in range(5001))
-    with pytest.raises(InputError, match="5,001 periods is past the limit of 5,000"):
+    rows = ";".join(f"{period},1,broken" for period in range(20_001))
+    with pytest.raises(InputError, match="20,001 periods is past the limit of 20,000"):
         read(save(tmp_path / "a", f"Day,Demand,Holding cost; {rows}"))
 
 
@@ -46,11 +46,10 @@ def test_commas_and_colons_in_a_text_do_not_count(tmp_path):
     [
         (2, b"<c/>" * 10_000, 2001, "limit of 20,000,000 cells"),
         (2, b'<c r="XFD2"><v>1</v></c>', 1300, "limit of 20,000,000 cells"),
-        (5001, b"<c><v>1</v></c>" * 5003, 20, "limit of 5,000 machines x periods"),
         (5000, b'<c r="GJJ2"><v>1</v></c>', 2200, "limit of 10,000,000 cells"),
         (2, b"", 1_048_600, "limit of 1,048,576 rows"),
     ],
-    ids=["empty cells", "far cells", "periods", "items x periods", "rows"],
+    ids=["empty cells", "far cells", "items x periods", "rows"],
 )
 def test_workbook(tmp_path, periods, row, count, message):
     path = save_workbook(tmp_path / "a.xlsx", {"Plan": "item,holding_cost," + ",".join(map(str, range(periods)))})
@@ -73,3 +72,9 @@ def test_a_long_csv_cell_gets_its_true_cause(tmp_path, row, message):
     (tmp_path / "a.csv").write_text(f"item,holding_cost,Jan\nrye,1,2\n{row}\n")
     with pytest.raises(InputError, match=message):
         read(tmp_path / "a.csv")
+
+
+def test_more_periods_than_a_sheet_has_columns_are_not_written(tmp_path):
+    with pytest.raises(InputError, match="columns are more than a sheet can hold"):
+        write(Clsp(demand=[[1] * 17_000], holding_cost=1), tmp_path / "a.xlsx")
+    assert not list(tmp_path.iterdir())

@@ -91,7 +91,7 @@ def test_json_round_trip_changes_nothing(model, tmp_path):
         ({"format": "lotbound-result"}, "format: expected 'lotbound-instance'"),
         ({"items": ["a", "a"]}, "items: the label 'a' is repeated"),
         ({"periods": ["a"]}, "periods: needs one label per period"),
-        ({"demand": [[0] * 5001], "holding_cost": 1}, "demand: .*past the limit"),
+        ({"demand": [[0] * 20_001], "holding_cost": 1}, "demand: .*past the limit"),
     ],
 )
 def test_bad_json_is_refused_with_its_field_and_cause(reading, changes, message):

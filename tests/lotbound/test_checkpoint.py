@@ -26,7 +26,8 @@ def test_a_search_in_pieces_goes_on_with_its_nodes_bound_and_incumbent(tmp_path,
     files, results = {"checkpoint": tmp_path / "saved", "tree": tmp_path / "tree.jsonl"}, []
     while not results or results[-1].status == "node_limit":
         limit = 2 + 2 ** len(results)
-        results.append(lotbound.solve(instance, bounding=bounding, selection=selection, node_limit=limit, **files))
+        rules = {"bounding": bounding, "selection": selection, "blocks": "uncapacitated"}
+        results.append(lotbound.solve(instance, node_limit=limit, **rules, **files))
         assert_consistent(results[-1], best, best)
     assert_optimal(results[-1], best)
     assert [result.nodes for result in results[:2]] == [3, 7]

@@ -28,6 +28,7 @@ def test_small_cases_agree_with_their_references_across_the_rules(bounding):
         for heuristics in (None, [], None):
             selection, branching = next(rules)
             options = {"selection": selection, "branching": branching, "heuristics": heuristics}
+            options["blocks"] = "capacitated" if bounding == "exact-dual" and heuristics == [] else "uncapacitated"
             result = lotbound.solve(instance, bounding=bounding, gap=1e-7, node_limit=300_000, **options)
             assert_optimal(result, best, rounding=1e-4)
 
@@ -80,9 +81,8 @@ def test_a_stop_at_any_node_count_leaves_a_valid_bound(selection, bounding):
     instance = toledo_armentano_2007(4, 2, 6, capacity="tight", setup_cost="high", seed=4)
     best, statuses = optimum(instance), set()
     for limit in range(40):
-        result = lotbound.solve(
-            instance, bounding=bounding, selection=selection, node_limit=limit, heuristics=[], gap=0.01
-        )
+        rules = {"bounding": bounding, "selection": selection, "heuristics": [], "blocks": "uncapacitated"}
+        result = lotbound.solve(instance, node_limit=limit, gap=0.01, **rules)
         assert_consistent(result, best, best, rounding=0)
         assert result.nodes <= limit
         statuses.add(result.status)

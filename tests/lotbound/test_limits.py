@@ -59,7 +59,7 @@ def test_a_padded_checkpoint_is_refused(tmp_path):
 def test_a_plan_of_too_many_periods_is_not_drawn(tmp_path):
     plan = {name: [[1] * 200_000] for name in ("stock", "load")}
     (tmp_path / "result.json").write_text(json.dumps({"format": "lotbound-result", "version": 1, "plan": plan}))
-    assert_refused("limit of 5,000", "plot", tmp_path / "result.json", "--out", tmp_path / "plan.png")
+    assert_refused("limit of 20,000", "plot", tmp_path / "result.json", "--out", tmp_path / "plan.png")
 
 
 @pytest.mark.parametrize("limit", ["MAX_RECORD_BYTES", "MAX_RECORD_LINE_BYTES"])

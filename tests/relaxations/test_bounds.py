@@ -22,7 +22,8 @@ def lp_bound(instance, facility_location):
 
 
 def root_bound(instance, bounding):
-    return lotbound.solve(instance, bounding=bounding, heuristics=[], node_limit=1, gap=0).root_bound
+    options = {"heuristics": [], "node_limit": 1, "gap": 0, "blocks": "uncapacitated"}
+    return lotbound.solve(instance, bounding=bounding, **options).root_bound
 
 
 @pytest.mark.parametrize("model", ["clsp", "parallel"])

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from instances.errors import InputError, shown
-from instances.limits import MAX_SHEET_ROWS
+from instances.limits import MAX_SHEET_COLUMNS, MAX_SHEET_ROWS
 from instances.text import printable
 
 _LONGEST_TEXT = 32_767  # of the format
@@ -18,6 +18,8 @@ def write_sheets(sheets: Mapping[str, Sequence[Sequence[Any]]], path: Path) -> N
     for title, rows in sheets.items():
         if len(rows) > MAX_SHEET_ROWS:
             raise InputError(f"{title}: {len(rows):,} rows are more than a sheet can hold; write .json")
+        if (columns := max(map(len, rows), default=0)) > MAX_SHEET_COLUMNS:
+            raise InputError(f"{title}: {columns:,} columns are more than a sheet can hold; write .json")
         for text in (cell for row in rows for cell in row if isinstance(cell, str)):
             if len(printable(text)) > _LONGEST_TEXT:
                 raise InputError(f"the label {shown(text)} is longer than a cell can hold; write .json")

@@ -1,0 +1,1 @@
+"""Our own searches for plans, beside the papers' heuristics."""

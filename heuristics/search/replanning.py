@@ -1,0 +1,127 @@
+"""A repair that plans one item at a time, in the capacity that the others leave."""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb import Search
+from bnb.node import FloatArray
+from instances import Plan
+from relaxations import LotSizing
+from relaxations.blocks.capacitated import cheapest_supply
+
+MANY_ROWS = 50
+_LARGE = 600  # items x machines x periods
+_FITS = 1 + 1e-10
+_TOLERATED = (0.0, 0.0, 0.5, 0.8, 0.0, 0.5, 0.9, 0.0, 0.7, 0.9, 0.5, 0.0)  # of the overloaded rows, sweep by sweep
+_MOST_RANKED = 100
+_IMPROVING_SWEEPS = 2
+
+
+def suits_replanning(search: Search) -> bool:
+    """On a large problem that only the capacity ties, it does better than the papers' repairs. On others it knows too
+    little of vehicles and tariffs for that, but finds a first plan where they find none.
+    """
+    problem, (items, machines, periods) = search.problem, search.problem.instance.shape
+    if search.incumbent is None and (machines * periods >= MANY_ROWS or problem.plain.unlimited):
+        return True
+    return problem.setups >= _LARGE and len(problem.master.cost) == items > 1
+
+
+class Replanning:
+    """Items leave overloaded periods, those that lose least first. Then each takes what pays of the slack that is left.
+
+    An item's new plan is the best that fits, by the capacitated block. So the work grows with the items and not with
+    their square, and no lot is split between machines without need.
+    """
+
+    def __init__(self, problem: LotSizing, seed: int) -> None:
+        self.problem, self._random = problem, np.random.default_rng(seed)
+        self._shop, (_, machines, periods) = problem.instance.shop, problem.instance.shape
+        self._supplies = problem.supplies(np.full(problem.instance.shape, inf))
+        self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
+        self._cells, self._found = machines * periods, np.zeros(problem.master.cost.shape[1])
+
+    def repair(
+        self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
+    ) -> Plan | None:
+        """A plan near `point`, if the overloads can be moved."""
+        shop, cells, items = self._shop, self._cells, len(self._unlimited)
+        priced, self._point = self._priced(prices)[:items], point[:items].copy()
+        rent = np.broadcast_to(self.problem.capacity_prices(prices), cells).reshape(shop.capacity.shape)
+        cost = self.problem.master.cost if len(point) == items else priced.copy()
+        if len(point) > items:  # the prices of vehicles or of a tariff stand for their costs
+            cost[:, : 2 * cells] -= np.hstack(
+                [(rent * time).reshape(-1, cells) for time in (shop.setup_time, shop.unit_time)]
+            )
+        made = self.problem.production(point)
+        is_split = np.abs(point[:items, :cells] - 0.5).min(axis=1) < 0.5 - 1e-9
+        self._use = (shop.unit_time * made + shop.setup_time * (made > 0)) * ~is_split[:, None, None]
+        self._load = self._use.sum(axis=0)
+        for item in self._random.permutation(np.flatnonzero(is_split)):
+            if should_stop() or not any(self._replan(item, priced, room) for room in (self._room(item), shop.capacity)):
+                return None
+        for share in _TOLERATED:
+            self._evict(priced, self._random.random(shop.capacity.shape) < share, should_stop)
+        if self._overloaded().any():
+            return None
+        for item in np.tile(self._random.permutation(items), _IMPROVING_SWEEPS):
+            if should_stop():
+                break
+            self._replan(item, cost, self._room(item), (now := float(cost[item] @ self._point[item])) - 1e-9 * abs(now))
+        if len(point) == items:
+            return self.problem.plan(self._point)
+        production = self.problem.production(self._point).reshape(self.problem.instance.plan_shape)
+        return Plan(production, production > 0)
+
+    def _priced(self, prices: FloatArray | None) -> FloatArray:
+        master = self.problem.master
+        if prices is None or not len(prices):
+            return master.cost
+        charges = np.repeat(prices, np.diff(master.by_row.start.astype(int))) * master.by_row.value
+        return master.cost + np.bincount(master.by_row.position, charges, master.cost.size).reshape(master.cost.shape)
+
+    def _evict(self, priced: FloatArray, is_tolerated: NDArray[np.bool_], should_stop: Callable[[], bool]) -> None:
+        """In a tolerated row an item may keep what it has, so that one which cannot leave all rows leaves some."""
+
+        def is_in_the_way(items: int | slice) -> NDArray[np.bool_]:
+            return self._use[items][..., self._overloaded() & ~is_tolerated].sum(axis=-1) > 0
+
+        def room(item: int) -> FloatArray:
+            return np.maximum(self._room(item), self._use[item] * is_tolerated)
+
+        items = self._random.permutation(np.flatnonzero(is_in_the_way(slice(None))))
+        for first in range(0, len(items), _MOST_RANKED):
+            losses = {}
+            for item in items[first : first + _MOST_RANKED]:
+                if is_in_the_way(item) and not should_stop():
+                    losses[item] = self._solve(item, priced, room(item)) - priced[item] @ self._point[item]
+            for item in sorted((item for item in losses if losses[item] < inf), key=losses.__getitem__):
+                if is_in_the_way(item) and not should_stop():
+                    self._replan(item, priced, room(item))
+
+    def _overloaded(self) -> NDArray[np.bool_]:
+        return self._load > self._shop.capacity * _FITS + 1e-13 * self._load.max()
+
+    def _room(self, item: int) -> FloatArray:
+        return self._shop.capacity - self._load + self._use[item]
+
+    def _solve(self, item: int, price: FloatArray, room: FloatArray, to_beat: float = inf) -> float:
+        """The cost of the item's best plan in `room[machine, period]`, which is left in `_found`. NaN if too hard."""
+        shop, span = self._shop, slice(item * self._cells, (item + 1) * self._cells)
+        left, pace, most = room - shop.setup_time[item], shop.unit_time[item], self._unlimited[item]
+        limit = np.minimum(np.divide(left, pace, out=most.copy(), where=pace > 0), most) * (left >= 0)
+        self._supplies.limit[item, :, :-1] = limit.T
+        ranges = self.problem.lower[span], self.problem.upper[span]
+        return cheapest_supply(self._supplies, int(item), price[item], *ranges, to_beat, self._found)
+
+    def _replan(self, item: int, price: FloatArray, room: FloatArray, to_beat: float = inf) -> bool:
+        if not self._solve(item, price, room, to_beat) < to_beat:
+            return False
+        shop, made = self._shop, self._found[self._cells : 2 * self._cells].reshape(room.shape)
+        use = shop.unit_time[item] * made + shop.setup_time[item] * (made > 0)
+        self._load += use - self._use[item]
+        self._use[item], self._point[item] = use, self._found
+        return True

@@ -1,0 +1,80 @@
+"""Good prices and plans before a root that will take long."""
+
+from collections.abc import Iterator
+
+from bnb import Search
+from heuristics.lagrangian import Paper
+from heuristics.search.replanning import MANY_ROWS, Replanning, suits_replanning
+from instances import Plan
+from relaxations import ExactDual, LotSizing
+from relaxations.volume import Volume
+
+# Work is counted in array entries touched, so that a seed still decides the tree. 200 million take about a second.
+_QUICK_ROOT = 4e7
+_STEP_OVERHEAD = 2e4
+_MOST_STEPS = 3000
+_FIRST_REPAIR = 20  # steps; then after twice as many, and so on
+_TAILING_OFF = 0.03  # the share of the gap that the steps between two repairs must close
+
+
+class WarmUp:
+    """Where the exact dual's root would take long, first climb by the volume algorithm, and repair its solutions.
+
+    The simplex takes several pivots per binding row, and gives no plan until it ends. A few hundred steps come near
+    its bound. They get at most half of the work that the root is expected to take, and the root starts from them.
+    With many rows and no plan so far, it runs however quick the root is.
+    """
+
+    name = "warm-up"
+
+    def __init__(self, paper: Paper) -> None:
+        self.paper = paper
+
+    def seed(self, search: Search) -> Iterator[Plan]:
+        problem, root, rows = search.problem.plain, search.node, len(search.problem.plain.master.limit)
+        least_work = 0.0 if search.incumbent is None and rows >= MANY_ROWS else _QUICK_ROOT
+        if root is None or _root_work(problem, rows) < least_work or (problem.lower == problem.upper).all():
+            return
+        volume = Volume(problem, search.seed)
+        if (work := _root_work(problem, 2 * int((volume.direction > 0).sum()))) < least_work or search.should_stop():
+            return
+        due, before = _FIRST_REPAIR, volume.bound
+        steps = min(max(int(work / 2 / (_step_work(problem) + _STEP_OVERHEAD)), 1), _MOST_STEPS)
+        for step in range(1, steps + 1):
+            can_rise = volume.step(search.objective)
+            if isinstance(search.bounding, ExactDual):
+                root.warm_start = search.problem.padded(volume.prices)
+                if volume.bound < search.cutoff:  # or else the root will show it
+                    search.frontier.raise_bound(root, volume.bound)
+                    search.root_bound = volume.bound
+            if volume.bound >= search.cutoff or search.should_stop():
+                return
+            if step == 1 < steps and search.incumbent is None:
+                yield from self._repaired(volume, search.seed, search)
+            if step in (due, steps) or not can_rise:
+                yield from self._repaired(volume, search.seed + step, search)
+                gap = min(search.objective - volume.bound, 0.05 * abs(volume.bound))
+                if not can_rise or (step > _FIRST_REPAIR and volume.bound - before < _TAILING_OFF * gap):
+                    return
+                due, before = 2 * due, volume.bound
+
+    def _repaired(self, volume: Volume, seed: int, search: Search) -> Iterator[Plan]:
+        """By replanning where that suits; and by the paper's repair where it does not, or finds no first plan."""
+        is_suited = suits_replanning(search)
+        for make_repair in (Replanning, self.paper.make_repair)[not is_suited :]:
+            repair = make_repair(search.problem.published, seed)
+            if plan := repair.repair(volume.sample, volume.prices, search.objective, search.should_stop):
+                yield plan
+            if search.incumbent:
+                return
+
+
+def _step_work(problem: LotSizing) -> float:
+    return problem.effort * problem.master.cost.size
+
+
+def _root_work(problem: LotSizing, binding: int) -> float:
+    rows = len(problem.master.limit)
+    binding = min(binding, rows)
+    pivots = binding * (3 + problem.instance.shape[2] / 20)  # long patterns take many more to mix
+    return pivots * (4 * _step_work(problem) + binding * rows / 4)

@@ -1,0 +1,51 @@
+"""Give a problem the item block that knows the capacity, for the items that need it."""
+
+from copy import copy
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb.node import FloatArray
+from relaxations.ascent import Ascent
+from relaxations.blocks.limited import Limited
+from relaxations.problem import LotSizing
+
+BLOCKS = ("auto", "uncapacitated", "capacitated")
+
+_WORTHWHILE = 0.05  # the share of all production that is beyond the limits
+_LONG = 50  # periods
+
+
+def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
+    """`problem`, with lots limited inside the blocks: of no item, of all that could pass a limit, or by `auto`."""
+    if blocks == "uncapacitated":
+        return problem
+    instance, master = problem.instance, problem.master
+    limit = instance.shop.largest_lots(np.full(instance.demand.shape, np.inf))
+    is_open = problem.upper[: problem.setups].reshape(instance.shape) > 0
+    is_limited = np.asarray((is_open & (limit < instance.most_made[:, None])).any(axis=(1, 2)))
+    if blocks == "auto" and is_limited.any():
+        is_limited &= _would_gain(problem, limit)
+    if not is_limited.any():
+        return problem
+    limited, by_block = copy(problem), np.pad(is_limited, (0, len(master.cost) - len(is_limited)))
+    room = np.zeros(master.cost.shape[1])
+    wrapped = Limited(master.blocks, problem.supplies(limit), by_block, problem.relaxes_supplies, room)
+    limited.master, limited.unlimited = master._replace(blocks=wrapped), problem
+    limited.effort = problem.effort + 10 + 4 * instance.shape[1]
+    return limited
+
+
+def _would_gain(problem: LotSizing, limit: FloatArray) -> NDArray[np.bool_]:
+    """Which items to limit, from the share of production that passes the limits while capacity is free.
+
+    The capacitated block is many times slower, so it must have much to mend; cuts do for the rest. But with one item
+    it solves the whole problem, on identical machines it lets the tree see that one is full, and over a long horizon
+    no tree would make up for a weaker bound. Of an item with no setup to decide it knows no more than the rows do.
+    """
+    (items, _, periods), ascent = problem.instance.shape, Ascent(problem)
+    ascent.climb(np.zeros(1), np.inf, np.inf, lambda: False)
+    made = problem.production(ascent.point)
+    has_choice = (problem.lower < problem.upper)[: problem.setups].reshape(items, -1).any(axis=1)
+    share = 0.0 if items == 1 or problem.twins.size else _WORTHWHILE / 10 if periods >= _LONG else _WORTHWHILE
+    return has_choice & (np.maximum(made - limit, 0.0)[has_choice].sum() > share * made.sum())
