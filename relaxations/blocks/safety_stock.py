@@ -72,7 +72,8 @@ def _cheapest(
         row, column = before, row - 1
     stock = items.initial_stock[item]
     for period in range(periods):
-        pattern[period] = max(pattern[period], is_sunk(price[period], lower[period], upper[period]))
+        if is_sunk(price[period], lower[period], upper[period]):
+            pattern[period] = 1.0
         stock = max(stock + pattern[periods + period] + lost[period] - items.demand[item, period], 0.0)
         excess = stock - items.safety_stock[item, period]
         if abs(excess) <= 2 * items.trace[item]:
