@@ -51,11 +51,13 @@ class Mip:
         self._entries.append((rows[used], columns[used], values[used].astype(float)))
 
     def matrix(self) -> Any:
-        """`A`, as a SciPy CSR array."""
+        """`A`, as a SciPy CSR array with 32-bit indices, which the solvers of SciPy 1.13 need."""
         from scipy.sparse import csr_array
 
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        matrix = csr_array((values, (rows, columns)), shape=(len(self.row_lower), len(self.cost)))
+        matrix = csr_array(
+            (values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(len(self.row_lower), len(self.cost))
+        )
         matrix.sum_duplicates()  # which SciPy 1.13.0 leaves undone
         return matrix
 
