@@ -12,8 +12,9 @@ from relaxations.problem import LotSizing
 
 BLOCKS = ("auto", "uncapacitated", "capacitated")
 
-_WORTHWHILE = 0.05  # the share of all production that is beyond the limits
-_LONG = 50  # periods
+# The share of production that must be beyond the limits. A small tree makes up for a weak bound, and a large cannot.
+_IF_SMALL, _IF_LARGE, _IF_LONG = 0.2, 0.05, 0.005
+_LARGE, _LONG = 600, 50  # setups, and periods
 
 
 def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
@@ -40,12 +41,13 @@ def _would_gain(problem: LotSizing, limit: FloatArray) -> NDArray[np.bool_]:
     """Which items to limit, from the share of production that passes the limits while capacity is free.
 
     The capacitated block is many times slower, so it must have much to mend; cuts do for the rest. But with one item
-    it solves the whole problem, on identical machines it lets the tree see that one is full, and over a long horizon
-    no tree would make up for a weaker bound. Of an item with no setup to decide it knows no more than the rows do.
+    it solves the whole problem, and on identical machines it lets the tree see that one is full.
+    Of an item with no setup to decide it knows no more than the rows do.
     """
     (items, _, periods), ascent = problem.instance.shape, Ascent(problem)
     ascent.climb(np.zeros(1), np.inf, np.inf, lambda: False)
     made = problem.production(ascent.point)
     has_choice = (problem.lower < problem.upper)[: problem.setups].reshape(items, -1).any(axis=1)
-    share = 0.0 if items == 1 or problem.twins.size else _WORTHWHILE / 10 if periods >= _LONG else _WORTHWHILE
+    share = _IF_LONG if periods >= _LONG else _IF_LARGE if problem.setups >= _LARGE else _IF_SMALL
+    share = 0.0 if items == 1 or problem.twins.size else share
     return has_choice & (np.maximum(made - limit, 0.0)[has_choice].sum() > share * made.sum())
