@@ -1,7 +1,6 @@
 """Branch and bound for any minimisation over whole-number quantities. See `examples/knapsack.py`."""
 
 from bnb.branching import MostFractional, PseudoCost, Reliability, Strong
-from bnb.errors import TreeFileError
 from bnb.limits import NodeLimit, TimeLimit
 from bnb.moved import redirect_old_paths
 from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
@@ -11,6 +10,7 @@ from bnb.search import Search
 from bnb.selection import BestBound, BestEstimate, BreadthFirst, DepthFirst, Ordered, Plunge, TaHybrid
 from bnb.statistics import Usage
 from bnb.storage.checkpoint import Checkpoint
+from bnb.storage.errors import TreeFileError
 
 __all__ = [
     "BestBound",

@@ -1,6 +1,7 @@
 """Keep the import paths of release 0.1.0 working. Each gives the module that now stands in its place."""
 
 import sys
+from collections.abc import Mapping
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -8,29 +9,36 @@ from typing import Any
 
 MOVED = {
     "bnb.checkpoint": "bnb.storage.checkpoint",
+    "bnb.compiled": "bnb.jit",
     "bnb.drafts": "bnb.storage.drafts",
+    "bnb.errors": "bnb.storage.errors",
     "bnb.executors": "bnb.workers.executors",
     "bnb.packing": "bnb.storage.packing",
+    "bnb.palette": "bnb.record.palette",
     "bnb.team": "bnb.workers",
     "bnb.team.helper": "bnb.workers.helper",
     "bnb.team.leader": "bnb.workers.leader",
+    "bnb.trace": "bnb.record.trace",
     "bnb.unsigned": "bnb.jit.unsigned",
 }
 
 
-class _Redirect:
-    """A finder and loader for Python's import system."""
+class Redirect:
+    """A finder and loader for Python's import system. `moved` has the new path of each old one."""
+
+    def __init__(self, moved: Mapping[str, str]) -> None:
+        self.moved = moved
 
     def find_spec(self: Any, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None
+        return ModuleSpec(name, self) if name in self.moved else None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        sys.modules[module.__name__] = import_module(self.moved[module.__name__])
 
 
-def redirect_old_paths() -> None:
+def redirect_old_paths(moved: Mapping[str, str] = MOVED) -> None:
     """It goes first, or else `bnb.team.leader` would be found in the new folder and loaded a second time."""
-    sys.meta_path.insert(0, _Redirect())
+    sys.meta_path.insert(0, Redirect(moved))

@@ -1,16 +1,21 @@
 """The laboratory: comparisons, benchmarks against peers, and the papers' tables."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from experiments.moved import LazyRedirect
+
 if TYPE_CHECKING:
     from experiments.comparison import Comparison, compare, load
-    from experiments.profiles import plot_profile
-    from experiments.runs import Run
+    from experiments.grid.runs import Run
+    from experiments.report.profiles import plot_profile
 
 __all__ = ["Comparison", "Run", "compare", "load", "plot_profile"]
 
-_HOMES = {"Run": "experiments.runs", "plot_profile": "experiments.profiles"}
+sys.meta_path.append(LazyRedirect())
+
+_HOMES = {"Run": "experiments.grid.runs", "plot_profile": "experiments.report.profiles"}
 
 
 def __getattr__(name: str) -> Any:

@@ -45,7 +45,7 @@ def compare(
     """Run instances by strategies by seeds. Writes a CSV row per run, and a report in Markdown and LaTeX."""
     import experiments
     from experiments.display import show, showing_runs, warn
-    from experiments.runner import all_cores
+    from experiments.grid.runner import all_cores
 
     with showing_runs() as on_run:
         comparison = experiments.compare(
@@ -92,13 +92,13 @@ def bench(
     """Time lotbound beside HiGHS and SCIP: one thread each, to the same gap."""
     from experiments.bench import bench_table
     from experiments.bench.cold_solves import cold_solve_table
-    from experiments.cases import load_cases
+    from experiments.bench.overheads import reading_table, recording_table, team_table
+    from experiments.bench.resolves import resolve_table
     from experiments.display import show, showing_runs, warn
-    from experiments.overheads import reading_table, recording_table, team_table
-    from experiments.peers import PEERS, Limits
-    from experiments.resolves import resolve_table
-    from experiments.runner import plan_jobs, run_jobs
-    from experiments.tidy import write_csv
+    from experiments.grid.cases import load_cases
+    from experiments.grid.peers import PEERS, Limits
+    from experiments.grid.runner import plan_jobs, run_jobs
+    from experiments.report.tidy import write_csv
     from instances.errors import unknown
 
     if cold_network:
@@ -145,9 +145,9 @@ def reproduce(
 ) -> None:
     """Run a paper's experiment, and print its figures beside ours. Writes CSV, Markdown and LaTeX."""
     from experiments.display import show, showing_runs, warn
+    from experiments.grid.runner import all_cores, run_jobs
+    from experiments.report.tidy import write_csv
     from experiments.reproduce import STUDIES, Scope
-    from experiments.runner import all_cores, run_jobs
-    from experiments.tidy import write_csv
     from instances.errors import InputError, unknown
 
     if paper not in STUDIES:

@@ -5,16 +5,16 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
-from experiments.cases import Source, load_cases
-from experiments.journal import make_folder, read_journal
-from experiments.measures import contradictions, run_warnings
-from experiments.peers import Limits
-from experiments.report import write_report
-from experiments.runner import OnRun, Strategies, count_strategies, plan_jobs, run_jobs, take_seeds
-from experiments.runs import Run
-from experiments.summary import significance_table, summary_table
-from experiments.tables import Table
-from experiments.tidy import write_csv
+from experiments.grid.cases import Source, load_cases
+from experiments.grid.journal import make_folder, read_journal
+from experiments.grid.peers import Limits
+from experiments.grid.runner import OnRun, Strategies, count_strategies, plan_jobs, run_jobs, take_seeds
+from experiments.grid.runs import Run
+from experiments.report.document import write_report
+from experiments.report.measures import contradictions, run_warnings
+from experiments.report.summary import significance_table, summary_table
+from experiments.report.tables import Table
+from experiments.report.tidy import write_csv
 from instances.files.disk import PathLike
 
 

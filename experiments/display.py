@@ -7,10 +7,10 @@ from time import monotonic
 import typer
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from experiments.measures import contradictions, run_warnings
-from experiments.runner import OnRun
-from experiments.runs import FAILED, Run
-from experiments.tables import Table
+from experiments.grid.runner import OnRun
+from experiments.grid.runs import FAILED, Run
+from experiments.report.measures import contradictions, run_warnings
+from experiments.report.tables import Table
 from lotbound.cli.console import err, say
 from lotbound.cli.tables import print_table
 

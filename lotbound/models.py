@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from heuristics.lagrangian import Paper
-from heuristics.papers import ABSI, MOLINA, RIZK, TOLEDO_ARMENTANO
+from heuristics.papers.lagrangian import Paper
+from heuristics.papers.parameters import ABSI, MOLINA, RIZK, TOLEDO_ARMENTANO
 from instances import Instance
 from relaxations import LotSizing
 from relaxations.models.fleet import containers

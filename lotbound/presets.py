@@ -7,7 +7,7 @@ from typing import Any
 from bnb import Node, Relaxation, Search, Status
 from bnb.statistics import name_of
 from heuristics import Dive, LagrangianHeuristic, Neighbourhoods, RepairInTree
-from heuristics.lagrangian import is_quick_to_repair
+from heuristics.papers.lagrangian import is_quick_to_repair
 from heuristics.search.parts import Parts
 from heuristics.search.replanning import Replanning, suits_replanning
 from heuristics.search.warm_up import WarmUp
@@ -15,7 +15,7 @@ from instances.errors import InputError, unknown
 from lotbound.models import Model
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS, resolve
 from relaxations import ExactDual, LotSizing
-from relaxations.counts import with_counts
+from relaxations.branching.counts import with_counts
 from relaxations.limited_lots import BLOCKS, with_blocks
 
 _SEED_ALONE = "paper"  # in place of a bounding: the bound that the paper's heuristic has found

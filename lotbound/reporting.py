@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from bnb import Search, Status, Usage
-from bnb.trace import finite
+from bnb.record.trace import finite
 from instances import Instance, first_overload
 from lotbound.result import Result
 

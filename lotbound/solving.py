@@ -10,7 +10,7 @@ from typing import Any
 from bnb import Bounding, Branching, NodeLimit, Selection, TimeLimit
 from bnb.clock import Clock
 from bnb.limits import stopping_on
-from bnb.trace import Trace, finite
+from bnb.record.trace import Trace, finite
 from instances import InputError, Instance, first_overload
 from instances.errors import shown
 from instances.files.disk import PathLike

@@ -1,14 +1,16 @@
 """Bounds for lot sizing, and the branching rules that need to know the model."""
 
-from relaxations.ascent import Schedule
-from relaxations.branching import LargestSetupCost, TaHybridBranching
-from relaxations.exact_dual import ExactDual
-from relaxations.feasible_first import FeasibleFirst, SetupCounts
-from relaxations.look_ahead import LookAhead
+from bnb.moved import redirect_old_paths
+from relaxations.branching.feasible_first import FeasibleFirst, SetupCounts
+from relaxations.branching.look_ahead import LookAhead
+from relaxations.branching.toledo_armentano import LargestSetupCost, TaHybridBranching
+from relaxations.lagrangian.ascent import Schedule
+from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.subgradient import Subgradient
+from relaxations.lagrangian.surrogate import Surrogate
+from relaxations.moved import MOVED
 from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
-from relaxations.subgradient import Subgradient
-from relaxations.surrogate import Surrogate
 
 __all__ = [
     "ExactDual",
@@ -24,3 +26,5 @@ __all__ = [
     "Surrogate",
     "TaHybridBranching",
 ]
+
+redirect_old_paths(MOVED)

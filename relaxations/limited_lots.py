@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.node import FloatArray
-from relaxations.ascent import Ascent
 from relaxations.blocks.limited import Limited
+from relaxations.lagrangian.ascent import Ascent
 from relaxations.problem import LotSizing
 
 BLOCKS = ("auto", "uncapacitated", "capacitated")

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.compiled import step
+from bnb.jit import step
 from bnb.node import FloatArray, IntArray
 
 

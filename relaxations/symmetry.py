@@ -10,7 +10,7 @@ that rules it out may rule it out on the second too.
 
 import numpy as np
 
-from bnb.compiled import kernel
+from bnb.jit import kernel
 from bnb.node import IntArray
 from instances import Instance
 

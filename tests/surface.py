@@ -99,6 +99,7 @@ def generated():
 
 def fingerprint_of(words):
     from experiments.cases import load_cases
+
     from instances.generators import absi_kedad_sidhoum, trigeiro_like
 
     if words.startswith("absi"):  # it takes another instance as its base

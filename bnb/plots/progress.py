@@ -7,9 +7,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from bnb.palette import SERIES, legible
 from bnb.plots.layout import drawable
 from bnb.record import Tree
+from bnb.record.palette import SERIES, legible
 
 
 def plot_progress(

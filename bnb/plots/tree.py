@@ -10,9 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from bnb.palette import BLACK, OUTCOMES, legible
 from bnb.plots.layout import across, drawable, heights_by_bound
 from bnb.record import Tree
+from bnb.record.palette import BLACK, OUTCOMES, legible
 
 _MARKERS = {"branched": "o", "pruned": "v", "infeasible": "X", "open": "D", "solved": "s"}
 _MOST_LABELLED, _LONGEST_TEXT = 31, 200

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from bnb.palette import OUTCOMES, legible
+from bnb.record.palette import OUTCOMES, legible
 
 if TYPE_CHECKING:
     from bnb.record.tree import Tree, TreeNode

@@ -6,9 +6,9 @@ from functools import partial
 from math import isfinite
 from typing import Any
 
-from bnb.errors import TreeFileError, check_format, json_or_none
 from bnb.node import Outcome
 from bnb.storage import sizes
+from bnb.storage.errors import TreeFileError, check_format, json_or_none
 
 FORMAT, VERSION = "lotbound-tree", 1
 

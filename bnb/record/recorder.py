@@ -10,17 +10,17 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from bnb.errors import TreeFileError
 from bnb.node import Decision, Incumbent, Node
 from bnb.protocols import describe
 from bnb.record.lines import FORMAT, VERSION
 from bnb.record.resuming import ancestors, closed_lines, is_record_of
+from bnb.record.trace import finite
 from bnb.search import Search
 from bnb.statistics import name_of
 from bnb.storage import sizes
 from bnb.storage.backups import back_up
 from bnb.storage.drafts import remove_drafts, replace_file
-from bnb.trace import finite
+from bnb.storage.errors import TreeFileError
 
 _BUFFER = 1000  # lines
 

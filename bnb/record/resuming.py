@@ -7,10 +7,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from bnb.errors import TreeFileError
 from bnb.node import Node
 from bnb.record.lines import read_lines
 from bnb.search import Search
+from bnb.storage.errors import TreeFileError
 from bnb.storage.sizes import SizeError
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from bnb.errors import TreeFileError
 from bnb.record import exports
 from bnb.record.lines import FORMAT, VERSION, read_lines
+from bnb.storage.errors import TreeFileError
 from bnb.storage.sizes import SizeError
 
 __all__ = ["FORMAT", "VERSION", "Tree", "TreeNode", "read_lines", "read_tree"]

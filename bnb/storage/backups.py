@@ -5,8 +5,8 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from bnb.errors import TreeFileError
 from bnb.storage.drafts import replace_file
+from bnb.storage.errors import TreeFileError
 
 
 def back_up(path: Path) -> Path:

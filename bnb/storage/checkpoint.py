@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from bnb.errors import TreeFileError
 from bnb.node import Incumbent, Node, Outcome, Relaxation
 from bnb.ranges import problem_ranges
 from bnb.search import Search
 from bnb.storage.backups import back_up
 from bnb.storage.checkpoint_file import FORMAT, VERSION, Saved, read_checkpoint, write_checkpoint
 from bnb.storage.drafts import remove_drafts
+from bnb.storage.errors import TreeFileError
 from bnb.storage.packing import Ledger, pack, unpack
 
 __all__ = ["FORMAT", "VERSION", "Checkpoint"]

@@ -15,10 +15,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from bnb.errors import TreeFileError, check_format, json_or_none
 from bnb.node import Incumbent
 from bnb.storage import sizes
 from bnb.storage.drafts import replace_file
+from bnb.storage.errors import TreeFileError, check_format, json_or_none
 from bnb.storage.packing import ROW, fault_of
 
 FORMAT, VERSION = "lotbound-checkpoint", 2

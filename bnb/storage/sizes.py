@@ -1,6 +1,6 @@
 """The largest tree record and checkpoint. Readers refuse more, and writers stop short of it."""
 
-from bnb.errors import TreeFileError
+from bnb.storage.errors import TreeFileError
 
 MAX_RECORD_BYTES = 16 * 2**30  # a node takes about 250
 MAX_RECORD_LINE_BYTES = 64 * 2**20  # the last line holds a whole solution's quantities

@@ -6,10 +6,10 @@ from time import perf_counter
 from typing import Any
 
 from experiments.bench.random_graphs import ARCS_PER_NODE, KINDS, random_graph
-from experiments.measures import geometric_mean
-from experiments.peers import PEERS
-from experiments.resolves import as_lp
-from experiments.tables import Table, significant
+from experiments.bench.resolves import as_lp
+from experiments.grid.peers import PEERS
+from experiments.report.measures import geometric_mean
+from experiments.report.tables import Table, significant
 from instances import InputError
 from instances.generators.arguments import check_whole
 from networks import from_graph, generalized_network_simplex

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from math import inf
 
-from experiments.measures import geometric_mean, group, warning_notes
-from experiments.peers import PEERS
-from experiments.runs import FAILED, Run
-from experiments.tables import Table, fixed, significant
+from experiments.grid.peers import PEERS
+from experiments.grid.runs import FAILED, Run
+from experiments.report.measures import geometric_mean, group, warning_notes
+from experiments.report.tables import Table, fixed, significant
 
 
 def bench_table(runs: Sequence[Run]) -> Table:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from experiments.measures import mean
-from experiments.peers import Limits
+from experiments.grid.peers import Limits
+from experiments.grid.runner import plan_jobs
+from experiments.grid.runs import Run
+from experiments.report.measures import mean
+from experiments.report.tables import Table, fixed, significant
 from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge
-from experiments.runner import plan_jobs
-from experiments.runs import Run
-from experiments.tables import Table, fixed, significant
 from heuristics import ABSI, LagrangianHeuristic
 from instances import Instance, read
 from instances.generators import absi_kedad_sidhoum, trigeiro_like

@@ -7,12 +7,12 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from experiments.measures import mean
-from experiments.peers import Limits
+from experiments.grid.peers import Limits
+from experiments.grid.runner import plan_jobs
+from experiments.grid.runs import Run
+from experiments.report.measures import mean
+from experiments.report.tables import Table, fixed, significant
 from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge
-from experiments.runner import plan_jobs
-from experiments.runs import Run
-from experiments.tables import Table, fixed, significant
 from heuristics import MOLINA, LagrangianHeuristic
 from instances import Instance
 from instances.generators import molina, van_norden_van_de_velde

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from experiments.measures import mean
-from experiments.peers import Limits
+from experiments.grid.peers import Limits
+from experiments.grid.runner import plan_jobs
+from experiments.grid.runs import Run
+from experiments.report.measures import mean
+from experiments.report.tables import Table, fixed, significant
 from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge
-from experiments.runner import plan_jobs
-from experiments.runs import Run
-from experiments.tables import Table, fixed, significant
 from instances import Instance
 from instances.generators import rizk
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from experiments.limits import check_runs
-from experiments.measures import group
-from experiments.runs import Job, Run
-from experiments.tables import Table
+from experiments.grid.limits import check_runs
+from experiments.grid.runs import Job, Run
+from experiments.report.measures import group
+from experiments.report.tables import Table
 
 OURS = (
     "The optimum comes from the default preset, with {:g} s per instance. Where that is not proved, our best bound "

@@ -5,13 +5,13 @@ parallel machines", European Journal of Operational Research 175 (2006), 1070-10
 from collections.abc import Callable, Sequence
 from itertools import product
 
-from experiments.cases import load_cases
-from experiments.measures import mean
-from experiments.peers import Limits
+from experiments.grid.cases import load_cases
+from experiments.grid.peers import Limits
+from experiments.grid.runner import plan_jobs
+from experiments.grid.runs import Job, Run
+from experiments.report.measures import mean
+from experiments.report.tables import Table, fixed, significant
 from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge
-from experiments.runner import plan_jobs
-from experiments.runs import Job, Run
-from experiments.tables import Table, fixed, significant
 from instances import Instance
 from instances.generators import toledo_armentano_2006
 

@@ -7,12 +7,12 @@ from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
-from experiments.measures import mean
-from experiments.peers import Limits
+from experiments.grid.peers import Limits
+from experiments.grid.runner import plan_jobs
+from experiments.grid.runs import Run
+from experiments.report.measures import mean
+from experiments.report.tables import Table, fixed, significant
 from experiments.reproduce.study import Scope, Study, knowledge
-from experiments.runner import plan_jobs
-from experiments.runs import Run
-from experiments.tables import Table, fixed, significant
 from instances import Instance
 from instances.generators import toledo_armentano_2007
 

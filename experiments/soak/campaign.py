@@ -16,7 +16,7 @@ from typing import Any
 import instances
 import lotbound
 from bnb.workers.executors import is_worker_lost
-from experiments.journal import make_folder
+from experiments.grid.journal import make_folder
 from experiments.soak.shrinking import shrink
 from experiments.soak.trial import Trial, draw_trial
 from experiments.soak.verdict import Verdict, judge

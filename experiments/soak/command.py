@@ -24,8 +24,8 @@ def soak(
 ) -> None:
     """Look for wrong answers on small irregular instances, beside HiGHS and SCIP. A fault gives exit status 1."""
     from bnb.workers.executors import open_executor
-    from experiments.peers import PEERS
-    from experiments.runner import all_cores
+    from experiments.grid.peers import PEERS
+    from experiments.grid.runner import all_cores
     from experiments.soak.campaign import Campaign, Tally
     from instances import MODELS
     from instances.errors import unknown

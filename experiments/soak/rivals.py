@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.peers import load_highs, load_scip
+from experiments.grid.peers import load_highs, load_scip
 from instances import Instance, Plan, check_plan
 from instances.fields import FloatArray
 from instances.formulations import Mip, formulate

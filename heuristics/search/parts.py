@@ -9,7 +9,7 @@ import numpy as np
 from bnb import DepthFirst, MostFractional, Node, Relaxation, Search, Status
 from bnb.branching.history import History
 from heuristics.search.cut_out import Part, WorkingPlan
-from heuristics.subtree import Subtrees
+from heuristics.search.subtree import Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from bnb import Search
-from heuristics.lagrangian import Paper
+from heuristics.papers.lagrangian import Paper
 from heuristics.search.replanning import MANY_ROWS, Replanning, suits_replanning
 from instances import Plan
 from relaxations import ExactDual, LotSizing
-from relaxations.volume import Volume
+from relaxations.lagrangian.volume import Volume
 
 # Work is counted in array entries touched, so that a seed still decides the tree. 200 million take about a second.
 _QUICK_ROOT = 4e7

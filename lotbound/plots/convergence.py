@@ -5,12 +5,12 @@ from math import inf
 import numpy as np
 from matplotlib.axes import Axes
 
-from bnb.palette import BLACK, BLUE, ORANGE, legible
+from bnb.record.palette import BLACK, BLUE, ORANGE, legible
 from instances import InputError, Instance
 from lotbound.models import MODELS
 from lotbound.plots.view import plain_axes
 from lotbound.solving import solve
-from relaxations.convergence import ascent_bounds
+from relaxations.lagrangian.convergence import ascent_bounds
 
 
 def plot_convergence(instance: Instance, ax: Axes | None = None, steps: int = 150) -> Axes:

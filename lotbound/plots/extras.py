@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from bnb.palette import BLACK, BLUE, GREY, ORANGE, VERMILION
+from bnb.record.palette import BLACK, BLUE, GREY, ORANGE, VERMILION
 from lotbound.plots.view import PlanView, Source, add_legend, plain_axes
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from bnb.palette import BLACK, BLUE
+from bnb.record.palette import BLACK, BLUE
 from lotbound.plots.view import PlanView, Source, add_legend
 
 

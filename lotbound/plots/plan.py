@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from bnb.palette import legible
+from bnb.record.palette import legible
 from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
 from lotbound.plots.load import plot_load
 from lotbound.plots.stock import plot_stock

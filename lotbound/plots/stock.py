@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from bnb.palette import BLACK
+from bnb.record.palette import BLACK
 from lotbound.plots.view import PlanView, Source, add_legend
 
 

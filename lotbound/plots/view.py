@@ -7,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from bnb.palette import GREY, SERIES, legible
+from bnb.record.palette import GREY, SERIES, legible
 from instances.errors import InputError, located
 from instances.fields import Field, FloatArray
 from instances.limits import check_size

@@ -16,13 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.compiled import kernel, step
-from bnb.jit import routine
+from bnb.jit import kernel, routine, step
+from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.curves import AT_START, FIELDS, START, append, least_sum, lower_envelope
 from relaxations.blocks.stages import best_origin, blur_far_stock, with_a_lot, with_stock
 from relaxations.blocks.wagner_whitin import charge, is_sunk
-from relaxations.vectors import fill
 
 MOST_PIECES = 2**13  # of one curve
 MOST_PIECES_IN_ALL = 2**22  # of one item's curves, which is 160 MiB if they are ever used

@@ -9,8 +9,7 @@ A function that writes a curve to `out` returns the number of pieces. If that fi
 
 from math import inf
 
-from bnb.compiled import step
-from bnb.jit import routine
+from bnb.jit import routine, step
 from bnb.node import FloatArray
 
 START, END, AT_START, AT_END, SLOPE = range(5)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import register
 from relaxations.blocks.wagner_whitin import Items, cheapest_lots, make_items, setup_penalties
 from relaxations.blocks.zangwill import cheapest_with_backlog, penalties_with_backlog
-from relaxations.vectors import fill
 
 _PRICE, _AMOUNT, _VARIABLE = range(3)
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from numba.extending import overload
 
-from bnb.compiled import OPTIONS
+from bnb.jit import OPTIONS
 from bnb.node import FloatArray, IntArray
 
 _NOT_INLINED = OPTIONS | {"forceinline": False}  # a copy at every call doubles the compiling, and gains nothing

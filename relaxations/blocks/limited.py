@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import copy
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.capacitated import Supplies, cheapest_supply, supply_penalties
 from relaxations.blocks.interface import cheapest_pattern, register, restricted_costs
-from relaxations.vectors import copy
 
 
 class Limited(NamedTuple):

@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import register
 from relaxations.blocks.supply_curve import FIELDS, LOT, hold, offer, take, worth_keeping
 from relaxations.blocks.wagner_whitin import charge, is_sunk
-from relaxations.vectors import fill
 
 # Fields of a leg. It begins at the lot in period `row - 1`, or in row 0 at the initial stock, and ends at the lot
 # in period `column`, or in the last column at the horizon. Its cost leaves out the units of its lot, which are what it

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import copy, fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import register
 from relaxations.blocks.wagner_whitin import Items, cheapest_lots, make_items, setup_penalties
-from relaxations.vectors import copy, fill
 
 
 class Purchases(NamedTuple):

@@ -2,8 +2,7 @@
 
 from math import inf
 
-from bnb.compiled import step
-from bnb.jit import routine
+from bnb.jit import routine, step
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.curves import (
     AT_END,

@@ -10,7 +10,7 @@ reason, an amount up to `trace` is rounding, and counts as none.
 
 from math import inf
 
-from bnb.compiled import step
+from bnb.jit import step
 from bnb.node import FloatArray
 
 # Fields of a piece. IF_TAKEN leaves out the lot's own unit price.

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.compiled import step
+from bnb.jit import step
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import register
 

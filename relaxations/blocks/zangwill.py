@@ -7,7 +7,7 @@ met by the last period. Setups are sunk as in `wagner_whitin`, whose `Items` hol
 
 from math import inf
 
-from bnb.compiled import step
+from bnb.jit import step
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.wagner_whitin import Items, charge, is_sunk
 

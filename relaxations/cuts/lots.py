@@ -5,7 +5,7 @@ from math import ceil, floor
 
 import numpy as np
 
-from bnb.compiled import kernel, step
+from bnb.jit import kernel, step
 from bnb.node import FloatArray
 from relaxations.cuts.cut import LEAST_VIOLATION, Cut
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from bnb import Node, Search
 from bnb.node import FloatArray
-from relaxations.exact_dual import ExactDual
+from relaxations.lagrangian.exact_dual import ExactDual
 from relaxations.network.relaxed import RelaxedNetwork
 from relaxations.problem import LotSizing, PricedRelaxation
 

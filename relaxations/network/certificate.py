@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from bnb.compiled import bundle_kernel
+from bnb.jit import bundle_kernel
+from bnb.jit.bundle import Bundle
+from bnb.jit.vectors import copy, fill
 from bnb.node import INTEGRALITY, FloatArray, IntArray
-from relaxations.bundle import Bundle
-from relaxations.lagrangian import fix_by_penalty
-from relaxations.vectors import copy, fill
+from relaxations.lagrangian.dual import fix_by_penalty
 
 _ROUNDING = 1e-15
 
@@ -25,7 +25,7 @@ class View(NamedTuple):
     potential: FloatArray
     base_upper: FloatArray
     reduced_cost: FloatArray
-    penalties: FloatArray  # [2, quantity], as in `relaxations.lagrangian`
+    penalties: FloatArray  # [2, quantity], as in `relaxations.lagrangian.dual`
 
 
 @bundle_kernel

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
 from instances import Plan
-from relaxations.bundle import Bundle
 from relaxations.network.certificate import View, dual_bound, fix_by_reduced_cost, set_bounds, write_values
 from relaxations.problem import LotSizing
 

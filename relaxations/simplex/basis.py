@@ -13,13 +13,13 @@ A row's slack is measured from one end of its range: the upper at a positive pri
 
 from math import inf
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import copy, dot, dot_difference, fill
 from bnb.node import FloatArray
-from relaxations.lagrangian import Pricing, dual_value, price_variables
+from relaxations.lagrangian.dual import Pricing, dual_value, price_variables
 from relaxations.master import Master, add_usage, row_range
 from relaxations.simplex.inverse import invert, solve_for_slots, stored_at, write_edge
 from relaxations.simplex.state import AGE, SIZE, Basis, Scratch
-from relaxations.vectors import copy, dot, dot_difference, fill
 
 PRIMAL_TOLERANCE = 1e-10  # on weights and scaled slacks
 PIVOT_TOLERANCE = 1e-9  # for a direction of length 1

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from bnb import Search
 from bnb.branching.history import History, Tables, record_gain, score_candidates
-from bnb.compiled import bundle_kernel, step
+from bnb.jit import bundle_kernel, step
+from bnb.jit.bundle import Bundle
+from bnb.jit.vectors import copy
 from bnb.node import INTEGRALITY, FloatArray, IntArray
 from instances import Plan
-from relaxations.bundle import Bundle
 from relaxations.simplex.engine import DualSimplex
 from relaxations.simplex.iteration import BOUND_ONLY, CUT_OFF, FRACTIONAL, STALLED, UNFINISHED, WHOLE, certify, pivot
 from relaxations.simplex.state import SIZE, Basis
 from relaxations.symmetry import decide
-from relaxations.vectors import copy
 
 _MOST_BASES, _BASIS_BYTES = 64, 2**28
 _NO_HISTORY = History(0)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
-from relaxations.bundle import Bundle
-from relaxations.lagrangian import make_pricing
+from relaxations.lagrangian.dual import make_pricing
 from relaxations.master import Master
 from relaxations.problem import LotSizing
 from relaxations.simplex.iteration import BOUND_ONLY, NO_ROOM, STALLED, UNFINISHED, certify, pivot

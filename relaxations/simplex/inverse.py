@@ -5,11 +5,11 @@ stored. A row whose slot holds a pattern has a *place*, where both its line and 
 memory grow with the rows that bind, however many others there are.
 """
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import add_scaled, copy, fill
 from bnb.node import FloatArray
 from relaxations.master import Master, add_usage
 from relaxations.simplex.state import AGE, SIZE, STALE, Basis, Scratch
-from relaxations.vectors import add_scaled, copy, fill
 
 
 @step

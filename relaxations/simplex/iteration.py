@@ -2,11 +2,12 @@
 
 from math import inf, sqrt
 
-from bnb.compiled import bundle_kernel, step
+from bnb.jit import bundle_kernel, step
+from bnb.jit.bundle import Bundle
+from bnb.jit.vectors import add_scaled, dot, fill
 from bnb.node import INTEGRALITY, FloatArray
 from relaxations.blocks.interface import cheapest_pattern
-from relaxations.bundle import Bundle
-from relaxations.lagrangian import Pricing, dual_value, fix_by_penalty, penalise, price_variables
+from relaxations.lagrangian.dual import Pricing, dual_value, fix_by_penalty, penalise, price_variables
 from relaxations.master import Master, activity, add_prices
 from relaxations.simplex.basis import (
     DUAL_TOLERANCE,
@@ -23,7 +24,6 @@ from relaxations.simplex.basis import (
 from relaxations.simplex.inverse import exchange, stored_at, write_edge
 from relaxations.simplex.ratio_test import NOBODY, ratio_test
 from relaxations.simplex.state import AGE, NO_BASIS, SIZE, Basis, Scratch
-from relaxations.vectors import add_scaled, dot, fill
 
 # How a call ends.
 UNFINISHED, STALLED, CUT_OFF, FRACTIONAL, WHOLE, NO_ROOM = range(6)

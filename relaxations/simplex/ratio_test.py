@@ -4,13 +4,13 @@ Along the direction each pattern's cost is a line, and a block's cheapest cost i
 envelope. The step ends where a key stops being cheapest, or where a price reaches 0.
 """
 
-from bnb.compiled import step
+from bnb.jit import step
+from bnb.jit.vectors import copy, dot, dot_difference
 from relaxations.blocks.interface import cheapest_pattern
-from relaxations.lagrangian import Pricing
+from relaxations.lagrangian.dual import Pricing
 from relaxations.master import Master
 from relaxations.simplex.basis import PIVOT_TOLERANCE, PRIMAL_TOLERANCE, replace_key
 from relaxations.simplex.state import Basis, Scratch
-from relaxations.vectors import copy, dot, dot_difference
 
 NOBODY = 2**30  # nothing enters: the step is as long as it was allowed to be
 _MOST_SEARCH_ROUNDS = 30

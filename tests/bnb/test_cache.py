@@ -7,7 +7,7 @@ import pytest
 from bnb.jit import cache
 
 SOURCE = """
-from bnb.compiled import kernel
+from bnb.jit import kernel
 
 @kernel
 def triple(number):

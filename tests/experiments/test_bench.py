@@ -5,8 +5,8 @@ import pytest
 
 import lotbound
 from experiments.bench import bench_table
-from experiments.measures import contradictions
-from experiments.runs import Run
+from experiments.grid.runs import Run
+from experiments.report.measures import contradictions
 from tests.oracle import optimum
 from tests.support import ROOT, command
 

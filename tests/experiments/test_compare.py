@@ -9,9 +9,9 @@ import pytest
 import bnb
 import experiments
 import lotbound
-from experiments.profiles import performance_ratios
-from experiments.summary import significance_table, summary_table
-from experiments.tables import Table
+from experiments.report.profiles import performance_ratios
+from experiments.report.summary import significance_table, summary_table
+from experiments.report.tables import Table
 from tests.experiments.test_bench import row
 from tests.support import ROOT, command
 

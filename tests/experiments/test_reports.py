@@ -11,9 +11,9 @@ import pytest
 from experiments import Comparison
 from experiments.bench import bench_table
 from experiments.display import warn
-from experiments.latex import latex_text
-from experiments.tables import Table
-from experiments.tidy import write_csv
+from experiments.report.latex import latex_text
+from experiments.report.tables import Table
+from experiments.report.tidy import write_csv
 from tests.experiments.test_bench import row
 
 LATIN_AND_GREEK = [*range(0x20, 0x250), *range(0x300, 0x400), *range(0x1E00, 0x2030), 0x20AC, 0x2122, 0x2264, 0x1F600]

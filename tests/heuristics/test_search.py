@@ -7,7 +7,7 @@ from heuristics.search.replanning import Replanning
 from instances import check_plan
 from instances.generators import shaped
 from lotbound.models import MODELS
-from relaxations.volume import Volume
+from relaxations.lagrangian.volume import Volume
 from tests.irregular import irregular
 
 

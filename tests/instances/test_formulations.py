@@ -1,6 +1,6 @@
 import pytest
 
-from experiments.peers import PEERS, Limits
+from experiments.grid.peers import PEERS, Limits
 from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
 from tests.support import near

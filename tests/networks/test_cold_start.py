@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from experiments.bench.random_graphs import KINDS, random_graph
-from experiments.resolves import as_lp
+from experiments.bench.resolves import as_lp
 from networks import GeneralizedNetwork, from_graph, simplex
 from tests.networks.test_scaling import assert_exact, badly_scaled
 from tests.networks.test_simplex import assert_agrees_with_highs, random_network

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lotbound.models import MODELS
-from relaxations.lagrangian import make_pricing, penalties_and_fixing
+from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
 from tests.irregular import irregular, unlinked
 from tests.oracle import optimum
 

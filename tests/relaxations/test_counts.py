@@ -15,7 +15,7 @@ from instances.formulations import formulate
 from instances.generators import trigeiro_like
 from lotbound.models import MODELS
 from relaxations import LookAhead
-from relaxations.counts import Counted
+from relaxations.branching.counts import Counted
 from relaxations.simplex import DualSimplex, descent
 from relaxations.simplex.iteration import WITH_FIXING, WITH_POINT
 from tests.irregular import irregular

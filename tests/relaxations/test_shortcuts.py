@@ -9,7 +9,7 @@ import pytest
 import lotbound
 from instances import MODELS
 from relaxations import ExactDual, LotSizing, NetworkBound
-from relaxations.lagrangian import fix_by_penalty
+from relaxations.lagrangian.dual import fix_by_penalty
 from relaxations.shortcuts import Shortcut
 from tests.irregular import irregular
 from tests.relaxations.plain import best_choices

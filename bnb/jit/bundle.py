@@ -1,0 +1,30 @@
+"""Many arrays behind one pointer. Numba takes a third of a microsecond to receive each array of a call."""
+
+from typing import Any
+
+from numba.core import types
+from numba.experimental import structref
+
+from bnb.jit import bundle_kernel
+
+
+@structref.register
+class _BundleType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class Bundle(structref.StructRefProxy):  # type: ignore[misc]
+    """Holds a tuple, which a kernel made with `bundle_kernel` finds at `.contents`. The arrays are shared."""
+
+    contents: Any
+
+    def __new__(cls, contents: tuple[Any, ...]) -> "Bundle":
+        return _pack(contents)
+
+
+structref.define_proxy(Bundle, _BundleType, ["contents"])
+
+
+@bundle_kernel
+def _pack(contents: tuple[Any, ...]) -> Bundle:
+    return Bundle(contents)

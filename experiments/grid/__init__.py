@@ -1,0 +1,1 @@
+"""Running a grid of instances, strategies and seeds, and saving each run."""

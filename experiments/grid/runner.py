@@ -1,0 +1,127 @@
+"""The one runner: instances by strategies by seeds, through an executor, saved as they finish."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from concurrent.futures import Executor, as_completed
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import lotbound
+from bnb.workers.executors import is_worker_lost, open_executor
+from experiments.grid.journal import Journal
+from experiments.grid.limits import MAX_RUNS, check_runs
+from experiments.grid.peers import Limits
+from experiments.grid.runs import FAILED, Job, Run, perform, row_of
+from experiments.grid.strategies import Strategy, parse_strategy
+from instances import InputError, Instance
+from instances.errors import shown
+from instances.generators.arguments import check_whole
+from lotbound.solving import checked_limits
+from lotbound.workers import connecting
+
+Choice = str | Mapping[str, Any]
+Strategies = Sequence[Choice] | Mapping[str, Choice]
+OnRun = Callable[[Run | None, int, int], None]
+"""Gets the run that has just finished (`None` at the start), how many are done, and how many there are."""
+
+
+def plan_jobs(cases: Mapping[str, Instance], strategies: Strategies, seeds: Iterable[int], limits: Limits) -> list[Job]:
+    """The grid. Whatever is wrong with it is reported here, before any run starts."""
+    parsed, seeds = _parse_all(strategies), take_seeds(seeds)
+    check_runs(len(cases) * len(parsed) * len(seeds))
+    for seed in seeds:
+        checked_limits(*limits, seed=seed)
+    plain = checked_limits(*limits)
+    limits = Limits(*(plain[name] for name in Limits._fields))
+    identities = [strategy.identity() for strategy in parsed]
+    jobs = []
+    for name, instance in cases.items():
+        content = instance.fingerprint()
+        for strategy, identity in zip(parsed, identities, strict=True):
+            for seed in map(int, seeds):
+                facts = json.dumps([content, identity, seed, limits, lotbound.__version__])
+                jobs.append(
+                    Job(hashlib.sha256(facts.encode()).hexdigest()[:24], name, instance, strategy, seed, limits)
+                )
+    return jobs
+
+
+def take_seeds(seeds: Iterable[int]) -> list[int]:
+    """The distinct seeds. No more are drawn than the limit allows, so an endless supply is refused too."""
+    taken = list(islice(seeds, MAX_RUNS + 1))
+    if not taken:
+        raise InputError("seeds: none were given")
+    check_runs(len(taken))
+    return list(dict.fromkeys(taken))
+
+
+def count_strategies(strategies: Strategies) -> int:
+    """How many there are, as far as can be told without using them up."""
+    return len(strategies) if isinstance(strategies, Sized) and not isinstance(strategies, str) else 1
+
+
+def run_jobs(
+    jobs: Sequence[Job],
+    folder: Path | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    on_run: OnRun | None = None,
+) -> list[Run]:
+    """A row per job, in the jobs' order. Runs that `folder` holds are not done again, unless they failed."""
+    check_whole("workers", workers, 1)
+    check_runs(len(jobs))
+    journal = Journal(folder) if folder else None
+    done = {key: run for key, run in (journal.runs if journal else {}).items() if run.status not in FAILED}
+    waiting = {job.key: job for job in jobs if job.key not in done}
+    report = on_run or (lambda *_: None)
+    report(None, len(jobs) - len(waiting), len(jobs))
+    if waiting:
+        with ExitStack() as stack:
+            with connecting(scheduler):
+                pool = executor or stack.enter_context(open_executor(workers, scheduler))
+            for finished, run in enumerate(_finishing(pool, list(waiting.values())), start=1):
+                done[run.key] = run
+                if journal:
+                    journal.append(run)
+                report(run, len(jobs) - len(waiting) + finished, len(jobs))
+    return [replace(done[job.key], instance=job.name, strategy=job.strategy.label) for job in jobs]
+
+
+def _finishing(executor: Executor, jobs: list[Job]) -> Iterator[Run]:
+    futures = {executor.submit(perform, job): job for job in jobs}
+    try:
+        for future in as_completed(futures):
+            try:
+                yield future.result()
+            except Exception as error:
+                status = "crashed" if is_worker_lost(error) else "error"
+                yield row_of(futures[future], status, message=f"{type(error).__name__}: {error}")
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _parse_all(strategies: Strategies) -> list[Strategy]:
+    if isinstance(strategies, Mapping):
+        parsed = [parse_strategy(choice, label) for label, choice in strategies.items()]
+    else:
+        parsed = [parse_strategy(choice) for choice in ([strategies] if isinstance(strategies, str) else strategies)]
+    labels = [strategy.label for strategy in parsed]
+    if not labels:
+        raise InputError("strategies: none were given")
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"strategies: two are called {shown(label)}; give one a label")
+    return parsed
+
+
+def all_cores() -> int:
+    """The number of cores that this process may use."""
+    from loky import cpu_count
+
+    return int(cpu_count())

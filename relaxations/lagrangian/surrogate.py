@@ -1,0 +1,22 @@
+"""The Lagrangian/surrogate bound of Molina et al. (section 3.1)."""
+
+from relaxations.lagrangian.ascent import Ascent
+from relaxations.lagrangian.subgradient import Subgradient
+from relaxations.problem import LotSizing
+
+
+class Surrogate(Subgradient):
+    """`Subgradient`, with a one-dimensional search on a common factor of all multipliers before each step.
+
+    The multipliers weight the linking rows into one surrogate row, and the factor is that row's own multiplier.
+    Its best bound is the best Lagrangian bound; only the way there differs.
+    """
+
+    name = "surrogate"
+
+    def __init__(self, steps: int = 100, searches: int = 3, fixing: bool = False) -> None:
+        super().__init__(steps, fixing=fixing)
+        self.searches = searches
+
+    def _make_ascent(self, problem: LotSizing) -> Ascent:
+        return Ascent(problem, self.searches)
