@@ -1,8 +1,9 @@
 """Many arrays behind one pointer. Numba takes a third of a microsecond to receive each array of a call."""
 
+from types import SimpleNamespace
 from typing import Any
 
-from numba.core import types
+from numba.core import config, types
 from numba.experimental import structref
 
 from bnb.jit import bundle_kernel
@@ -19,7 +20,7 @@ class Bundle(structref.StructRefProxy):  # type: ignore[misc]
     contents: Any
 
     def __new__(cls, contents: tuple[Any, ...]) -> "Bundle":
-        return _pack(contents)
+        return SimpleNamespace(contents=contents) if config.DISABLE_JIT else _pack(contents)  # type: ignore[return-value]
 
 
 structref.define_proxy(Bundle, _BundleType, ["contents"])

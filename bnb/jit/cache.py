@@ -2,7 +2,8 @@
 
 Numba's own cache raises an error for a file that is cut short, or if no folder is writable. It runs damaged machine
 code, and it does not read a folder that it cannot write, such as that of a shared install. Here each entry is one
-file that starts with its own SHA-256, and is written atomically.
+file that starts with its own SHA-256, and is written atomically. Its name holds a digest of all that it was
+compiled from, so several installs can share one folder.
 """
 
 import hashlib
@@ -14,14 +15,17 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
+from bnb.jit.fingerprint import fingerprint
 from bnb.storage.drafts import replace_file
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_COMPILER = numba.__version__, np.__version__, sys.hexversion, Path(__file__).with_name("unsigned.py").read_bytes()
 
 failures: list[str] = []
 """For each kernel that this process compiled but could store nowhere, the reason."""
@@ -29,20 +33,17 @@ failures: list[str] = []
 
 def cache_folders(source: Path) -> list[Path]:
     """Where the kernels of a source file are kept. Both folders are read, and the first that can be is written."""
-    own_name = f"{source.parent.name}_{hashlib.sha256(bytes(source.parent)).hexdigest()[:16]}"
     chosen = numba.config.CACHE_DIR  # from NUMBA_CACHE_DIR
-    first = Path(chosen, own_name) if chosen else source.parent / "__pycache__"
-    return [first, Path(user_cache_dir("numba", False), own_name)]
+    first = Path(chosen, "lotbound") if chosen else source.parent / "__pycache__"
+    return [first, Path(user_cache_dir("numba", False), "lotbound")]
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
     """The cache of one function, with the methods that a Numba dispatcher calls. `source` is its file."""
 
     def __init__(self, function: Callable[..., Any], source: Path) -> None:
-        self._folders, self._closure = cache_folders(source), function.__closure__
+        self._function, self._folders = function, cache_folders(source)
         self._name = f"{source.stem}.{function.__name__}"
-        text = hashlib.sha256(source.read_bytes()).hexdigest()
-        self._facts = text, function.__qualname__, function.__code__.co_firstlineno, numba.__version__, sys.hexversion
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -69,9 +70,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
         Signatures that print alike, as with two named tuples of one name, get files with successive numbers.
         """
-        digest = hashlib.sha256(repr((self._facts, codegen.magic_tuple(), str(signature))).encode())
-        if self._closure:
-            digest.update(dumps([cell.cell_contents for cell in self._closure]))
+        facts = _COMPILER, codegen.magic_tuple(), str(signature), fingerprint(self._function, signature)
+        digest = hashlib.sha256(repr(facts).encode())
         for number in count():
             path = folder / f"{self._name}-{digest.hexdigest()[:20]}.{number}.nbc"
             stored, code = _read(path)

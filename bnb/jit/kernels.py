@@ -5,10 +5,7 @@ and stays an ordinary function when Python calls it. Neither may allocate: witho
 counting, passing a tuple of arrays costs no atomic operations. Only a literal index may count from the end.
 """
 
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -29,26 +26,20 @@ OPTIONS: dict[str, Any] = {
     "pipeline_class": UnsignedCompiler,
     "no_cfunc_wrapper": True,  # a wrapper would inline the function once more
 }
-_SIGNS = (b"@step", b"@routine", b"@kernel", b"@overload", b"NamedTuple", b"@register_pass")  # of code that kernels use
-_NEVER_COMPILED = ("plots", "record", "storage", "workers")  # folders of `bnb`
 
 
 def step(function: Function) -> Function:
     """Let kernels call `function`."""
-    return register_jitable(**OPTIONS)(function)
+    return _callable_from_kernels(function, OPTIONS)
 
 
 def routine(function: Function) -> Function:
     """A `step` that is called and not inlined. A long one with several callers then compiles much sooner."""
-    return register_jitable(**OPTIONS | {"forceinline": False})(function)
+    return _callable_from_kernels(function, OPTIONS | {"forceinline": False})
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on its first call. It may call the steps of `bnb` and of its own top-level package.
-
-    Numba's cache does not notice that a step in another file has changed, so the cache entry is named
-    after a digest of all of those packages' compiled code.
-    """
+    """Compile `function` on its first call. It is compiled again when it, or a step that it calls, is edited."""
     return _cached(function, OPTIONS)
 
 
@@ -57,22 +48,14 @@ def bundle_kernel(function: Function) -> Function:
     return _cached(function, OPTIONS | {"_nrt": True})
 
 
+def _callable_from_kernels(function: Function, options: dict[str, Any]) -> Function:
+    vars(function)["jit_options"] = options  # for its fingerprint
+    return register_jitable(**options)(function)
+
+
 def _cached(function: Function, options: dict[str, Any]) -> Function:
-    function.__qualname__ += "_" + _digest(function.__module__.partition(".")[0])
+    vars(function)["jit_options"] = options
     dispatcher = njit(nogil=True, **options)(function)
     if (source := Path(function.__code__.co_filename)).is_file():  # and not a notebook's cell
         dispatcher._cache = KernelCache(function, source.absolute())
     return dispatcher
-
-
-@cache
-def _digest(package: str) -> str:
-    ours = Path(__file__).parent.parent
-    sources = [path for path in sorted(ours.rglob("*.py")) if path.relative_to(ours).parts[0] not in _NEVER_COMPILED]
-    for folder in getattr(sys.modules[package], "__path__", ()) if package != "bnb" else ():
-        sources += sorted(Path(folder).rglob("*.py"))
-    digest = hashlib.sha256()
-    for source in map(Path.read_bytes, sources):
-        if any(sign in source for sign in _SIGNS):
-            digest.update(source)
-    return digest.hexdigest()[:8]

@@ -17,12 +17,11 @@ from bnb.jit import OPTIONS
 from bnb.node import FloatArray, IntArray
 
 _NOT_INLINED = OPTIONS | {"forceinline": False}  # a copy at every call doubles the compiling, and gains nothing
-_KERNELS: dict[type, tuple[Callable[..., Any], Callable[..., Any]]] = {}
 
 
-def register(data: type, cheapest: Callable[..., float], restricted: Callable[..., float]) -> None:
+def register(data: Any, cheapest: Callable[..., float], restricted: Callable[..., float]) -> None:
     """Name the steps that answer `cheapest_pattern` and `restricted_costs` for blocks of the class `data`."""
-    _KERNELS[data] = cheapest, restricted
+    data.steps = cheapest, restricted
 
 
 def cheapest_pattern(
@@ -33,7 +32,7 @@ def cheapest_pattern(
     A pattern that costs `to_beat` or more need not be written, and any lower bound from `to_beat` up may be returned
     for it. With a `to_beat` of minus infinity, the cost is the true one.
     """
-    return _KERNELS[type(blocks)][0](blocks, block, price, lower, upper, to_beat, pattern)
+    return blocks.steps[0](blocks, block, price, lower, upper, to_beat, pattern)
 
 
 def restricted_costs(
@@ -49,14 +48,14 @@ def restricted_costs(
 
     if the quantity may not take its greatest value (`lowered`), or not its least (`raised`).
     """
-    return _KERNELS[type(blocks)][1](blocks, block, price, lower, upper, lowered, raised)
+    return blocks.steps[1](blocks, block, price, lower, upper, lowered, raised)
 
 
 @overload(cheapest_pattern, jit_options=_NOT_INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _find_cheapest(blocks: Any, *_: Any) -> Callable[..., Any]:
-    return _KERNELS[blocks.instance_class][0]
+    return blocks.instance_class.steps[0]
 
 
 @overload(restricted_costs, jit_options=_NOT_INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _find_restricted(blocks: Any, *_: Any) -> Callable[..., Any]:
-    return _KERNELS[blocks.instance_class][1]
+    return blocks.instance_class.steps[1]

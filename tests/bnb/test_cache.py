@@ -7,11 +7,35 @@ import pytest
 from bnb.jit import cache
 
 SOURCE = """
-from bnb.jit import kernel
+from typing import NamedTuple
+from numba.extending import overload
+from bnb.jit import kernel, step
+
+NOTHING = 0
+
+@step
+def scaled(number):
+    return 3 * number + NOTHING
 
 @kernel
 def triple(number):
-    return 3 * number
+    "Three times the number."
+    return scaled(number)
+
+class Shape(NamedTuple):
+    side: int
+
+def square(shape):
+    return shape.side**2
+
+def area(shape): ...
+
+Shape.steps = (square,)
+overload(area)(lambda shape: shape.instance_class.steps[0])
+
+@kernel
+def first_area(shapes):
+    return area(shapes[0])
 
 def multiplier(factor):
     return kernel(lambda number: factor * number)
@@ -71,3 +95,19 @@ def test_an_entry_serves_only_its_own_source_types_and_closure(tmp_path, load):
     assert [load().triple(number) for number in (1, 0.5, 1)] == [3, 1.5, 3]
     (tmp_path / "tripling.py").write_text(SOURCE.replace("3 *", "4 *"))
     assert load().triple(1) == 4
+
+
+def test_an_edit_to_a_constant_or_to_a_step_that_a_type_chooses_compiles_again(tmp_path, load):
+    def answers():
+        module = load()
+        return module.triple(1), module.first_area((module.Shape(2),))
+
+    assert answers() == (3, 4)
+    (tmp_path / "tripling.py").write_text(SOURCE.replace("NOTHING = 0", "NOTHING = 1").replace("**2", "**3"))
+    assert answers() == (4, 8)
+
+
+def test_an_edit_to_words_or_to_other_code_compiles_nothing(tmp_path, load):
+    assert not is_cached(load)
+    (tmp_path / "tripling.py").write_text("# A remark.\n" + SOURCE.replace("Three times", "Thrice").replace("**2", ""))
+    assert is_cached(load)
