@@ -1,0 +1,1 @@
+"""What a notebook shows of instances and plans: HTML tables, and pandas tables."""

@@ -1,0 +1,40 @@
+"""A result, as a notebook shows it."""
+
+from typing import TYPE_CHECKING
+
+from instances.notebook.fields import array_html
+from instances.notebook.frames import ITEM_SERIES
+from instances.notebook.markup import facts, folded, note, section, table
+
+if TYPE_CHECKING:
+    from lotbound.result import Result
+
+_USAGE = ("role", "name", "calls", "seconds", "solutions")
+
+
+def result_html(result: "Result") -> str:
+    """The status and the figures, the production by period, and, folded, the stock, the loads and the time spent."""
+    instance, data = result.instance, result.to_dict()
+    figures = {
+        "status": result.status,
+        "objective": result.objective,
+        "bound": result.bound,
+        "gap": None if result.gap is None else f"{result.gap:.4%}",
+        "root bound": result.root_bound,
+        "nodes": data.get("total_nodes", result.nodes),
+        "seconds": round(result.seconds, 3),
+        "found by": result.found_by,
+    }
+    parts = [note(result.message), *(note(f"Warning: {words}") for words in result.warnings), facts(figures)]
+    if result.plan and (audit := result.audit()):
+        axes = instance.plan_axes
+        arrays = {"production": (result.plan.production, axes)}
+        arrays |= {name: (audit.series[name], "it") for name in ITEM_SERIES if name in audit.series}
+        arrays["load"] = (audit.series["load"], axes[1:])
+        for name, (array, own_axes) in arrays.items():
+            # Rounded, so that a remainder such as 1e-13 shows as the 0 that it means.
+            parts.append(folded(name, array_html(instance, name, array.round(9), own_axes), name == "production"))
+        parts.append(folded("costs", facts(audit.costs)))
+    usages = [[(usage | {"seconds": round(usage["seconds"], 3)})[key] for key in _USAGE] for usage in result.statistics]
+    parts.append(folded("plug-ins", table(_USAGE, len(usages), lambda row, column: usages[row][column], names=2)))
+    return section(instance.name or "Result", parts)
