@@ -23,7 +23,7 @@ class Search:
 
     `bound` is valid at every moment: it counts the open nodes, the node in hand, and all that was dropped
     within the relative `gap`. Only solutions cheaper than `cutoff` are looked for, if one is given.
-    Past `max_open_nodes` the search goes depth-first.
+    Past `max_open_nodes` the search goes depth-first. A known solution `start` is checked, and is the first incumbent.
     """
 
     def __init__(
@@ -41,6 +41,7 @@ class Search:
         max_open_nodes: float = inf,
         seed: int = 0,
         clock: Clock | None = None,
+        start: Any = None,
     ) -> None:
         self.problem: Any = problem
         self.bounding, self.branching, self.selection = bounding, branching, selection
@@ -56,7 +57,12 @@ class Search:
         """The least bound of all that was closed without being branched."""
         self.nodes = 0
         """How many nodes have been bounded."""
+        self.subtree_nodes = 0
+        """How many more were bounded in subtrees that were closed in one step."""
         self.probes = 0
+        """How many times `probe` was called."""
+        self.other_probes = 0
+        """Further bounds of nodes outside the tree: in subtrees that were given up, by helpers, or in earlier runs."""
         self.created = 0
         self.node: Node | None = None
         """The node in hand, or the last one."""
@@ -73,6 +79,7 @@ class Search:
             event: [getattr(one, event) for one in plugins.values() if callable(getattr(one, event, None))]
             for event in _EVENTS
         }
+        self._start = start
         self._rounding: float = getattr(problem, "rounding", 0.0)
         self._eager = bool(getattr(selection, "eager", False))
 
@@ -166,6 +173,16 @@ class Search:
         return distance / abs(self.objective) if 0 < abs(self.objective) < inf else inf if distance else 0.0
 
     @property
+    def total_nodes(self) -> int:
+        """Every bounded node of the tree, in closed subtrees too."""
+        return self.nodes + self.subtree_nodes
+
+    @property
+    def total_probes(self) -> int:
+        """Every bound that was computed for a node that is not in the tree."""
+        return self.probes + self.other_probes
+
+    @property
     def statistics(self) -> list[Usage]:
         """An account of each plug-in."""
         others = (usage for _, usage in (*self._seeds, *self._heuristics))
@@ -181,6 +198,9 @@ class Search:
             least_cost = inf if (lower > upper).any() else self.bound
             self.frontier.add([Node(0, None, None, 0, least_cost, least_cost)])
             self.created = 1
+        if self._start is not None:
+            self.node = min(self.frontier, key=lambda node: node.id, default=None)
+            self.offer(self._start, "start")
         if self.created == 1 and self.frontier:
             (self.node,) = self.frontier
             for plugin, usage in self._seeds:

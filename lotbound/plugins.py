@@ -3,14 +3,17 @@
 import sys
 from collections.abc import Callable, Mapping
 from importlib import import_module
-from inspect import signature
 from pathlib import Path
 from typing import Any
 
 import bnb
 import relaxations
-from instances.errors import InputError, shown, unknown
+from instances.errors import InputError, located, shown, unknown
+from lotbound.arguments import checked_arguments, parameters_of
 from lotbound.clash import PACKAGES, clash_message
+from lotbound.names import parse_name, split_names
+
+__all__ = ["BOUNDINGS", "BRANCHINGS", "SELECTIONS", "resolve", "split_names"]
 
 
 def _by_name(*classes: Any) -> dict[str, Callable[..., Any]]:
@@ -41,23 +44,47 @@ _METHODS: dict[str, list[tuple[str, ...]]] = {
 
 
 def resolve(role: str, choice: object, built_in: Mapping[str, Callable[..., Any]], **options: Any) -> Any:
-    """The plug-in that `choice` names or is. `options` go to a built-in one that has them."""
-    if isinstance(choice, str) and choice in built_in:
-        return built_in[choice](
-            **{key: options[key] for key in options.keys() & signature(built_in[choice]).parameters}
-        )
-    if isinstance(choice, str) and ":" not in choice:
-        raise unknown(role, choice, [*built_in, "module:Class"])
-    plugin = _load(role, choice) if isinstance(choice, str) else choice
-    if isinstance(plugin, type):
-        try:
-            plugin = plugin()
-        except Exception as error:
-            raise InputError(f"{role} {choice}: cannot be made without arguments: {error}") from error
+    """The plug-in that `choice` is, or names with its arguments (see `lotbound.names`).
+
+    `options` go to a built-in one that has them, unless its name gives another value.
+    """
+    plugin = choice
+    if isinstance(choice, str):
+        with located(role):
+            name, arguments = parse_name(choice)
+        if name in built_in:
+            plugin = _make_built_in(f"{role} {name}", built_in[name], arguments, options)
+        elif ":" not in name:
+            raise unknown(role, name, [*built_in, "module:Class"])
+        elif isinstance(plugin := _load(role, name), type) or (arguments and callable(plugin)):
+            plugin = _make(f"{role} {name}", plugin, arguments, {})
+        elif arguments:
+            raise InputError(f"{role} {name}: it is an object, and only a class takes arguments")
+    elif isinstance(choice, type):
+        plugin = _make(f"{role} {choice}", choice, {}, {})
     if not any(all(callable(getattr(plugin, name, None)) for name in names) for names in _METHODS[role]):
         needed = " or ".join(", ".join(names) for names in _METHODS[role])
         raise InputError(f"{role}: {shown(choice)} is neither a name nor an object with the methods {needed}")
     return plugin
+
+
+def _make_built_in(place: str, make: Callable[..., Any], arguments: dict[str, Any], options: dict[str, Any]) -> Any:
+    for key, value in arguments.items():
+        if isinstance(value, int | float) and value < 0:
+            raise InputError(f"{place}: {key}: must be a number from 0, not {shown(value)}")
+    return _make(place, make, arguments, {key: options[key] for key in options.keys() & parameters_of(make)})
+
+
+def _make(place: str, make: Callable[..., Any], arguments: dict[str, Any], options: dict[str, Any]) -> Any:
+    with located(place):
+        parameters = {key: one for key, one in parameters_of(make).items() if key != "model" or key not in options}
+        arguments = checked_arguments(arguments, parameters)
+        try:
+            return make(**options | arguments)
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(f"cannot be made {'with these' if arguments else 'without'} arguments: {error}") from error
 
 
 def _load(role: str, path: str) -> object:
@@ -72,8 +99,3 @@ def _load(role: str, path: str) -> object:
         return getattr(import_module(module), name)
     except Exception as error:
         raise InputError(f"{role} {path}: cannot be loaded: {type(error).__name__}: {error}") from error
-
-
-def split_names(text: str) -> list[str]:
-    """The names in `a+b`. The word `none` is the empty list."""
-    return [] if text.strip() == "none" else [name.strip() for name in text.split("+")]

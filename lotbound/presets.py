@@ -1,22 +1,22 @@
 """Presets, and the assembly of a search's plug-ins from one."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from bnb import Node, Relaxation, Search, Status
 from bnb.statistics import name_of
-from heuristics import Dive, LagrangianHeuristic, Neighbourhoods, RepairInTree
-from heuristics.papers.lagrangian import is_quick_to_repair
-from heuristics.search.parts import Parts
-from heuristics.search.replanning import Replanning, suits_replanning
-from heuristics.search.warm_up import WarmUp
+from heuristics import LagrangianHeuristic
 from instances.errors import InputError, unknown
+from lotbound.heuristic_names import HEURISTICS
 from lotbound.models import Model
+from lotbound.names import parse_name
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS, resolve
 from relaxations import ExactDual, LotSizing
 from relaxations.branching.counts import with_counts
 from relaxations.limited_lots import BLOCKS, with_blocks
+
+__all__ = ["HEURISTICS", "PRESETS", "Preset", "Strategy", "assemble"]
 
 _SEED_ALONE = "paper"  # in place of a bounding: the bound that the paper's heuristic has found
 
@@ -48,30 +48,6 @@ PRESETS = {
     "ta-lagrangian": Preset("subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False),
     "ta-network": Preset("network", "ta-hybrid", "largest-setup-cost", ("paper",), False),
     "heuristic": Preset(_SEED_ALONE, "best-bound", "most-fractional", ("paper",), False, has_tree=False),
-}
-
-
-def _suits_smoothing(search: Search) -> bool:
-    """Where it is slow, it is needed only if replanning has found nothing."""
-    return is_quick_to_repair(search.problem) or not (search.incumbent and suits_replanning(search))
-
-
-HEURISTICS: dict[str, Callable[[Model], object]] = {
-    "paper": lambda model: LagrangianHeuristic(model.paper, "paper"),
-    "brief-paper": lambda model: LagrangianHeuristic(model.paper, "brief-paper", steps=1),
-    "warm-up": lambda model: WarmUp(model.paper),
-    "paper-smoothing": lambda model: RepairInTree(model.paper, "paper-smoothing", interval=20),
-    "smoothing": lambda model: RepairInTree(model.paper, "smoothing", 1, 1.3, _suits_smoothing),
-    "replanning": lambda model: RepairInTree(
-        replace(model.paper, make_repair=Replanning),
-        "replanning",
-        1,
-        2.0,
-        suits_replanning,
-    ),
-    "parts": lambda model: Parts(model.problem),
-    "dive": lambda model: Dive(),
-    "neighbourhoods": lambda model: Neighbourhoods(),
 }
 
 
@@ -147,6 +123,7 @@ def assemble(
         bounder = next(seeds, None) or LagrangianHeuristic(model.paper, "paper")
     else:
         bounder = resolve("bounding", choices["bounding"], BOUNDINGS, **switches)
+        switches |= _switches_in(choices["bounding"], {"fixing": fixing, "cuts": cuts})
     settings = {"preset": preset} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
@@ -160,6 +137,16 @@ def assemble(
         | switches
         | {"blocks": blocks or base.blocks},
     )
+
+
+def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, bool]:
+    """The switches that a built-in bounding has among the arguments of its name."""
+    name, arguments = parse_name(bounding) if isinstance(bounding, str) else ("", {})
+    own = {key: arguments[key] for key in given if key in arguments and name in BOUNDINGS}
+    for key, value in own.items():
+        if given[key] not in (None, value):
+            raise InputError(f"{key}: it is given both on its own and in the bounding's name, and the two differ")
+    return own
 
 
 def _name(choice: object) -> str:

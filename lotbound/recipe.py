@@ -6,7 +6,7 @@ from typing import Any
 
 from bnb import Search
 from bnb.clock import Clock
-from instances import Instance
+from instances import Instance, Plan
 from lotbound.models import MODELS
 from lotbound.presets import Strategy, assemble
 
@@ -24,7 +24,9 @@ class Recipe:
     def strategy(self) -> Strategy:
         return assemble(MODELS[self.instance.model], **self.choices)
 
-    def search(self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0) -> Search:
+    def search(
+        self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0, start: Plan | None = None
+    ) -> Search:
         problem = strategy.tailor(MODELS[self.instance.model].problem(self.instance))
         return Search(
             problem,
@@ -38,6 +40,7 @@ class Recipe:
             max_open_nodes=strategy.share_memory(problem, self.memory),
             seed=self.seed + 1000 * lane,
             clock=clock,
+            start=start,
         )
 
     def __call__(self, lane: int, observers: Sequence[object]) -> Search:

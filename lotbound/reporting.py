@@ -21,6 +21,8 @@ def report(
         gap=finite(search.gap),
         root_bound=finite(search.root_bound),
         nodes=search.nodes,
+        total_nodes=search.total_nodes,
+        probes=search.total_probes,
         seconds=search.clock.seconds(),
         plan=incumbent.solution if incumbent else None,
         message=_message(instance, search),

@@ -24,6 +24,7 @@ class Result:
     root_bound: float | None
     """The bound of the root's relaxation, before any fixing."""
     nodes: int
+    """How many nodes the search loop has bounded. The node limit counts these."""
     seconds: float
     """For heuristics and search, without reading and compiling."""
     plan: Plan | None = field(repr=False)
@@ -38,6 +39,13 @@ class Result:
     settings: dict[str, Any] = field(repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
     """What went wrong beside the search, such as a full disk under the checkpoint."""
+    total_nodes: int = 0
+    """Every bounded node of the final tree, in compiled subtrees too. Compare strategies by this."""
+    probes: int = 0
+    """Bounds of nodes that are not in that tree: of strong branching, and in subtrees that were given up."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "total_nodes", self.total_nodes or self.nodes)
 
     def write(self, path: PathLike) -> None:
         """Write the plan for a planner, if the suffix is `.xlsx`, `.csv` or `.tsv`; else the result as JSON."""
@@ -66,6 +74,8 @@ class Result:
             "gap": self.gap,
             "root_bound": self.root_bound,
             "nodes": self.nodes,
+            "total_nodes": self.total_nodes,
+            "probes": self.probes,
             "seconds": self.seconds,
             "found_by": self.found_by,
             "plan": None if self.plan is None else plan_to_dict(instance, self.plan),

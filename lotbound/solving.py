@@ -1,5 +1,6 @@
 """`solve`: assemble a search from a preset, run it, and report."""
 
+import os
 import signal
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -13,11 +14,12 @@ from bnb.limits import stopping_on
 from bnb.record.trace import Trace, finite
 from instances import InputError, Instance, first_overload
 from instances.errors import shown
-from instances.files.disk import PathLike
+from instances.files.disk import PathLike, check_outputs
 from instances.generators.arguments import check_amount, check_whole
 from lotbound import __version__
 from lotbound.garbage import without_full_collections
 from lotbound.keeping import keeping
+from lotbound.known_plans import PlanSource, known_plan
 from lotbound.recipe import Recipe
 from lotbound.refuting import refuting
 from lotbound.reporting import report
@@ -50,6 +52,7 @@ def solve(
     checkpoint_interval: float = 30.0,
     scheduler: str | None = None,
     blocks: str | None = None,
+    start: PlanSource | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
@@ -57,7 +60,9 @@ def solve(
     your own object (see `bnb.protocols`). They override the preset, as do `fixing` (whether a
     built-in bounding fixes quantities by their penalties), `cuts` (whether `exact-dual` adds cuts) and `blocks`
     (whether an item's block is `"uncapacitated"`, `"capacitated"`, or chosen by `"auto"`).
-    `observers` watch the search.
+    A name may carry arguments, as in `"subgradient(steps=50)"`. `observers` watch the search.
+
+    `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.
 
     `time_limit` is in seconds, without compiling. Near `memory_limit` MiB of open nodes the search goes
     depth-first. Ctrl-C ends it with the status `interrupted`. With one worker, a seed decides the tree.
@@ -74,20 +79,24 @@ def solve(
         raise InputError(f"instance: expected a model's data, not {shown(instance)}; lotbound.read opens a file")
     limits = checked_limits(gap, time_limit, node_limit, workers, seed, memory_limit)
     check_amount("checkpoint_interval", checkpoint_interval)
+    first_plan, first_cost = known_plan(instance, start, "start")
+    if isinstance(start, str | os.PathLike):
+        check_outputs(start, checkpoint, tree)
     choices = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks}  # type: ignore[dict-item]
     recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers)
     with without_full_collections(), ExitStack() as stack:
         strategy, trace = recipe.strategy(), Trace()
-        settings = strategy.settings | limits | {"version": __version__}
+        settings = strategy.settings | limits | {"start": first_cost, "version": __version__}
         keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings))
-        if first_overload(instance):  # nothing is left to limit, or to share
+        if first_plan is None and first_overload(instance):  # nothing is left to limit, or to share
             strategy, time_limit, node_limit, workers, scheduler = refuting(strategy), None, None, 1, None
         team, saved, clock = make_team(stack, recipe, workers, scheduler), keepers.checkpoint, Clock()
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
         stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
         with clock.watching_compiler():
-            search = recipe.search(strategy, [*stops, *filter(None, (*keepers, team)), trace, *observers], clock)
+            watchers = [*stops, *filter(None, (*keepers, team)), trace, *observers]
+            search = recipe.search(strategy, watchers, clock, start=first_plan)
             with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]

@@ -100,6 +100,8 @@ class Checkpoint:
             "quantities": _essential(search),
             "gap": float(search.gap_limit),
             "nodes": search.nodes,
+            "subtree_nodes": search.subtree_nodes,
+            "probes": search.total_probes,
             "created": search.created,
             "seconds": search.clock.seconds(),
             "root_bound": None if search.root_bound is None else repr(search.root_bound),
@@ -121,6 +123,7 @@ class Checkpoint:
         self._ledger = Ledger(table := _fitted(table, search))
         search.clock.advance(self.seconds)
         search.nodes, search.dropped = self.nodes, float(state["dropped"])
+        search.subtree_nodes, search.other_probes = state.get("subtree_nodes", 0), state.get("probes", 0)
         search.root_bound = None if state["root_bound"] is None else float(state["root_bound"])
         search.frontier.add(unpack(table))
         search.created = state["created"]

@@ -16,6 +16,7 @@ from lotbound.cli.options import Gap, NodeLimit, Scheduler, TimeLimit
 from lotbound.cli.reading import Decimal, Encoding, SheetName, read_aloud
 from lotbound.cli.tables import print_result
 from lotbound.garbage import without_full_collections
+from lotbound.names import split_names
 
 
 def solve(
@@ -41,6 +42,9 @@ def solve(
     blocks: Annotated[
         str | None, Option(help="auto, uncapacitated or capacitated: whether an item's block knows the capacity.")
     ] = None,
+    start: Annotated[
+        Path | None, Option(metavar="RESULT", help="Begin from the plan in this result file, once it is checked.")
+    ] = None,
     gap: Gap = 1e-4,
     time_limit: TimeLimit = None,
     node_limit: NodeLimit = None,
@@ -64,7 +68,10 @@ def solve(
     decimal: Decimal = None,
     sheet: SheetName = None,
 ) -> None:
-    """Solve an instance to proven optimality, or until a limit."""
+    """Solve an instance to proven optimality, or until a limit.
+
+    A plug-in's name may carry arguments, as in --bounding "subgradient(steps=50)".
+    """
     instance = read_aloud(file, encoding, decimal, sheet)
     check_outputs(file, out, tree, checkpoint)
     if checkpoint and checkpoint.exists():
@@ -74,7 +81,6 @@ def solve(
         signal.signal(signal.SIGTERM, lambda number, _: terminations.append(number))
 
     from lotbound.cli.progress import showing_progress  # loads Numba, so only once the input is known to be good
-    from lotbound.plugins import split_names
 
     with without_full_collections(), showing_progress() as progress:
         result = lotbound.solve(
@@ -92,6 +98,7 @@ def solve(
             fixing=fixing,
             cuts=cuts,
             blocks=blocks,
+            start=start,
             observers=[progress],
             memory_limit=memory_limit,
             tree=tree,

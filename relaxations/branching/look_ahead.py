@@ -57,6 +57,9 @@ class LookAhead(SetupCounts):
         self.nodes += descent.nodes
         if descent.bound < search.cutoff:
             self._near = 0.8 * distance
-        elif distance > 0.7 * self._near:  # a much nearer node says little about the limit
+            search.other_probes += max(descent.nodes - 1, 0)
+            return descent.bound
+        search.subtree_nodes += max(descent.nodes - 1, 0)
+        if distance > 0.7 * self._near:  # a much nearer node says little about the limit
             self._near *= (self.size / max(descent.nodes, 1)) ** 0.03
         return descent.bound
