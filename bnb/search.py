@@ -55,6 +55,8 @@ class Search:
         """A node with this bound or more is not worth searching."""
         self.dropped = inf
         """The least bound of all that was closed without being branched."""
+        self.floor = -inf
+        """A bound on all solutions that was proved outside the tree. See `raise_floor`."""
         self.nodes = 0
         """How many nodes have been bounded."""
         self.subtree_nodes = 0
@@ -98,6 +100,8 @@ class Search:
         """The loop itself. After a stop, set `status` to `None` and call this again to go on."""
         while self.frontier and not self.should_end():
             node = self.node = self._select()
+            if self.floor >= self.cutoff:
+                self.frontier.raise_bound(node, self.floor)
             if node.bound >= self.cutoff:
                 self.close(node, Outcome.PRUNED)
             elif node.relaxation is not None:
@@ -136,6 +140,10 @@ class Search:
         self.cutoff = min(self.cutoff, self.objective - max(margin * abs(self.objective), self._rounding / 2))
         self._notify("incumbent_found", incumbent)
 
+    def raise_floor(self, bound: float) -> None:
+        """Note that no solution costs less than `bound`. Once that reaches the cutoff, it closes every open node."""
+        self.floor = max(self.floor, bound)
+
     def ranges(self, node: Node) -> tuple[IntArray, IntArray]:
         """New arrays with the least and the greatest value that `node` allows for each quantity."""
         lower, upper = problem_ranges(self.problem.lower, self.problem.upper)
@@ -161,7 +169,7 @@ class Search:
     def bound(self) -> float:
         """No solution costs less than this."""
         least_cost = -inf if self.created else getattr(self.problem, "least_cost", -inf)
-        bound = min(self.frontier.bound, self.dropped) if self.created else least_cost
+        bound = max(min(self.frontier.bound, self.dropped) if self.created else least_cost, self.floor)
         if self.incumbent and bound >= self.objective - max(ROUNDING * abs(self.objective), self._rounding):
             return self.objective
         return float(bound)

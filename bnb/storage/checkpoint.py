@@ -106,6 +106,7 @@ class Checkpoint:
             "seconds": search.clock.seconds(),
             "root_bound": None if search.root_bound is None else repr(search.root_bound),
             "dropped": repr(float(search.dropped)),  # as text, since JSON has no infinity
+            "floor": repr(float(search.floor)),
             "incumbent": incumbent and incumbent._replace(solution=self._encode(incumbent.solution))._asdict(),
         }
         table = self._ledger.table()
@@ -124,6 +125,7 @@ class Checkpoint:
         search.clock.advance(self.seconds)
         search.nodes, search.dropped = self.nodes, float(state["dropped"])
         search.subtree_nodes, search.other_probes = state.get("subtree_nodes", 0), state.get("probes", 0)
+        search.raise_floor(float(state.get("floor", "-inf")))
         search.root_bound = None if state["root_bound"] is None else float(state["root_bound"])
         search.frontier.add(unpack(table))
         search.created = state["created"]

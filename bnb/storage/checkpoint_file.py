@@ -2,8 +2,8 @@
 
 Line 1 is JSON with the `format`, its `version`, the `product_version` that wrote the file, and the `sha256` of that
 value as JSON and of all that follows the line. Line 2 is JSON with the counts, the incumbent and the least bound of all
-that was dropped. The rest is the array of `bnb.storage.packing`. Version 1 has no `product_version`, and no counts
-of `subtree_nodes` and `probes`.
+that was dropped. The rest is the array of `bnb.storage.packing`. Version 1 has no `product_version`, no counts
+of `subtree_nodes` and `probes`, and no `floor`.
 """
 
 import hashlib
@@ -110,9 +110,10 @@ def _fault(state: Any) -> str | None:
         "seconds": _is_duration,
         "root_bound": lambda bound: bound is None or _is_bound(bound),
         "dropped": _is_bound,
+        "floor": _is_bound,
         "incumbent": lambda incumbent: incumbent is None or _is_incumbent(incumbent),
     }
-    state = {"subtree_nodes": 0, "probes": 0} | state
+    state = {"subtree_nodes": 0, "probes": 0, "floor": "-inf"} | state
     faulty = (key for key, is_right in checks.items() if key not in state or not is_right(state[key]))
     return next((f"{key} is missing or impossible" for key in faulty), None)
 

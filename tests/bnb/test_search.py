@@ -208,3 +208,25 @@ def test_the_clock_stands_still_while_numba_compiles(monkeypatch):
         njit(lambda x: x + 1)(1)
     assert now[0] > 100
     assert clock.seconds() == 1
+
+
+class Floor:
+    def __init__(self, bound):
+        self.bound = bound
+
+    def start(self, search):
+        search.raise_floor(self.bound)
+
+
+def test_a_floor_at_the_optimum_ends_the_search_once_that_is_found():
+    knapsack = random_knapsack(5)
+    search = run(knapsack, selection=bnb.DepthFirst(), observers=[Floor(brute_force(knapsack))])
+    assert (search.status, search.bound) == ("optimal", brute_force(knapsack))
+    assert search.nodes == search.incumbent.nodes < run(knapsack, selection=bnb.DepthFirst()).nodes
+
+
+def test_a_checkpoint_keeps_the_floor(tmp_path):
+    knapsack = random_knapsack(5)
+    for extra in ([Floor(brute_force(knapsack) - 0.5)], []):
+        saving = bnb.Checkpoint(tmp_path / "saved", "knapsack", lambda packing: list(map(int, packing)), np.array)
+        assert run(knapsack, observers=[saving, bnb.NodeLimit(2), *extra]).bound == brute_force(knapsack) - 0.5
