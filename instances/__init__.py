@@ -3,7 +3,7 @@
 from instances.checker import check_plan
 from instances.errors import InputError
 from instances.files import read, write
-from instances.models import MODELS, Clsp, Instance, Parallel, Piecewise, SafetyStock, Transport
+from instances.models import MODELS, Clsp, Instance, Parallel, Piecewise, Plant, SafetyStock, Transport
 from instances.overload import first_overload
 from instances.plan import Audit, Plan
 
@@ -16,6 +16,7 @@ __all__ = [
     "Parallel",
     "Piecewise",
     "Plan",
+    "Plant",
     "SafetyStock",
     "Transport",
     "check_plan",

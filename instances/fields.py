@@ -14,7 +14,7 @@ from instances.limits import MAX_MAGNITUDE
 FloatArray = NDArray[np.float64]
 BoolArray = NDArray[np.bool_]
 
-AXIS_NAMES = {"i": "item", "j": "machine", "t": "period", "k": "segment"}
+AXIS_NAMES = {"i": "item", "j": "machine", "t": "period", "k": "segment", "r": "resource"}
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,15 @@ class Field:
     axes: str
     default: float | Literal["required", "absent"] = "required"
     kind: Literal["amount", "signed", "positive", "count", "flag"] = "amount"
+    may_be_blank: bool = False
+    """Whether an entry, or a whole list, may be `None` (JSON's `null`, an empty cell). It is stored as infinity."""
+    needs: str | None = None
+    """The field without which this one means nothing."""
 
     def parse(self, value: object) -> FloatArray:
         """`value` as a rectangular array of admissible numbers, with only the axes that it was given."""
         if isinstance(value, list | tuple):
+            value = _blanks_filled(value, len(self.axes)) if self.may_be_blank else value
             self._check_lists(value, self._outline(value), ())
         elif not hasattr(value, "__array__"):
             self._check_entry(value, ())
@@ -51,6 +56,8 @@ class Field:
     def faults(self, array: FloatArray) -> Iterator[tuple[BoolArray, str]]:
         """For each rule, the entries that break it, and the cause in words, with `{}` for the value."""
         yield np.isnan(array), "must be a finite number, not NaN"
+        if self.may_be_blank:
+            array = np.where(array == np.inf, 0.0, array)
         yield np.isinf(array), "must be a finite number, not infinite"
         yield np.abs(array) > MAX_MAGNITUDE, f"{{}} is past the limit of {MAX_MAGNITUDE:g}"
         if self.kind != "signed":
@@ -123,6 +130,20 @@ def compact(array: NDArray[Any], least_axes: int = 0) -> NDArray[Any]:
     while array.ndim > least_axes and (array == array[..., :1]).all():
         array = array[..., 0]
     return array
+
+
+def with_blanks(array: NDArray[Any], blank: object = None) -> Any:
+    """`array` as nested lists, with `blank` in place of infinity."""
+    return (
+        np.where(array == np.inf, np.array(blank, object), array).tolist() if np.isinf(array).any() else array.tolist()
+    )
+
+
+def _blanks_filled(entries: Any, depth: int) -> list[Any]:
+    """`entries` with infinity for each `None`; or a list of infinities, where its neighbours are lists."""
+    filled = [_blanks_filled(one, depth - 1) if depth > 1 and _is_sequence(one) else one for one in entries]
+    blank = next(([np.inf] * len(entry) for entry in filled if _is_sequence(entry)), np.inf)
+    return [blank if entry is None else entry for entry in filled]
 
 
 def _is_sequence(value: object) -> bool:

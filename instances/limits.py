@@ -15,6 +15,7 @@ MAX_MACHINE_PERIODS = 20_000  # the linking rows
 MAX_SAFETY_STOCK_PERIODS = 5_000  # its item's program keeps a square table
 MAX_SEGMENTS = 1_000
 MAX_CONTAINERS = 10**9  # counts are 32-bit
+MAX_BATCHES = 10**6  # in one lot; a larger count could not be told from a whole number
 MAX_MAGNITUDE = 1e30  # products of a few such numbers still fit a float
 
 

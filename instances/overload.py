@@ -11,6 +11,7 @@ _TOLERANCE = 1.01 * TOLERANCE  # the checker's, and room for the rounding of the
 def first_overload(instance: Instance) -> str | None:
     """Name the first period by which the demand due needs more time than all machines have had.
 
+    A clash of the model's own rules, such as a floor above its ceiling, is named first.
     Each unit is counted at the fastest rate that it could have been made at, and each item with one
     setup. `None` means only that this count shows nothing. It refutes no plan that the checker would accept.
 
@@ -18,9 +19,12 @@ def first_overload(instance: Instance) -> str | None:
     >>> first_overload(Clsp(demand=[[10, 50]], holding_cost=1, setup_time=5, capacity=30))
     'period 2 is overloaded: the demand due by then needs at least 65 of capacity, and there is 60'
     """
+    if clash := instance.first_clash():
+        return clash
     shop, required = instance.shop, instance.required_demand
-    # The checker lets production fall short by a share of all demand so far, also of that which the stock covers.
-    slack = _TOLERANCE * np.cumsum(instance.demand, axis=1)
+    covered = instance.initial_stock[:, None] + np.cumsum(required, axis=1)
+    # The checker lets production fall short by a share of all that is needed so far, even if stock covers it.
+    slack = _TOLERANCE * np.maximum(np.cumsum(instance.demand, axis=1), covered)
     least_made = np.maximum.accumulate(np.maximum(np.cumsum(required, axis=1) - slack, 0.0), axis=1)
     usable, due = shop.eligible[:, :, None], least_made > 0
     stranded = due & ~usable.any(axis=1)

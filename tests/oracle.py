@@ -53,7 +53,13 @@ def program_of(instance, lower=None, upper=None):
     for machine, period in product(range(machines), range(periods)):
         cells = [(item, machine, period) for item in range(items)]
         load = [(made[at], shop.unit_time[at]) for at in cells] + [(setup[at], shop.setup_time[at]) for at in cells]
-        program.row(load, upper=shop.capacity[machine, period])
+        limit = shop.capacity[machine, period]
+        if _entry(instance, "overtime_limit", machine, period) and instance.capacity is not None:
+            cost = _entry(instance, "overtime_cost", machine, period)
+            load.append((program.variable(cost, instance.overtime_limit[machine, period]), -1))
+            limit = instance.capacity[machine, period]
+        program.row(load, upper=limit)
+    held = {}
     for item in range(items):
         before = []
         for period in range(periods):
@@ -61,7 +67,9 @@ def program_of(instance, lower=None, upper=None):
             supply = [(made[item, machine, period], 1) for machine in range(machines)] + before + lost
             demand = instance.demand[item, period] - (instance.initial_stock[item] if period == 0 else 0)
             program.row(supply + [(variable, -sign) for variable, sign in after], demand, demand)
-            before = after
+            before, held[item, period] = after, after[0][0]
+    if instance.model == "plant":
+        _keep_rules(program, instance, made, setup, held)
     for period in range(periods if instance.model in ("transport", "piecewise") else 0):
         pay = _ship if instance.model == "transport" else _buy
         pay(program, instance, period, [made[item, 0, period] for item in range(items)])
@@ -72,8 +80,33 @@ def optimum(instance, lower=None, upper=None):
     return program_of(instance, lower, upper).minimum()
 
 
+def _entry(instance, field, *at, absent=0.0):
+    return absent if getattr(instance, field, None) is None else getattr(instance, field)[at]
+
+
+def _keep_rules(program, instance, made, setup, held):
+    for at, lot in made.items():
+        program.row([(lot, 1), (setup[at], -instance.min_lot[at])], lower=0)
+        if size := instance.batch_size[at[:2]]:
+            program.row([(lot, 1), (program.variable(0, 10_000, True), -size)], 0, 0)
+    for at, stock in held.items():
+        program.row([(stock, 1)], instance.min_stock[at], _entry(instance, "max_stock", *at, absent=np.inf))
+    for resource, period in product(range(instance.sizes.get("r", 0)), range(instance.shape[2])):
+        terms = [
+            (variable, _entry(instance, f"shared_{kind}_use", at[0], resource))
+            for kind, variables in (("unit", made), ("setup", setup), ("stock", held))
+            for at, variable in variables.items()
+            if at[-1] == period
+        ]
+        program.row(terms, upper=instance.shared_capacity[resource, period])
+
+
 def _big_m(instance, item, period):
     """Generous: all demand and safety stock, or all of the resource."""
+    if instance.model == "plant":
+        return instance.demand[item].sum() + sum(
+            2 * part[item].max() for part in (instance.min_stock, instance.min_lot, instance.batch_size)
+        )
     if instance.model == "piecewise" and instance.resource_use[item, period] > 0:
         return instance.segment_length.sum() / instance.resource_use[item, period]
     return instance.demand[item].sum() + getattr(instance, "safety_stock", np.zeros(1)).max()
@@ -87,7 +120,10 @@ def _stock(program, instance, item, period):
         program.constant += instance.deficit_cost[at] * instance.safety_stock[at]
         stock.append((program.variable(-instance.deficit_cost[at], instance.safety_stock[at]), 1))
         return stock, [(program.variable(instance.shortage_cost[at], instance.demand[at]), 1)]
-    if getattr(instance, "backlog_cost", None) is not None and period < instance.shape[2] - 1:
+    may_be_late = _entry(instance, "backlog_cost", *at, absent=np.inf) < np.inf and not _entry(
+        instance, "min_stock", *at
+    )
+    if may_be_late and period < instance.shape[2] - 1:
         stock.append((program.variable(instance.backlog_cost[at]), -1))
     return stock, []
 

@@ -26,6 +26,16 @@ _UNITS = {
     "segment_length": (0, 0, 1),
     "segment_fixed_cost": (1, 0, 0),
     "segment_rate": (1, 0, -1),
+    "min_lot": (0, 1, 0),
+    "batch_size": (0, 1, 0),
+    "min_stock": (0, 1, 0),
+    "max_stock": (0, 1, 0),
+    "overtime_limit": (0, 0, 1),
+    "overtime_cost": (1, 0, -1),
+    "shared_capacity": (0, 0, 1),
+    "shared_unit_use": (0, -1, 1),
+    "shared_setup_use": (0, 0, 1),
+    "shared_stock_use": (0, -1, 1),
 }
 _TAME_COST = 1e5
 
@@ -47,7 +57,8 @@ def with_forbidding_costs(instance: Instance, random: np.random.Generator) -> In
 
 def tamed(instance: Instance) -> Instance:
     """The instance with its forbidding costs lowered. It has the same plans, and mostly the same best one."""
-    return instance.replace(**{name: np.minimum(cost, _TAME_COST) for name, cost in _item_costs(instance).items()})
+    costs = _item_costs(instance).items()  # an infinite one is a blank, and stays
+    return instance.replace(**{name: np.where(cost < np.inf, cost.clip(max=_TAME_COST), cost) for name, cost in costs})
 
 
 def _item_costs(instance: Instance) -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError, unknown
-from instances.fields import compact
+from instances.fields import compact, with_blanks
 from instances.files.json_document import format_document, parse_document
 from instances.models import MODELS, Instance
 
@@ -34,5 +34,5 @@ def format_json(instance: Instance) -> str:
     least_axes = {"demand": 2} | dict.fromkeys(instance.sized_by.values(), 1)
     for key, value in instance.values().items():
         is_array = isinstance(value, np.ndarray)
-        document[key] = compact(value, least_axes.get(key, 0)).tolist() if is_array else value
+        document[key] = with_blanks(compact(value, least_axes.get(key, 0))) if is_array else value
     return format_document(document)

@@ -11,7 +11,6 @@ from instances.files.disk import PathLike, read_bytes
 from instances.files.encodings import decode
 from instances.files.json_document import parse_document
 from instances.models import Instance
-from instances.models.base import LABELS
 from instances.plan import Plan
 
 FORMAT, VERSION = "lotbound-result", 1
@@ -29,8 +28,9 @@ def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
     capacity = instance.shop.capacity.reshape(instance.plan_shape[1:])
     arrays = {"production": plan.production, "setup": plan.setup.astype(int), **audit.series}
     arrays |= {"demand": instance.demand} | ({"capacity": capacity} if np.isfinite(capacity).all() else {})
-    arrays |= {name: np.asarray(getattr(instance, name)) for name in instance.shown_with_plan}
-    labels = {key: list(getattr(instance, key)) for key in LABELS if getattr(instance, key)}
+    values = instance.values()
+    arrays |= {name: np.asarray(values[name]) for name in instance.shown_with_plan if name in values}
+    labels = {key: list(getattr(instance, key)) for key in instance.labelled if getattr(instance, key)}
     return {key: array.tolist() for key, array in arrays.items()} | {"costs": audit.costs} | labels
 
 

@@ -52,7 +52,7 @@ def _check_dimensions(text: str, skeleton: bytearray, spans: dict[str, slice]) -
     """A list of rows has a bracket for each, and a row has a comma for each entry but its last."""
     demand, capacity = (skeleton[spans.get(name, slice(0))] for name in ("demand", "capacity"))
     items, machines = demand.count(b"[") - 1, capacity.count(b"[") - 1
-    if machines == 0 and "parallel" in text[spans.get("model", slice(0))].lower():
+    if machines == 0 and re.search("parallel|plant", text[spans.get("model", slice(0))].lower()):
         machines = _first_row_length(capacity)
     if items > 0 and not re.match(rb":\s*+\[\s*+\[\s*+\[", demand):
         with located("demand"):

@@ -1,6 +1,6 @@
 """Each model as a mixed-integer program."""
 
-from instances.formulations import lots, piecewise, safety_stock, transport
+from instances.formulations import lots, piecewise, plant, safety_stock, transport
 from instances.formulations.mip import Mip
 from instances.models import Instance
 
@@ -12,6 +12,7 @@ _MODULES = {
     "safety-stock": safety_stock,
     "transport": transport,
     "piecewise": piecewise,
+    "plant": plant,
 }
 
 

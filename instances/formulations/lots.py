@@ -7,8 +7,10 @@ from instances.formulations.mip import Indices, Mip
 from instances.models import Instance
 
 
-def add_lots(mip: Mip, instance: Instance, needs_setup: bool) -> tuple[Indices, Indices]:
-    """Setups and production `[item, machine, period]` within capacity.
+def add_lots(
+    mip: Mip, instance: Instance, needs_setup: bool, capacity: FloatArray | None = None
+) -> tuple[Indices, Indices]:
+    """Setups and production `[item, machine, period]` within the machines' capacity, or within `capacity`.
 
     With `needs_setup`, production is tied to its setup by the tightest M that demand and capacity allow.
     """
@@ -16,9 +18,10 @@ def add_lots(mip: Mip, instance: Instance, needs_setup: bool) -> tuple[Indices, 
     usable = np.broadcast_to(shop.eligible[:, :, None], instance.shape)
     setup = mip.add_columns("setup", shop.setup_cost, 1.0, whole=True, where=usable)
     made = mip.add_columns("make", shop.unit_cost, where=usable)
-    capacity = mip.add_rows("capacity", upper=shop.capacity, where=np.isfinite(shop.capacity))
-    mip.put(capacity, made, shop.unit_time)
-    mip.put(capacity, setup, shop.setup_time)
+    capacity = shop.capacity if capacity is None else capacity
+    load = mip.add_rows("capacity", upper=capacity, where=np.isfinite(capacity))
+    mip.put(load, made, shop.unit_time)
+    mip.put(load, setup, shop.setup_time)
     if needs_setup:
         link = mip.add_rows("needs_setup", upper=0.0, where=usable)
         mip.put(link, made, 1.0)
@@ -26,9 +29,11 @@ def add_lots(mip: Mip, instance: Instance, needs_setup: bool) -> tuple[Indices, 
     return setup, made
 
 
-def add_stock(mip: Mip, instance: Instance, made: Indices, cost: FloatArray | float) -> tuple[Indices, Indices]:
+def add_stock(
+    mip: Mip, instance: Instance, made: Indices, cost: FloatArray | float, ceiling: FloatArray | float = np.inf
+) -> tuple[Indices, Indices]:
     """Stock `[item, period]`, and the rows that balance it with production and demand."""
-    stock = mip.add_columns("stock", np.broadcast_to(cost, instance.demand.shape))
+    stock = mip.add_columns("stock", np.broadcast_to(cost, instance.demand.shape), ceiling)
     demand = instance.demand.copy()
     demand[:, 0] -= instance.initial_stock
     balance = mip.add_rows("balance", demand, demand)

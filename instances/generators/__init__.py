@@ -1,9 +1,10 @@
-"""Seeded generators by family name: each paper's, and two for instances of any shape."""
+"""Seeded generators by family name: each paper's, one for `plant`, and two for instances of any shape."""
 
 from collections.abc import Callable
 
 from instances.generators.absi import absi_kedad_sidhoum
 from instances.generators.molina import molina, van_norden_van_de_velde
+from instances.generators.plant import plant
 from instances.generators.rizk import rizk
 from instances.generators.shapes import any_shape, shaped
 from instances.generators.toledo_armentano import toledo_armentano_2006, toledo_armentano_2007
@@ -15,6 +16,7 @@ __all__ = [
     "absi_kedad_sidhoum",
     "any_shape",
     "molina",
+    "plant",
     "rizk",
     "shaped",
     "toledo_armentano_2006",

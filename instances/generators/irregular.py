@@ -6,7 +6,9 @@ import numpy as np
 
 from instances.errors import unknown
 from instances.fields import FloatArray
-from instances.models import MODELS, Instance
+from instances.models import MODELS, Instance, Plant
+
+MODELS = MODELS | {"plant": Plant}
 
 
 class _Draws:
@@ -85,4 +87,48 @@ def _add_tariff(data: dict[str, Any], draw: _Draws, load: float) -> None:
     del data["setup_time"]
 
 
-_OWN_FIELDS = {"safety-stock": _add_safety_stock, "transport": _add_containers, "piecewise": _add_tariff}
+def _add_rules(data: dict[str, Any], draw: _Draws, load: float) -> None:
+    """Each rule of `plant` is on in about two instances out of five, and then often for only some of the items."""
+    random, (items, machines, periods) = draw.random, data["setup_cost"].shape
+
+    def is_on() -> bool:
+        return bool(random.random() < 0.4)
+
+    def with_blanks(values: FloatArray) -> FloatArray:
+        shape = (items, periods) if random.random() < 0.5 else (items, 1)
+        return np.where(random.random(shape) < random.choice([0, 0.3]), np.inf, values)
+
+    data["capacity"] = data["capacity"] * random.choice([1, 1.5, 2])
+    if is_on():
+        data["backlog_cost"] = with_blanks(draw(6, items, periods))
+    if is_on():
+        data["min_lot"] = draw(60, items, machines, periods)
+    if is_on():
+        sizes = draw(20, items, machines)
+        data["batch_size"] = sizes if draw.is_coarse else np.where(sizes > 0, (sizes + 3).round(2), 0.0)
+    if is_on():
+        data["min_stock"] = draw(20, items, periods)
+    if is_on():
+        data["max_stock"] = with_blanks(draw(80, items, periods) + random.choice([0, 20, 40]))
+    if is_on():
+        data["capacity"] = data["capacity"] / 2
+        data |= {
+            "overtime_limit": draw(2 * np.ceil(load), machines, periods),
+            "overtime_cost": draw(4, machines, periods),
+        }
+    if is_on():
+        resources = int(random.integers(1, 3))
+        uses = {kind: draw(high, items, resources) for kind, high in (("unit", 1), ("setup", 20), ("stock", 1))}
+        typical = (40 * uses["unit"] + uses["setup"] + 25 * uses["stock"]).sum(axis=0)[:, None]
+        data["shared_capacity"] = (typical * random.uniform(0.7, 2.2, (resources, periods))).round()
+        data |= {f"shared_{kind}_use": use for kind, use in uses.items()}
+    if machines == 1 and random.random() < 0.15:
+        del data["capacity"]
+
+
+_OWN_FIELDS = {
+    "safety-stock": _add_safety_stock,
+    "transport": _add_containers,
+    "piecewise": _add_tariff,
+    "plant": _add_rules,
+}

@@ -14,6 +14,7 @@ from instances.errors import InputError, located, shown, unknown
 from instances.fields import AXIS_NAMES, BoolArray, Field, FloatArray
 from instances.limits import check_size
 from instances.plan import Audit, Plan
+from instances.unmodelled import check_field_is_modelled
 
 LABELS = {"items": "i", "periods": "t", "machines": "j"}
 
@@ -64,6 +65,8 @@ class Instance(ABC):
     """The fields that a result repeats, since its plan cannot be drawn without them."""
     sized_by: ClassVar[Mapping[str, str]] = {}
     """For each axis besides items and periods, the field whose length is its size."""
+    labelled: ClassVar[Mapping[str, str]] = LABELS
+    """The arguments that name the positions on an axis, and their axes."""
 
     name: str
     items: tuple[str, ...] | None
@@ -79,20 +82,24 @@ class Instance(ABC):
     unit_cost: FloatArray
 
     def __init__(self, /, **values: Any) -> None:
-        known = [*(field.name for field in self.fields), *LABELS, "name"]
+        known = [*(field.name for field in self.fields), *self.labelled, "name"]
         for key in values:
             if key not in known:
+                check_field_is_modelled(key)
                 raise unknown(f"{self.model} field", key, known)
         arrays = {field.name: _parse(field, values.get(field.name)) for field in self.fields}
+        for field in self.fields:
+            if field.needs and arrays[field.name] is not None and arrays[field.needs] is None:
+                raise InputError(f"{field.name}: means nothing without {field.needs}, which is missing")
         sizes = self._measure(arrays)
         state = self.__dict__
         for field in self.fields:
             array = arrays[field.name]
             expanded = None if array is None else field.expand(array, sizes)
             state[field.name] = expanded if field.axes or expanded is None else float(expanded)
-        for key, axis in LABELS.items():
+        for key, axis in self.labelled.items():
             with located(key):
-                state[key] = _labels(values.get(key), AXIS_NAMES[axis], sizes[axis])
+                state[key] = _labels(values.get(key), AXIS_NAMES[axis], sizes.get(axis, 0))
         with located("name"):
             state["name"] = "" if values.get("name") is None else _text(values["name"])
         state["sizes"], state["given"] = sizes, frozenset(key for key in values if values[key] is not None)
@@ -142,13 +149,22 @@ class Instance(ABC):
     def check_fields(self) -> None:  # noqa: B027
         """Raise `InputError` if fields that are each valid do not fit together. A model may have nothing to add."""
 
+    def first_clash(self) -> str | None:
+        """Name some of the model's own rules that no plan can keep together, if a simple count shows any."""
+        return None
+
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
         """Add the stock, its cost and its faults to `audit`. A model with more to check extends this."""
         stock = self.checked_stock(plan, audit, tolerance)
         audit.costs["holding"] = float((self.holding_cost * np.maximum(stock, 0)).sum())
 
     def checked_stock(
-        self, plan: Plan, audit: Audit, tolerance: float, lost: FloatArray | float = 0.0, may_be_late: bool = False
+        self,
+        plan: Plan,
+        audit: Audit,
+        tolerance: float,
+        lost: FloatArray | float = 0.0,
+        may_be_late: BoolArray | bool = False,
     ) -> FloatArray:
         """The closing stock: negative if short, and 0 where it is only rounding. Unmet demand goes into `audit`."""
         due = np.cumsum(self.demand, axis=1)
@@ -159,7 +175,7 @@ class Instance(ABC):
         )
         stock[(stock >= -tolerance * due) & (stock <= 1e-14 * due)] = 0.0
         is_short = stock < 0
-        is_short[:, :-1] &= not may_be_late
+        is_short[:, :-1] &= ~np.broadcast_to(may_be_late, stock.shape)[:, :-1]
         for item, period in np.argwhere(is_short)[:5]:
             audit.violations.append(f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}")
         audit.series["stock"] = np.maximum(stock, 0.0)
@@ -167,7 +183,7 @@ class Instance(ABC):
 
     def label(self, axis: str, index: int) -> str:
         """The user's name for a position on an axis, or its number counted from 1."""
-        labels = {"i": self.items, "j": self.machines, "t": self.periods}.get(axis)
+        labels = next((getattr(self, key) for key, letter in self.labelled.items() if letter == axis), None)
         return labels[index] if labels else str(index + 1)
 
     def where(self, **indices: int) -> str:
@@ -177,7 +193,7 @@ class Instance(ABC):
 
     def values(self) -> dict[str, Any]:
         """The arguments that build this instance again."""
-        keys = ("name", *LABELS, *(field.name for field in self.fields))
+        keys = ("name", *self.labelled, *(field.name for field in self.fields))
         return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
 
     def fingerprint(self) -> str:
@@ -217,6 +233,8 @@ class Instance(ABC):
             raise InputError("demand: must be two-dimensional, with at least one item and one period")
         sizes = {"i": demand.shape[0], "j": 1, "t": demand.shape[1]}
         for axis, name in self.sized_by.items():
+            if arrays[name] is None:
+                continue
             if arrays[name].ndim == 0 or len(arrays[name]) == 0:
                 raise InputError(f"{name}: must be a list with one entry per {AXIS_NAMES[axis]}")
             sizes[axis] = len(arrays[name])
@@ -231,7 +249,8 @@ def _rebuild(model: type[Instance], values: dict[str, Any]) -> Instance:
 
 def _parse(field: Field, value: object) -> FloatArray | None:
     if value is not None:
-        return field.parse(value)
+        array = field.parse(value)
+        return None if field.may_be_blank and array.size and np.isinf(array).all() else array
     if field.default == "required":
         raise InputError(f"{field.name}: this field is required, but is missing")
     return None if field.default == "absent" else np.array(field.default, dtype=np.float64)
@@ -245,10 +264,10 @@ def _labels(value: object, axis_name: str, size: int) -> tuple[str, ...] | None:
     labels = tuple(_text(label) for label in value)
     if len(labels) != size:
         raise InputError(f"needs one label per {axis_name} ({size}), but has {len(labels)}")
-    label, count = Counter(labels).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"the label {shown(label)} is repeated")
-    return labels
+    for label, count in Counter(labels).most_common(1):
+        if count > 1:
+            raise InputError(f"the label {shown(label)} is repeated")
+    return labels or None
 
 
 def _text(value: object) -> str:

@@ -1,0 +1,63 @@
+"""`plant` as a MIP."""
+
+import numpy as np
+
+from instances.formulations.lots import add_lots, add_shares, add_stock, in_time
+from instances.formulations.mip import Indices, Mip
+from instances.models import Plant
+
+
+def textbook(instance: Plant) -> Mip:
+    """Stock balances and a big M, with rows and columns only for the rules that are in use."""
+    mip, rules = Mip(), instance.rules
+    setup, made = add_lots(mip, instance, needs_setup=True, capacity=rules.capacity)
+    stock, balance = add_stock(mip, instance, made, instance.holding_cost, rules.max_stock)
+    backlog = mip.add_columns("backlog", rules.backlog_cost, where=rules.may_be_late)
+    mip.put(balance, backlog, 1.0)
+    mip.put(balance[:, 1:], backlog[:, :-1], -1.0)
+    mip.put(mip.add_rows("floor", rules.min_stock, where=rules.min_stock > 0), stock, 1.0)
+    has_overtime = (rules.overtime_limit > 0) & np.isfinite(rules.capacity)
+    overtime = mip.add_columns("overtime", rules.overtime_cost, rules.overtime_limit, where=has_overtime)
+    mip.put(mip.rows["capacity"], overtime, -1.0)
+    _add_lot_rules(mip, instance, setup, made)
+    shared = mip.add_rows("shared", upper=rules.shared_capacity)
+    for resource, row in enumerate(shared):
+        mip.put(row, made, rules.shared_unit_use[:, resource, None, None])
+        mip.put(row, setup, rules.shared_setup_use[:, resource, None, None])
+        mip.put(row, stock, rules.shared_stock_use[:, resource, None])
+    return mip
+
+
+def facility_location(instance: Plant) -> Mip:
+    """The textbook form, and the share of each need that each setup makes.
+
+    A lot is at least its shares, since it may overshoot. What is owed is the shares that are due and not yet made.
+    """
+    mip, need = textbook(instance), np.diff(instance.needs.level, prepend=0.0)
+    setup, made, backlog = (mip.columns[name] for name in ("setup", "make", "backlog"))
+    is_late, can_owe = ~in_time(instance), (backlog >= 0).any(axis=1)
+    share = add_shares(mip, setup, need, np.zeros(1), ~is_late | can_owe[:, None, None, None])
+    amount = need[:, None, None, :]
+    mip.put(mip.add_rows("served", 1.0, 1.0, where=need > 0)[:, None, None, :], share, 1.0)
+    lot = mip.add_rows("lot", upper=0.0, where=made >= 0)
+    mip.put(lot, made, -1.0)
+    mip.put(lot[..., None], share, amount)
+    owed = mip.add_rows("owed", 0.0, 0.0, where=np.broadcast_to(can_owe[:, None], need.shape))
+    mip.put(owed, backlog, -1.0)
+    mip.put(owed[:, 1:], backlog[:, :-1], 1.0)
+    mip.put(owed[:, None, None, :], share, amount * is_late)
+    mip.put(owed[:, None, :, None], share, -amount * is_late)
+    return mip
+
+
+def _add_lot_rules(mip: Mip, instance: Plant, setup: Indices, made: Indices) -> None:
+    least = mip.add_rows("min_lot", 0.0, where=(instance.min_lot > 0) & (made >= 0))
+    mip.put(least, made, 1.0)
+    mip.put(least, setup, -instance.min_lot)
+    size = instance.batch_size[:, :, None]
+    is_batched = (size > 0) & (made >= 0)
+    most = np.round(instance.needs.useful_lot / np.where(size > 0, size, 1.0))
+    batches = mip.add_columns("batches", 0.0, most, whole=True, where=is_batched)
+    whole = mip.add_rows("whole_batches", 0.0, 0.0, where=is_batched)
+    mip.put(whole, made, 1.0)
+    mip.put(whole, batches, -size)

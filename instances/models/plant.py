@@ -1,0 +1,130 @@
+"""Parallel machines with the rules that real plants have, each of which is optional."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.fields import BoolArray, Field, FloatArray, first_index
+from instances.limits import MAX_BATCHES, MAX_MACHINE_PERIODS
+from instances.models import plant_audit, plant_clashes
+from instances.models.base import ITEM_FIELDS, LABELS, Instance, Shop
+from instances.models.plant_needs import Needs, Rules, find_needs
+from instances.plan import Audit, Plan
+
+_USES = ("shared_unit_use", "shared_setup_use", "shared_stock_use")
+
+
+class Plant(Instance):
+    """`Parallel` with backlog, minimum lots, batches, floors and ceilings on the stock, overtime and shared resources.
+
+    All demand is met by the last period, lots may overshoot it, and all stock in hand pays the holding cost. Without
+    `capacity` there is one unlimited machine. In `backlog_cost` and `max_stock`, `None` means "never late" and "no
+    ceiling" for that item or entry, and is stored as infinity.
+
+    >>> plant = Plant(demand=[[40, 0, 60], [10, 10, 10]], holding_cost=1, backlog_cost=[3, None], min_lot=25)
+    >>> plant.shape, plant.backlog_cost[:, 0], plant.rules_in_use
+    ((2, 1, 3), array([ 3., inf]), ('backlog_cost', 'min_lot'))
+    """
+
+    model: ClassVar[str] = "plant"
+    fields: ClassVar[tuple[Field, ...]] = (
+        *ITEM_FIELDS,
+        Field("setup_cost", "ijt", 0),
+        Field("unit_cost", "ijt", 0),
+        Field("unit_time", "ijt", 1),
+        Field("setup_time", "ijt", 0),
+        Field("capacity", "jt", "absent"),
+        Field("eligible", "ij", 1, kind="flag"),
+        Field("backlog_cost", "it", "absent", may_be_blank=True),
+        Field("min_lot", "ijt", 0),
+        Field("batch_size", "ij", 0),
+        Field("min_stock", "it", 0),
+        Field("max_stock", "it", "absent", may_be_blank=True),
+        Field("overtime_limit", "jt", "absent"),
+        Field("overtime_cost", "jt", "absent", needs="overtime_limit"),
+        Field("shared_capacity", "rt", "absent"),
+        *(Field(name, "ir", "absent", needs="shared_capacity") for name in _USES),
+    )
+    plan_axes: ClassVar[str] = "ijt"
+    sized_by: ClassVar[Mapping[str, str]] = {"j": "capacity", "r": "shared_capacity"}
+    labelled: ClassVar[Mapping[str, str]] = LABELS | {"resources": "r"}
+    shown_with_plan: ClassVar[tuple[str, ...]] = ("capacity", "overtime_limit", "shared_capacity", "min_stock")
+
+    resources: tuple[str, ...] | None
+    unit_time: FloatArray
+    setup_time: FloatArray
+    capacity: FloatArray | None
+    eligible: BoolArray
+    backlog_cost: FloatArray | None
+    min_lot: FloatArray
+    batch_size: FloatArray
+    min_stock: FloatArray
+    max_stock: FloatArray | None
+    overtime_limit: FloatArray | None
+    overtime_cost: FloatArray | None
+    shared_capacity: FloatArray | None
+    shared_unit_use: FloatArray | None
+    shared_setup_use: FloatArray | None
+    shared_stock_use: FloatArray | None
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The optional fields as full arrays. One that is absent has the values with which it changes nothing."""
+        sizes, axes = {"r": 0} | dict(self.sizes), {field.name: field.axes for field in self.fields}
+
+        def filled(name: str) -> Any:
+            absent = np.inf if name in ("capacity", "backlog_cost", "max_stock") else 0.0
+            value = getattr(self, name)
+            return np.broadcast_to(absent, [sizes[axis] for axis in axes[name]]) if value is None else value
+
+        return Rules._make(map(filled, Rules._fields))
+
+    @property
+    def rules_in_use(self) -> tuple[str, ...]:
+        """The fields by which this instance differs from a `parallel` one."""
+        rules = self.rules
+        is_used = {"backlog_cost": np.isfinite(rules.backlog_cost), "max_stock": np.isfinite(rules.max_stock)}
+        for name in ("min_lot", "batch_size", "min_stock", "overtime_limit", *_USES):
+            is_used[name] = getattr(rules, name) > 0
+        return tuple(field.name for field in self.fields if np.any(is_used.get(field.name, False)))
+
+    @cached_property
+    def shop(self) -> Shop:
+        """Its capacity is all the time that a machine can work, overtime included."""
+        capacity = self.rules.capacity + self.rules.overtime_limit
+        return Shop(self.setup_cost, self.unit_cost, self.setup_time, self.unit_time, capacity, self.eligible)
+
+    @cached_property
+    def needs(self) -> Needs:
+        """What the rules ask of each item's lots, and of its production so far."""
+        return find_needs(self.demand, self.initial_stock, self.shop, self.rules)
+
+    @property
+    def required_demand(self) -> FloatArray:
+        return np.diff(self.needs.least, prepend=0.0) if self.rules_in_use else super().required_demand
+
+    @property
+    def most_made(self) -> FloatArray:
+        return self.needs.useful_lot.max(axis=1) if self.rules_in_use else super().most_made
+
+    def check_fields(self) -> None:
+        if (rows := self.rules.shared_capacity.size) > MAX_MACHINE_PERIODS:
+            raise InputError(
+                f"shared_capacity: {rows:,} resources x periods are past the limit of {MAX_MACHINE_PERIODS:,}"
+            )
+        largest = self.demand.sum(axis=1) + self.min_stock.max(axis=1) + self.min_lot.max(axis=(1, 2))
+        if (is_too_fine := (self.batch_size > 0) & (self.batch_size * MAX_BATCHES < largest[:, None])).any():
+            item, machine = first_index(is_too_fine)
+            raise InputError(
+                f"batch_size, {self.where(i=item, j=machine)}: a lot could pass the limit of {MAX_BATCHES:,} batches; "
+                "write 0 for any amount"
+            )
+
+    def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
+        plant_audit.audit_rules(self, self.rules, plan, audit, tolerance)
+
+    def first_clash(self) -> str | None:
+        return next(plant_clashes.clashes(self, self.rules, self.needs), None)

@@ -1,0 +1,81 @@
+"""The data, the checker and the formulations of `plant`."""
+
+import numpy as np
+import pytest
+
+from instances import InputError, Plan, Plant, check_plan, first_overload
+
+BASE = {"demand": [[10, 20, 30]], "holding_cost": 1, "items": ["Bolts"], "periods": ["Mon", "Tue", "Wed"]}
+CREW = {"shared_capacity": [25], "resources": ["crew"]}
+
+
+def audit_of(lots, **rules):
+    production = np.array([[lots]], dtype=float)
+    return check_plan(Plant(**BASE | rules), Plan(production, production > 0))
+
+
+@pytest.mark.parametrize(
+    ("lots", "rules", "violation"),
+    [
+        ([10, 20, 30], {"min_lot": 15}, "machine 1, period Mon: the lot 10 is below the minimum lot 15"),
+        ([12, 24, 25], {"batch_size": 12}, "period Wed: the lot 25 is not whole batches of 12"),
+        ([15, 20, 29], {"min_stock": 5}, "item Bolts, period Wed: the stock 4 is below the floor 5"),
+        ([30, 0, 30], {"max_stock": [[19, None, 0]]}, "period Mon: the stock 20 is above the ceiling 19"),
+        ([0, 0, 60], {"backlog_cost": [[2, None, 2]]}, "period Tue: demand is short by 30"),
+        ([0, 30, 29], {"backlog_cost": 0}, "period Wed: demand is short by 1"),
+        ([0, 30, 30], {"backlog_cost": 1, "min_stock": [[1, 0, 0]]}, "period Mon: demand is short by 10"),
+        ([10, 20, 30], {"capacity": [20], "overtime_limit": 9}, "the load 30 is over the capacity 29 by 1"),
+        ([10, 20, 30], CREW | {"shared_unit_use": 0.5, "shared_setup_use": 11}, "crew, period Wed: the load 26 is"),
+        ([36, 0, 24], CREW | {"shared_stock_use": 1}, "crew, period Mon: the load 26 is over the shared capacity 25"),
+    ],
+)
+def test_a_plan_that_breaks_one_rule_is_told_which(lots, rules, violation):
+    (found,) = audit_of(lots, **rules).violations
+    assert violation in found
+
+
+def test_backlog_overtime_and_all_stock_in_hand_are_paid_for():
+    audit = audit_of(
+        [0, 35, 27], backlog_cost=4, capacity=[30], overtime_limit=5, overtime_cost=3, min_stock=[[0, 2, 2]]
+    )
+    assert audit.feasible
+    assert audit.costs == {"setup": 0, "production": 0, "holding": 5 + 2, "backlog": 4 * 10, "overtime": 3 * 5}
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ({"batch_size": -5}, "batch_size: must not be negative"),
+        ({"batch_size": 1e-9}, "batch_size, item Bolts, machine 1: a lot could pass the limit"),
+        ({"min_lot": [None]}, "min_lot, item 1: expected a number"),
+        ({"max_stock": [float("nan")]}, "max_stock, item 1: must be a finite number"),
+        ({"overtime_cost": 3}, "overtime_cost: means nothing without overtime_limit"),
+        ({"shared_stock_use": 1}, "shared_stock_use: means nothing without shared_capacity"),
+        ({"shared_capacity": 5}, "shared_capacity: must be a list with one entry per resource"),
+        (CREW | {"shared_unit_use": [[1, 2]]}, r"shared_unit_use: needs one entry per resource \(1\), but has 2"),
+        ({"bom": [[0]]}, "asks for a bill of materials"),
+        ({"lead_time": 1}, "asks for a lead time"),
+        ({"setup_carryover": True}, "asks for setup carry-over"),
+        ({"changeover_cost": [[0]]}, "asks for changeovers that depend on the sequence"),
+    ],
+)
+def test_bad_data_and_foreign_rules_are_refused_by_name(rules, message):
+    with pytest.raises(InputError, match=message):
+        Plant(**BASE | rules)
+
+
+@pytest.mark.parametrize(
+    ("rules", "reason"),
+    [
+        ({"min_stock": 9, "max_stock": [[9, 8, 9]]}, "item Bolts, period Tue: the floor on the stock, 9, is above"),
+        ({"initial_stock": 50, "max_stock": 39}, "period Mon: 40 is still left of the opening stock"),
+        ({"min_lot": 41, "capacity": [40]}, "period Mon: it must be made by then, but its minimum lot of 41 fits no"),
+        ({"batch_size": 25, "max_stock": 14}, "minimum lot of 25 would take the stock above its ceiling"),
+        (CREW | {"shared_setup_use": 26}, "its setup does not fit the resource crew"),
+        (CREW | {"shared_stock_use": 2, "min_stock": 13}, "resource crew, period Mon is overloaded: the stock"),
+        (CREW | {"shared_unit_use": 1.5}, "crew, period Wed is overloaded: what is due by then takes at least 90"),
+        ({"backlog_cost": 1, "capacity": [15], "overtime_limit": 4}, "period Wed is overloaded"),
+    ],
+)
+def test_an_infeasible_plant_says_why_in_its_own_labels(rules, reason):
+    assert reason in first_overload(Plant(**BASE | rules))
