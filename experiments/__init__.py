@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from experiments.moved import LazyRedirect
+from lotbound.first_answer import always_compile
 
 if TYPE_CHECKING:
     from experiments.comparison import Comparison, compare, load
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 __all__ = ["Comparison", "Run", "compare", "load", "plot_profile"]
 
 sys.meta_path.append(LazyRedirect())
+always_compile()  # the laboratory measures time, here and in every worker
 
 _HOMES = {"Run": "experiments.grid.runs", "plot_profile": "experiments.report.profiles"}
 

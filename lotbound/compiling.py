@@ -5,6 +5,7 @@ from typing import Any
 
 from heuristics import Neighbourhoods
 from instances import Instance, generators
+from lotbound.first_answer import always_compile
 from lotbound.plugins import BOUNDINGS, BRANCHINGS
 from lotbound.presets import HEURISTICS, PRESETS
 from lotbound.solving import solve
@@ -26,6 +27,7 @@ _NODES = 25
 
 def compile_model(model: str) -> None:
     """Compile and store all kernels that a built-in preset, bounding, rule or heuristic uses on `model`."""
+    always_compile()
     for instance in SAMPLES[model]():
         for choices in _strategies():
             solve(instance, gap=0, node_limit=_NODES, **choices)

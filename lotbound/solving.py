@@ -17,6 +17,7 @@ from instances.errors import shown
 from instances.files.disk import PathLike, check_outputs
 from instances.generators.arguments import check_amount, check_whole
 from lotbound import __version__
+from lotbound.first_answer import interpreting_at_first
 from lotbound.garbage import without_full_collections
 from lotbound.keeping import keeping
 from lotbound.known_plans import PlanSource, known_plan
@@ -30,6 +31,7 @@ DEFAULT_MEMORY_LIMIT = 1024  # MiB
 _MOST_WORKERS = 256
 
 
+@interpreting_at_first
 def solve(
     instance: Instance,
     preset: str = "default",

@@ -16,6 +16,9 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "forceinline"
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
 _STEPS = hashlib.sha256(b"".join(source for source in _SOURCES if b"\n@step" in source)).hexdigest()[:8]
 
+KERNELS: list[Any] = []
+"""Every function that `kernel` has made."""
+
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     """Numba's cache, in which a file that is cut short or cannot be written costs only the time to compile."""
@@ -44,4 +47,5 @@ def kernel(function: Function) -> Function:
     dispatcher = njit(nogil=True, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no folder can be written
         dispatcher._cache = _ForgivingCache(function)
+    KERNELS.append(dispatcher)
     return dispatcher

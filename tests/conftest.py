@@ -1,8 +1,11 @@
+import os
+
 import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
 matplotlib.use("Agg")
+os.environ["LOTBOUND_ALWAYS_COMPILE"] = "1"  # the tests, and the commands that they start, are of compiled code
 
 
 @pytest.fixture(autouse=True)

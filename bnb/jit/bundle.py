@@ -7,6 +7,7 @@ from numba.core import config, types
 from numba.experimental import structref
 
 from bnb.jit import bundle_kernel
+from bnb.jit.interpreting import is_interpreting
 
 
 @structref.register
@@ -20,7 +21,9 @@ class Bundle(structref.StructRefProxy):  # type: ignore[misc]
     contents: Any
 
     def __new__(cls, contents: tuple[Any, ...]) -> "Bundle":
-        return SimpleNamespace(contents=contents) if config.DISABLE_JIT else _pack(contents)  # type: ignore[return-value]
+        if config.DISABLE_JIT or is_interpreting():
+            return SimpleNamespace(contents=contents)  # type: ignore[return-value]
+        return _pack(contents)
 
 
 structref.define_proxy(Bundle, _BundleType, ["contents"])

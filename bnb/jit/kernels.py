@@ -3,17 +3,20 @@
 A `kernel` is called from Python and is cached on disk. A `step` is compiled into the kernels that call it,
 and stays an ordinary function when Python calls it. Neither may allocate: without Numba's reference
 counting, passing a tuple of arrays costs no atomic operations. Only a literal index may count from the end.
+
+With `NUMBA_DISABLE_JIT=1` all of them are ordinary functions, for a debugger or a coverage tool.
 """
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from numba import njit
+import numpy as np
+from numba import config, njit
 from numba.extending import register_jitable
 
 from bnb.jit.cache import KernelCache
-from bnb.jit.unsigned import UnsignedCompiler
+from bnb.jit.interpreting import make_interpretable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,9 +26,15 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
     "forceinline": True,
-    "pipeline_class": UnsignedCompiler,
     "no_cfunc_wrapper": True,  # a wrapper would inline the function once more
 }
+try:
+    from bnb.jit.pipeline import Pipeline
+    from bnb.jit.unsigned import UnsignedCompiler
+except Exception:  # a Numba with other internals: its plain pipeline gives the same answers, more slowly
+    _PASSES = {}
+else:
+    OPTIONS["pipeline_class"], _PASSES = Pipeline, {"pipeline_class": UnsignedCompiler}
 
 
 def step(function: Function) -> Function:
@@ -49,13 +58,16 @@ def bundle_kernel(function: Function) -> Function:
 
 
 def _callable_from_kernels(function: Function, options: dict[str, Any]) -> Function:
-    vars(function)["jit_options"] = options  # for its fingerprint
+    vars(function)["jit_options"] = options | _PASSES  # for its fingerprint
     return register_jitable(**options)(function)
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
-    vars(function)["jit_options"] = options
+    if config.DISABLE_JIT:  # compiled code is silent about infinities too
+        return np.errstate(divide="ignore", invalid="ignore")(function)
+    vars(function)["jit_options"] = options | _PASSES
     dispatcher = njit(nogil=True, **options)(function)
     if (source := Path(function.__code__.co_filename)).is_file():  # and not a notebook's cell
         dispatcher._cache = KernelCache(function, source.absolute())
+    make_interpretable(dispatcher)
     return dispatcher

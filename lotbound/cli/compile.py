@@ -19,11 +19,13 @@ def compile_kernels(
             raise unknown("model", model, MODELS)
 
     from bnb.jit.cache import failures
+    from lotbound.cli.progress import showing_compiling
     from lotbound.compiling import compile_model
 
     for model in dict.fromkeys(models or MODELS):
         began = perf_counter()
-        compile_model(model)
+        with showing_compiling():
+            compile_model(model)
         if failures:
             raise InputError(f"the kernels cannot be stored ({failures[0]}); set NUMBA_CACHE_DIR to a writable folder")
         say(f"{model}: ready after {perf_counter() - began:.1f} s")
