@@ -1,0 +1,213 @@
+"""An instance of any model in whole numbers: its items, its linking rows, and the ranges of its quantities.
+
+Only the instance's fields are read. Each number means its shortest decimal, and is multiplied by `unit`, which makes
+it whole. A product of two, such as a rate times an amount, is then in `unit ** 2`, and so is every sum of money.
+
+An item's *supply* is all that it has made, and all sales that it has lost, so far. Its stock is the supply less what is
+*due*: the demand so far, less the opening stock.
+
+Two rules set aside plans that are no better than one that is kept. They are the only ones; docs/proofs.md proves them.
+
+1. A setup that costs nothing, uses nothing and asks for no minimum lot is made.
+2. No lot can be made smaller for nothing. `_item` says what follows from that.
+"""
+
+from fractions import Fraction
+from itertools import accumulate
+from math import inf, lcm
+from typing import Any, NamedTuple
+
+from instances.models import Instance
+
+Quantity = tuple[str | int, ...]
+Ranges = dict[Quantity, tuple[int, int]]
+
+KNOWN_MODELS = ("clsp", "parallel", "safety-stock", "transport", "piecewise", "plant")
+_FINENESS = 2**50  # A limit that is a quotient is rounded up to 1 / unit. That only weakens a bound, and by very little.
+
+
+class Charge(NamedTuple):
+    """What one of something costs, and what it takes of each row."""
+
+    cost: int
+    uses: tuple[tuple[int, int], ...] = ()
+
+
+class Lot(NamedTuple):
+    setup: Quantity
+    batches: Quantity
+    per_setup: Charge
+    per_unit: Charge
+    smallest: int
+    largest: int  # below `smallest` if the setup is impossible
+    batch: int  # 0: any amount
+    surplus: int  # the most of it that nobody needs, and that is bought for a discount
+
+
+class Period(NamedTuple):
+    """One period of one item. `least`, `level` and `most` are amounts of supply."""
+
+    lots: list[Lot]
+    due: int
+    least: int
+    level: int
+    most: int
+    above: Charge  # of a unit above the level
+    below: Charge  # of a unit below it: a backlog or a deficit
+    losable: int
+    per_loss: Charge
+
+
+class Model:
+    """The exact data. `rows` has the numbers of each family of linking rows, and `ranges` those of the root."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._read(instance)
+        items, self.machines, self.periods = instance.shape
+        self.resources = len(self._fields.get("shared_capacity", ()))
+        lengths = self._fields.get("segment_length")
+        tariff = [self._fields[f"segment_{name}"] for name in ("length", "fixed_cost", "rate")] if lengths else []
+        self.has_trucks = bool(lengths and lengths[0] and all(one == part[0] for part in tariff for one in part))
+        """Whether the segments of a tariff are all alike. Its cost is then one per vehicle and one per unit."""
+        self._number_rows(
+            capacity=self.machines * ("capacity" in self._fields),
+            shared=self.resources,
+            space=self.has_trucks or "container_size" in self._fields,
+            resource=bool(lengths) and not self.has_trucks,
+            count=1,
+        )
+        self.ranges: Ranges = {}
+        self.items = [self._item(item) for item in range(items)]
+        for t in range(self.periods):
+            ends = [self.ranges[lot.setup] for item in self.items for lot in item[t].lots]
+            self.ranges["count", t] = sum(least for least, _ in ends), sum(greatest for _, greatest in ends)
+
+    def get(self, name: str, *index: int, absent: Any = 0) -> Any:
+        """An entry of a field, times `unit`. It is `absent` if the field is, or if the entry is blank."""
+        value = self._fields.get(name)
+        for position in index:
+            value = None if value is None else value[position]
+        return absent if value is None else value
+
+    def _read(self, instance: Instance) -> None:
+        arrays = {field.name: getattr(instance, field.name) for field in instance.fields}
+        lists = {name: _as_lists(array) for name, array in arrays.items() if array is not None}
+        for field in instance.fields:  # a model with one machine has no axis for it
+            if field.name in lists and "j" not in field.axes:
+                if field.name in ("setup_cost", "unit_cost", "setup_time", "unit_time"):
+                    lists[field.name] = [[row] for row in lists[field.name]]
+                elif field.name == "capacity":
+                    lists[field.name] = [lists[field.name]]
+        exact = {number: Fraction(repr(number)) for number in set(_flat(list(lists.values()))) - {inf}}
+        self.unit = lcm(*(number.denominator for number in exact.values())) ** 2 * _FINENESS
+        whole = {number: int(fraction * self.unit) for number, fraction in exact.items()}
+        self._fields: dict[str, Any] = {name: _looked_up(nested, whole) for name, nested in lists.items()}
+
+    def _number_rows(self, **per_period: int) -> None:
+        self.rows: dict[str, range] = {}
+        self.row_count = 0
+        for name, count in per_period.items():
+            if count:
+                self.rows[name] = range(self.row_count, self.row_count + count * self.periods)
+                self.row_count = self.rows[name].stop
+
+    def row(self, name: str, t: int, which: int = 0) -> int:
+        return self.rows[name][which * self.periods + t]
+
+    def _item(self, i: int) -> list[Period]:
+        """A supply of `enough` is at or above the level and the floor of every period.
+
+        So a lot that takes the supply past it could be smaller for nothing, unless it is as small as it may be, or
+        helps to reach a discount. That limits each lot, and the supply at the end.
+        """
+        get, times = self.get, range(self.periods)
+        due = [so_far - get("initial_stock", i) for so_far in accumulate(get("demand", i))]
+        level = [due[t] + get("safety_stock", i, t) for t in times]
+        floors = (0 if self._may_be_late(i, t) else due[t] + get("min_stock", i, t) for t in times)
+        before, *least = accumulate(floors, max, initial=0)  # the supply never falls
+        enough = max(least[-1], *level)
+        lots = [
+            [self._lot(i, j, t, enough - (least[t - 1] if t else before)) for j in range(self.machines)] for t in times
+        ]
+        every_lot = [lot for period in lots for lot in period]
+        most = enough + sum(lot.surplus for lot in every_lot) + max(max(lot.smallest, lot.batch) for lot in every_lot)
+        return [
+            Period(
+                lots=lots[t],
+                due=due[t],
+                least=least[t],
+                level=level[t],
+                most=min(most, due[t] + get("max_stock", i, t, absent=most - due[t])),
+                above=Charge(get("holding_cost", i, t), self._shared("shared_stock_use", i, t)),
+                below=Charge(get("backlog_cost", i, t) + get("deficit_cost", i, t)),  # no model has both
+                losable=get("demand", i, t) if "shortage_cost" in self._fields else 0,
+                per_loss=Charge(get("shortage_cost", i, t)),
+            )
+            for t in times
+        ]
+
+    def _may_be_late(self, i: int, t: int) -> bool:
+        has_price = self.get("backlog_cost", i, t, absent=None) is not None
+        return has_price and t < self.periods - 1 and self.get("min_stock", i, t) == 0
+
+    def _lot(self, i: int, j: int, t: int, needed: int) -> Lot:
+        """`needed` would bring even the least supply before this period up to enough."""
+        get, unit, batch = self.get, self.unit, self.get("batch_size", i, j)
+        setup_uses, unit_uses = self._shared("shared_setup_use", i, t), self._shared("shared_unit_use", i, t)
+        unit_cost, surplus = get("unit_cost", i, j, t), 0
+        limits = [  # for each resource: what there is, what the setup takes, and what a unit takes
+            (get("shared_capacity", r, t), get("shared_setup_use", i, r), get("shared_unit_use", i, r))
+            for r in range(self.resources)
+        ]
+        if "capacity" in self.rows:
+            row, times = self.row("capacity", t, j), (get("setup_time", i, j, t), get("unit_time", i, j, t))
+            setup_uses, unit_uses = (*setup_uses, (row, times[0])), (*unit_uses, (row, times[1]))
+            limits.append((get("capacity", j, t) + get("overtime_limit", j, t), *times))
+        if "container_size" in self._fields:
+            unit_uses += ((self.row("space", t), unit),)
+        if "segment_length" in self._fields:
+            use, starts = get("resource_use", i, t), [*accumulate(get("segment_length"), initial=0)]
+            unit_uses += ((self.row("space" if self.has_trucks else "resource", t), use),)
+            unit_cost += use * get("segment_rate", 0, t) // unit if self.has_trucks else 0  # `unit` makes this exact
+            limits.append((starts.pop(), 0, use))
+            discounts = [start for k, start in enumerate(starts) if get("segment_fixed_cost", k, t) < 0]
+            surplus = rounded_up(max(discounts, default=0) * unit, use) if use else 0
+
+        smallest, largest = get("min_lot", i, j, t), max(needed, surplus, get("min_lot", i, j, t))
+        if batch:
+            smallest, largest = rounded_up(smallest, batch) * batch, rounded_up(largest, batch) * batch
+        for there_is, per_setup, per_unit in limits:
+            if per_setup > there_is:
+                largest = -1
+            elif per_unit:
+                largest = min(largest, rounded_up((there_is - per_setup) * unit, per_unit))
+
+        setup, batches, setup_cost = ("setup", i, j, t), ("batches", i, j, t), get("setup_cost", i, j, t)
+        is_eligible = get("eligible", i, j, absent=1) > 0
+        is_free = setup_cost == smallest == 0 and not any(use for _, use in setup_uses)
+        self.ranges[setup] = int(is_eligible and is_free), int(is_eligible)
+        if batch:
+            self.ranges[batches] = 0, max(largest, 0) // batch
+        setup_uses += ((self.row("count", t), unit),)
+        per_setup = Charge(setup_cost * unit, tuple((row, use * unit) for row, use in setup_uses))
+        return Lot(setup, batches, per_setup, Charge(unit_cost, unit_uses), smallest, largest, batch, surplus)
+
+    def _shared(self, name: str, i: int, t: int) -> tuple[tuple[int, int], ...]:
+        return tuple((self.row("shared", t, r), self.get(name, i, r)) for r in range(self.resources))
+
+
+def rounded_up(numerator: int, denominator: int) -> int:
+    return -(-numerator // denominator)
+
+
+def _as_lists(array: Any) -> Any:
+    return array.astype(float).tolist() if hasattr(array, "astype") else float(array)
+
+
+def _flat(nested: Any) -> list[float]:
+    return [number for part in nested for number in _flat(part)] if isinstance(nested, list) else [nested]
+
+
+def _looked_up(nested: Any, whole: dict[float, int]) -> Any:
+    """A blank, which an instance stores as infinity, becomes `None`."""
+    return [_looked_up(part, whole) for part in nested] if isinstance(nested, list) else whole.get(nested)
