@@ -122,6 +122,8 @@ class Node:
     outcome: Outcome = Outcome.OPEN
     order: int = 0
     """Its turn among the nodes that were bounded, from 1; or 0."""
+    witness: Any = None
+    """An observer's evidence for `bound`. A helper sends it to the leader with the node's outcome."""
 
     def decisions(self) -> list[Decision]:
         """All decisions from the root down to this node."""

@@ -95,6 +95,9 @@ class Observer(Protocol):
     def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
         """`node` has its own bound."""
 
+    def probed(self, node: Node, decision: Decision, bound: float, search: Search) -> None:
+        """`search.probe` has found `bound` for the child that `decision` would make of `node`."""
+
     def node_closed(self, node: Node, search: Search) -> None:
         """`node` has its final bound and outcome."""
 

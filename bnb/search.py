@@ -15,7 +15,7 @@ from bnb.statistics import Usage, name_of
 ROUNDING = 1e-9
 """A bound within this fraction of the incumbent's cost equals it. No finer gap can be proved."""
 
-_EVENTS = ("start", "tick", "next_node", "node_bounded", "node_closed", "incumbent_found", "finish")
+_EVENTS = ("start", "tick", "next_node", "node_bounded", "probed", "node_closed", "incumbent_found", "finish")
 
 
 class Search:
@@ -160,10 +160,13 @@ class Search:
             return inf
         decision = whole
         if hasattr(self.bounding, "probe"):
-            return self.bounding.probe(node, relaxation, decision, self)
-        child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)
-        trial = self.bounding.bound(child, self)
-        return min(trial.bound, trial.discarded)
+            bound: float = self.bounding.probe(node, relaxation, decision, self)
+        else:
+            child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)
+            trial = self.bounding.bound(child, self)
+            bound = min(trial.bound, trial.discarded)
+        self._notify("probed", node, decision, bound)
+        return bound
 
     @property
     def bound(self) -> float:
@@ -228,7 +231,7 @@ class Search:
         self.frontier.remove(node)
         for listener in self._listeners["node_closed"]:
             listener(node, self)
-        node.relaxation = node.warm_start = None
+        node.relaxation = node.warm_start = node.witness = None
 
     def _select(self) -> Node:
         began = self.clock.seconds()

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         read,
         write,
     )
+    from instances.proof import ProofError, verify
     from lotbound.models import network_graph
     from lotbound.result import Result
     from lotbound.solving import solve
@@ -39,6 +40,7 @@ __all__ = [
     "Parallel",
     "Piecewise",
     "Plan",
+    "ProofError",
     "Result",
     "SafetyStock",
     "Transport",
@@ -46,10 +48,12 @@ __all__ = [
     "network_graph",
     "read",
     "solve",
+    "verify",
     "write",
 ]
 
 _HOMES = {"network_graph": "lotbound.models", "Result": "lotbound.result", "solve": "lotbound.solving"}
+_HOMES |= {"ProofError": "instances.proof", "verify": "instances.proof"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""A search's checkpoint and tree record, for a lot-sizing instance."""
+"""A search's checkpoint, proof and tree record, for a lot-sizing instance."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,12 +13,15 @@ from instances.files.disk import PathLike, check_outputs
 from instances.files.json_result import plan_from_dict
 from lotbound import __version__
 from lotbound.errata import doubt_about, doubt_about_file
+from lotbound.proving.draft import beside
+from lotbound.proving.writer import ProofWriter
 
 
 class Keepers(NamedTuple):
-    """The two observers, in the order that they must have. Either may be absent."""
+    """The observers, in the order that they must have. Any may be absent."""
 
     checkpoint: Checkpoint | None
+    prover: ProofWriter | None
     recorder: TreeRecorder | None
 
     def warnings(self) -> list[str]:
@@ -27,11 +30,17 @@ class Keepers(NamedTuple):
 
 @contextmanager
 def keeping(
-    instance: Instance, checkpoint: PathLike | None, interval: float, tree: PathLike | None, settings: dict[str, Any]
+    instance: Instance,
+    checkpoint: PathLike | None,
+    interval: float,
+    tree: PathLike | None,
+    settings: dict[str, Any],
+    proof: PathLike | None = None,
 ) -> Iterator[Keepers]:
     """Inside this block, a file that cannot be used raises `InputError`."""
-    check_outputs(None, checkpoint, tree)
+    check_outputs(None, checkpoint, tree, proof, beside(checkpoint) if checkpoint and proof else None)
     saver = recorder = None
+    prover = None if proof is None else ProofWriter(instance, proof, checkpoint)
     try:
         if checkpoint is not None:
             saver = Checkpoint(
@@ -46,16 +55,24 @@ def keeping(
         if tree is not None:
             about = {"name": instance.name, "model": instance.model, "identity": instance.fingerprint()}
             recorder = TreeRecorder(tree, about | {"settings": settings})
+        if saver:  # so that the files on disk hold all that the checkpoint has closed
+            saver.before_saving = partial(_flush, prover, recorder)
         if saver and recorder:
-            saver.before_saving = recorder.flush  # so that the record on disk holds all that the checkpoint has closed
             recorder.doubt = saver.doubt or _doubt_about_record(recorder.path)
-        yield Keepers(saver, recorder)
+        yield Keepers(saver, prover, recorder)
     except TreeFileError as error:
         raise InputError(str(error)) from None
     finally:
+        if prover:
+            prover.close()
         if recorder:
             recorder.flush()
             recorder.close()
+
+
+def _flush(*keepers: ProofWriter | TreeRecorder | None) -> None:
+    for keeper in filter(None, keepers):
+        keeper.flush()
 
 
 def _doubt_about_record(path: Path) -> str | None:

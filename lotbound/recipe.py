@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bnb import Search
@@ -9,25 +10,30 @@ from bnb.clock import Clock
 from instances import Instance, Plan
 from lotbound.models import MODELS
 from lotbound.presets import Strategy, assemble
+from lotbound.proving.strategy import UNCERTIFIED, proving
+from relaxations.shortcuts import Shortcut, without_shortcuts
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`choices` are the arguments of `assemble`, and `memory` is in bytes."""
+    """`choices` are the arguments of `assemble`, and `memory` is in bytes. With `proves`, it can give a proof."""
 
     instance: Instance
     choices: dict[str, Any]
     gap: float
     seed: int
     memory: float
+    proves: bool = False
 
     def strategy(self) -> Strategy:
-        return assemble(MODELS[self.instance.model], **self.choices)
+        assembly = partial(assemble, MODELS[self.instance.model], **self.choices)
+        return proving(assembly) if self.proves else assembly()
 
     def search(
         self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0, start: Plan | None = None
     ) -> Search:
-        problem = strategy.tailor(MODELS[self.instance.model].problem(self.instance))
+        with without_shortcuts(UNCERTIFIED if self.proves else Shortcut(0)):
+            problem = strategy.tailor(MODELS[self.instance.model].problem(self.instance))
         return Search(
             problem,
             strategy.bounding,

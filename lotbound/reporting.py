@@ -1,6 +1,7 @@
 """From a finished search to a `Result`."""
 
 from dataclasses import asdict
+from math import inf
 from typing import Any
 
 from bnb import Search, Status, Usage
@@ -10,8 +11,14 @@ from lotbound.result import Result
 
 
 def report(
-    search: Search, usages: list[Usage], history: list[Any], settings: dict[str, Any], warnings: list[str]
+    search: Search,
+    usages: list[Usage],
+    history: list[Any],
+    settings: dict[str, Any],
+    warnings: list[str],
+    claim: float | None = None,
 ) -> Result:
+    """`claim` is that of the proof, if one was written."""
     instance, incumbent = search.problem.instance, search.incumbent
     return Result(
         instance=instance,
@@ -25,13 +32,20 @@ def report(
         probes=search.total_probes,
         seconds=search.clock.seconds(),
         plan=incumbent.solution if incumbent else None,
-        message=_message(instance, search),
+        message=_message(instance, search) + _about_proof(claim, settings),
         found_by=incumbent.source if incumbent else None,
         statistics=[asdict(usage) for usage in usages],
         history=history,
         settings=settings,
         warnings=warnings,
     )
+
+
+def _about_proof(claim: float | None, settings: dict[str, Any]) -> str:
+    if claim is None:
+        return ""
+    claimed = "that there is no plan" if claim == inf else f"the bound {claim:.13g}"
+    return f" The proof claims {claimed}. Off for it: {', '.join(settings['off_for_proof'])}."
 
 
 def _message(instance: Instance, search: Search) -> str:

@@ -55,6 +55,7 @@ def solve(
     scheduler: str | None = None,
     blocks: str | None = None,
     start: PlanSource | None = None,
+    proof: PathLike | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
@@ -65,6 +66,9 @@ def solve(
     A name may carry arguments, as in `"subgradient(steps=50)"`. `observers` watch the search.
 
     `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.
+
+    A proof of the bound is written to the file `proof`, for `lotbound.verify`. What it cannot hold then stays off, and
+    is named in `settings["off_for_proof"]`.
 
     `time_limit` is in seconds, without compiling. Near `memory_limit` MiB of open nodes the search goes
     depth-first. Ctrl-C ends it with the status `interrupted`. With one worker, a seed decides the tree.
@@ -83,15 +87,15 @@ def solve(
     check_amount("checkpoint_interval", checkpoint_interval)
     first_plan, first_cost = known_plan(instance, start, "start")
     if isinstance(start, str | os.PathLike):
-        check_outputs(start, checkpoint, tree)
+        check_outputs(start, checkpoint, tree, proof)
     choices = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks}  # type: ignore[dict-item]
-    recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers)
+    recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
     with without_full_collections(), ExitStack() as stack:
         strategy, trace = recipe.strategy(), Trace()
         settings = strategy.settings | limits | {"start": first_cost, "version": __version__}
-        keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings))
-        if first_plan is None and first_overload(instance):  # nothing is left to limit, or to share
+        keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings, proof))
+        if first_plan is None and proof is None and first_overload(instance):  # nothing is left to limit or share
             strategy, time_limit, node_limit, workers, scheduler = refuting(strategy), None, None, 1, None
         team, saved, clock = make_team(stack, recipe, workers, scheduler), keepers.checkpoint, Clock()
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
@@ -102,7 +106,8 @@ def solve(
             with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]
-            return report(search, usages, trace.entries, settings, keepers.warnings() + (team.warnings if team else []))
+            warnings = keepers.warnings() + (team.warnings if team else [])
+            return report(search, usages, trace.entries, settings, warnings, keepers.prover and keepers.prover.claim)
 
 
 def checked_limits(

@@ -17,7 +17,7 @@ from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
 from relaxations.master import Master, Rows
 from relaxations.network.blueprint import Blueprint
-from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut
+from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut, allowed_shortcuts
 from relaxations.symmetry import find_twins
 
 
@@ -45,7 +45,7 @@ class LotSizing(ABC):
     """Whether the model's own item block allows every pattern that `supplies` does."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+        self.instance, self.shortcuts = instance, self.shortcuts & allowed_shortcuts.get()
         self.setups = prod(instance.shape)
         self._capacity_size = np.empty(0)
 
@@ -155,6 +155,14 @@ class LotSizing(ABC):
         """The prices of a unit of time, among the scaled `prices`. The capacity's rows, if any, are the first."""
         size = self._capacity_size.ravel()
         return 0.0 if prices is None or not size.size else prices[: size.size] / size
+
+    def row_sizes(self) -> dict[str, FloatArray]:
+        """The linking rows in their order, by the names that a proof has for them, and what each was divided by."""
+        return {"capacity": self._capacity_size.ravel()}
+
+    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
+        """The branching `quantity <= at`, as a proof has it (docs/proofs.md). A model adds its own quantities."""
+        return ("setup", *self.locate(quantity)), at
 
     def point_of(self, production: FloatArray) -> FloatArray:
         """A point with this production, and 0 for every other variable."""

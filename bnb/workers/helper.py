@@ -39,7 +39,10 @@ class Task(NamedTuple):
 
 class Report(NamedTuple):
     closed: list[tuple[Any, ...]]
-    """Each closed node's id, bound, outcome, whether it was bounded, and children: id, decision, bound, estimate."""
+    """Each closed node's id, bound, witness, outcome, whether it was bounded, and children.
+
+    A child has its id, decision, bound, estimate and witness.
+    """
     given_back: list[int]
     found: tuple[Any, str, int] | None
     """A new best solution, its source, and the id of the node in hand then."""
@@ -89,8 +92,8 @@ class _Helper:
 
     def node_closed(self, node: Node, search: Search) -> None:
         children = search.frontier.newest if node.outcome is Outcome.BRANCHED else ()
-        born = [(child.id, tuple(child.decision or ()), child.bound, child.estimate) for child in children]
-        self._closed.append((node.id, node.bound, node.outcome.value, node.order > 0, born))
+        born = [(one.id, tuple(one.decision or ()), one.bound, one.estimate, one.witness) for one in children]
+        self._closed.append((node.id, node.bound, node.witness, node.outcome.value, node.order > 0, born))
 
 
 _HELPERS: dict[tuple[str, int], _Helper] = {}

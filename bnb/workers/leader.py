@@ -154,16 +154,17 @@ class Team:
             self.usage.solutions += search.offer(solution, source)
             lane.objective = min(lane.objective, search.problem.evaluate(solution))
         search.dropped = min(search.dropped, report.dropped)
-        for number, bound, outcome, was_bounded, born in report.closed:
+        for number, bound, witness, outcome, was_bounded, born in report.closed:
             if search.should_end():
                 return
             node = lane.nodes.pop(number)
             if was_bounded:
                 search.nodes = node.order = search.nodes + 1
             frontier.raise_bound(node, bound)
-            for child, decision, child_bound, estimate in born:
+            node.witness = witness
+            for child, decision, child_bound, estimate, proof in born:
                 lane.nodes[child] = Node(
-                    search.created, node, Decision(*decision), node.depth + 1, child_bound, estimate
+                    search.created, node, Decision(*decision), node.depth + 1, child_bound, estimate, witness=proof
                 )
                 search.created += 1
             frontier.hold([lane.nodes[child] for child, *_ in born])

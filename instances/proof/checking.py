@@ -61,7 +61,9 @@ def verify(
     return float(claim) if Fraction(repr(float(claim))) <= claim else nextafter(float(claim), -inf)
 
 
-def _check_all(ahead: Iterator[Leaf], lagrangian: Lagrangian, claim: Fraction | None, workers: int | None) -> Iterator[int]:
+def _check_all(
+    ahead: Iterator[Leaf], lagrangian: Lagrangian, claim: Fraction | None, workers: int | None
+) -> Iterator[int]:
     """Yield the number of leaves that are checked, again and again."""
     began = monotonic()
     for done, leaf in enumerate(ahead, start=1):

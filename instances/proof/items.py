@@ -77,7 +77,7 @@ def with_any_lots(item: list[Period], price: Price, ranges: Ranges) -> int | Non
 
             best, late_rate, late = met[t], rate, 0
             for first in reversed(range(t)):  # the run begins earlier, and that demand is met late
-                if item[first].least >= due[first + 1] and demand[first]:
+                if item[first].least >= due[first + 1]:
                     break
                 late_rate += price(item[first].below)
                 late += late_rate * demand[first]

@@ -23,7 +23,9 @@ Quantity = tuple[str | int, ...]
 Ranges = dict[Quantity, tuple[int, int]]
 
 KNOWN_MODELS = ("clsp", "parallel", "safety-stock", "transport", "piecewise", "plant")
-_FINENESS = 2**50  # A limit that is a quotient is rounded up to 1 / unit. That only weakens a bound, and by very little.
+_FINENESS = (
+    2**50
+)  # A limit that is a quotient is rounded up to 1 / unit. That only weakens a bound, and by very little.
 
 
 class Charge(NamedTuple):

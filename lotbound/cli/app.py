@@ -5,13 +5,14 @@ from typing import Annotated
 import typer
 
 from lotbound import __version__
-from lotbound.cli import check, convert, generate, plot, solve
+from lotbound.cli import check, convert, generate, plot, solve, verify
 from lotbound.cli.compile import compile_kernels
 from lotbound.cli.options import make_app
 
 app = make_app("Exact branch and bound for lot sizing.")
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(verify.verify)
 app.command()(convert.convert)
 app.command()(plot.plot)
 app.command("compile")(compile_kernels)

@@ -59,6 +59,9 @@ def solve(
         Path | None, Option(metavar="RESULT", help="Write the result as JSON, or the plan as .xlsx or .csv.")
     ] = None,
     tree: Annotated[Path | None, Option(metavar="RECORD", help="Write every node, as JSON Lines.")] = None,
+    proof: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a proof of the bound, which `lotbound verify` checks.")
+    ] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Save the search here. The same command goes on from it.")
     ] = None,
@@ -73,11 +76,11 @@ def solve(
     A plug-in's name may carry arguments, as in --bounding "subgradient(steps=50)".
     """
     instance = read_aloud(file, encoding, decimal, sheet)
-    check_outputs(file, out, tree, checkpoint)
+    check_outputs(file, out, tree, checkpoint, proof)
     if checkpoint and checkpoint.exists():
         say(f"Going on from {checkpoint}", err)
     terminations: list[int] = []
-    if checkpoint or tree:  # `solve` passes the signal on once it has saved, and the result is still to be written
+    if checkpoint or tree or proof:  # `solve` passes the signal on once it has saved; the result is still to come
         signal.signal(signal.SIGTERM, lambda number, _: terminations.append(number))
 
     from lotbound.cli.progress import showing_progress  # loads Numba, so only once the input is known to be good
@@ -102,6 +105,7 @@ def solve(
             observers=[progress],
             memory_limit=memory_limit,
             tree=tree,
+            proof=proof,
             checkpoint=checkpoint,
             checkpoint_interval=checkpoint_interval,
             scheduler=scheduler,

@@ -65,6 +65,13 @@ class Counted(LotSizing):
     def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
         return self._plain.capacity_prices(prices)
 
+    def row_sizes(self) -> dict[str, FloatArray]:
+        return self._plain.row_sizes() | {"count": np.ones(self.instance.shape[2])}
+
+    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
+        period = quantity - self.essential
+        return self._plain.name_split(quantity, at) if period < 0 else (("count", period), at)
+
     def describe(self, decision: Decision) -> str:
         if decision.quantity < self.essential:
             return self._plain.describe(decision)

@@ -11,6 +11,7 @@ from relaxations.cuts.cut import with_cuts
 from relaxations.cuts.rounds import cut_root
 from relaxations.network.leaf import close_leaf
 from relaxations.problem import LotSizing, PricedRelaxation
+from relaxations.shortcuts import Shortcut
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.engine import MOST_BASIS_BYTES, Snapshot
 from relaxations.simplex.iteration import BOUND_ONLY, FRACTIONAL, WHOLE, WITH_FIXING, WITH_POINT
@@ -117,6 +118,11 @@ class ExactDual:
         """What a node asks of the simplex."""
         return WITH_FIXING if self.fixing else WITH_POINT
 
+    @property
+    def witness(self) -> FloatArray:
+        """The prices that gave the last bound or probe, for a proof. They hold until the next one."""
+        return self.simplex.witness
+
     def _can_restore(self, basis: object) -> bool:
         return isinstance(basis, Saved) and basis.rows == len(self.simplex.master.limit)
 
@@ -141,7 +147,11 @@ class ExactDual:
         self, prices: FloatArray | None, lower: IntArray, upper: IntArray, search: Search
     ) -> PricedRelaxation:
         is_large_leaf = len(search.problem.master.limit) >= _MANY_ROWS and (lower == upper).all()
-        if is_large_leaf and (leaf := close_leaf(lower, search)):
+        if (
+            is_large_leaf
+            and Shortcut.NETWORK_LEAVES in search.problem.shortcuts
+            and (leaf := close_leaf(lower, search))
+        ):
             return leaf
         self.simplex.start_from(self._usable(prices), lower, upper)
         return self._solve(search)

@@ -3,6 +3,7 @@
 from math import inf
 
 from bnb import Node, Search
+from bnb.node import FloatArray
 from relaxations.lagrangian.ascent import Ascent, Schedule
 from relaxations.lagrangian.dual import penalties_and_fixing
 from relaxations.lagrangian.exact_dual import ExactDual
@@ -18,6 +19,8 @@ class Subgradient:
     """
 
     name = "subgradient"
+    witness: FloatArray | None = None
+    """The prices that gave the last bound, for a proof. They hold until the next one."""
 
     def __init__(self, steps: int = 100, schedule: Schedule = Schedule(), fixing: bool = False) -> None:
         self.steps, self.schedule, self.fixing = steps, schedule, fixing
@@ -41,6 +44,7 @@ class Subgradient:
                 self._suspects_infeasibility = False
             ascent.start_from(prices, lower, upper)
             ascent.climb(self._factors, search.objective, search.cutoff, search.should_stop)
+            self.witness = ascent.best_prices
             relaxation = self._relaxation(search, PricedRelaxation(ascent.bound, lower=lower, upper=upper))
             if relaxation.bound >= search.cutoff or relaxation.free().size:
                 return relaxation
@@ -48,7 +52,7 @@ class Subgradient:
             relaxation = PricedRelaxation(-inf, prices=prices)
         # Subgradient steps stop short of the optimum, so they cannot close a leaf. Its LP can.
         leaf = self._leaves.bound_within(lower, upper, relaxation.prices, search)
-        leaf.discarded = relaxation.discarded
+        leaf.discarded, self.witness = relaxation.discarded, self._leaves.witness
         self._suspects_infeasibility = self.fixing and leaf.bound == inf and search.incumbent is None
         return leaf
 

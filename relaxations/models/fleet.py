@@ -88,6 +88,14 @@ class Fleet(LotSizing):
         counts = np.ceil((self._space * plan.production).sum(axis=0) / self._vehicles.size * (1 - TOLERANCE))
         return np.append(plan.setup, np.cumsum(counts)).astype(np.int32).clip(self.lower, self.upper)
 
+    def row_sizes(self) -> dict[str, FloatArray]:
+        return super().row_sizes() | {"space": np.full(self.instance.shape[2], self._typical_load())}
+
+    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
+        return (
+            super().name_split(quantity, at) if quantity < self.setups else (("vehicles", quantity - self.setups), at)
+        )
+
     def _describe_own(self, decision: Decision) -> str:
         period = self.instance.where(t=decision.quantity - self.setups)
         return f"{range_in_words(decision)} {self._vehicles.noun} by {period}"
@@ -145,7 +153,7 @@ class Fleet(LotSizing):
                     (shop.capacity - shop.setup_time.min(axis=0)) / shop.unit_time.min(axis=0) * self._space.max(axis=0)
                 )
             most = np.fmin(most, np.maximum(fits[0], 0.0))
-        if not self._takes(Shortcut.VEHICLE_COUNTS):
+        if not self._takes(Shortcut.VEHICLE_LOADS):
             most = np.full(shape[1], self._space.max(axis=1) @ instance.most_made[:, 0] + 3 * vehicles.size)
         size = min(vehicles.size, most.max()) or vehicles.size
         needed, available = np.ceil(most / size), np.broadcast_to(vehicles.available, shape)

@@ -82,6 +82,14 @@ class Segments(LotSizing):
         flags = entered[:, None] > np.arange(len(self._length))
         return np.append(plan.setup, flags).astype(np.int32).clip(self.lower, self.upper)
 
+    def row_sizes(self) -> dict[str, FloatArray]:
+        return {"resource": np.full(self.instance.shape[2], self._size or 1.0)}
+
+    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
+        """A period that does not enter a segment enters at most those before it."""
+        period, segment = divmod(quantity - self.setups, len(self._length))
+        return super().name_split(quantity, at) if quantity < self.setups else (("segments", period), segment)
+
     def _describe_own(self, decision: Decision) -> str:
         period, segment = divmod(decision.quantity - self.setups, len(self._length))
         count = f"at least {segment + 1}" if decision.lower else f"at most {segment}"

@@ -54,6 +54,8 @@ class DualSimplex:
         self.pricing = make_pricing(master)
         self.point, self.values = np.zeros((blocks, width)), np.zeros(quantities)
         self.pivots, self._twins = 0, problem.twins
+        self.witness = self.basis.prices
+        """The prices at which the Lagrangian gave the bound of the last `solve`."""
         work = Scratch(
             weights=np.zeros(blocks + rows),
             forbidden=np.zeros(blocks + rows, np.int32),
@@ -108,11 +110,14 @@ class DualSimplex:
             code, bound, discarded = certify(self.state, code, objective, cutoff, wanted)
             self.pivots += pivots
             if code not in (UNFINISHED, STALLED):
+                self.witness = self.basis.prices
                 return Ending(UNFINISHED if code == NO_ROOM else code, bound, discarded)
             # The kernel sees a stall only within one call, and on a large problem a call is a few pivots.
             idle = 0 if bound > best + 1e-12 * abs(bound) else idle + pivots
             if idle > _LONG_STALL + len(self.basis.prices):
                 code, idle = STALLED, 0
+            if bound > best:
+                self.witness = self.basis.prices.copy()
             left, best = left - pivots, max(best, bound)
             restarts += code == STALLED or self.basis.counts[AGE] == NO_BASIS
             if code == STALLED:

@@ -1,0 +1,72 @@
+"""The solver's branchings and scaled prices, in the words and units of a proof."""
+
+import json
+from decimal import ROUND_FLOOR, Context
+from math import inf
+
+import numpy as np
+
+from bnb.node import FloatArray
+from instances import Instance
+from instances.proof.lines import FORMAT, MAX_MAGNITUDE, VERSION
+from lotbound.proving.witness import Witness
+from relaxations import LotSizing
+
+# The checker's bound is exact and ours is not, so a leaf claims less: by a share of its bound, and of its rows' rent.
+_OF_THE_BOUND, _OF_THE_RENT = 1e-11, 1e-14
+_CLAIM_DIGITS = Context(prec=13, rounding=ROUND_FLOOR)
+
+
+def header(instance: Instance, claim: float) -> str:
+    """The first line. An infinite claim says that there is no plan."""
+    fields = {"format": FORMAT, "version": VERSION, "model": instance.model, "fingerprint": instance.fingerprint()}
+    return json.dumps(fields | {"bound": None if claim == inf else rounded_down(claim)}) + "\n"
+
+
+def rounded_down(claim: float) -> float:
+    return float(_CLAIM_DIGITS.create_decimal(repr(claim))) + 0.0
+
+
+class Wording:
+    """The lines of one problem's proof."""
+
+    def __init__(self, problem: LotSizing) -> None:
+        self._problem, master = problem, problem.master
+        sizes = {name: size for name, size in problem.row_sizes().items() if size.size}
+        ends = np.cumsum([0, *map(len, sizes.values())]).tolist()
+        self._families = [(name, ends[number], ends[number + 1]) for number, name in enumerate(sizes)]
+        self._size = np.concatenate([np.empty(0), *sizes.values()])
+        self._rent = np.maximum(np.abs(master.limit), 1.0)
+        self._least = np.where(master.is_balance | (master.quantity >= 0), -MAX_MAGNITUDE, 0.0)
+        self._most = np.full(len(master.limit), MAX_MAGNITUDE)
+        if "capacity" in sizes:  # where the solver has cut down a capacity that cannot bind, the best price is 0
+            limit, _ = problem.instance.shop.scaled_capacity(problem.instance.most_made)
+            self._most[: limit.size][(limit < problem.instance.shop.capacity).ravel()] = 0.0
+        self._splits: dict[tuple[int, int], str] = {}
+
+    def branching(self, node: int, down: int, up: int, quantity: int, at: int) -> str:
+        if (words := self._splits.get((quantity, at))) is None:
+            name, named_at = self._problem.name_split(quantity, at)
+            words = self._splits[quantity, at] = f'"branch":{json.dumps(name, separators=(",", ":"))},"at":{named_at}'
+        return f'{{"node":{node},{words},"children":[{down},{up}]}}\n'
+
+    def leaf(self, witness: Witness) -> tuple[float, str]:
+        """What a leaf with this witness may claim, and its field of prices.
+
+        Prices whose bound passes the problem's ceiling are a ray: no pattern costs half as much, so with the costs left
+        out the bound is still above 0.
+        """
+        bound, prices = witness
+        if isinstance(prices, str):
+            return bound, prices
+        claim = bound - _OF_THE_BOUND * abs(bound) - _OF_THE_RENT * self._rent_at(prices) if bound < inf else inf
+        unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most).tolist()
+        parts = (
+            f'"{name}":[{",".join([repr(price) if price else "0" for price in unscaled[first:stop]])}]'
+            for name, first, stop in self._families
+            if any(unscaled[first:stop])
+        )
+        return claim, f'"{"prices" if bound < inf else "ray"}":{{{",".join(parts)}}}'
+
+    def _rent_at(self, prices: FloatArray) -> float:
+        return float(np.abs(prices) @ self._rent)

@@ -1,0 +1,154 @@
+"""The observer that writes a proof."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from math import inf
+from pathlib import Path
+from tempfile import gettempdir
+
+import numpy as np
+
+from bnb import Node, Outcome, Relaxation, Search
+from bnb.search import ROUNDING
+from instances import InputError, Instance
+from instances.files.disk import PathLike, replacing
+from lotbound.proving.draft import BRANCHING, LEAF, OPEN, Draft, Entry, beside, open_witnesses
+from lotbound.proving.witness import Witness, better
+from lotbound.proving.wording import Wording, header, rounded_down
+
+
+class ProofWriter:
+    """Streams each closed node to a draft, and at the end writes the proof to `path`, with the open nodes as leaves.
+
+    It must come after `Witnesses` and after the checkpoint, and `flush` must be called before each save of that.
+    It claims only what its witnesses gave, whatever the search believes.
+    """
+
+    def __init__(self, instance: Instance, path: PathLike, checkpoint: PathLike | None = None) -> None:
+        self.path, self._instance, self._checkpoint = path, instance, checkpoint
+        self.claim: float | None = None
+        """What the proof claims, once it is written. Infinity is "no plan"."""
+        self.notice: str | None = None
+        """That the claim is less than the search's bound."""
+        self.failure: str | None = None
+        """Why there is no proof. The search goes on without it."""
+        is_stream = Path(path).exists() and not Path(path).is_file()
+        folder = Path(gettempdir()) if is_stream else Path(os.path.realpath(path)).parent
+        self._draft = Draft(None if checkpoint is None else beside(checkpoint), folder, instance.fingerprint())
+        self._open: dict[int, Witness] = {}
+        self._unsaved: set[int] = set()
+        self._wording: Wording | None = None
+
+    def start(self, search: Search) -> None:
+        problem = search.problem
+        self._least_claim = self._least_bound = inf
+        try:
+            if search.created > 1 or (search.created and (not search.frontier or search.nodes)):
+                self._go_on(search)
+            else:
+                self._open, self._unsaved = {0: Witness(problem.least_cost, np.zeros(len(problem.master.limit)))}, {0}
+                self._draft.begin()
+        except OSError as error:
+            raise InputError(f"{self._draft.path or self.path}: cannot be written: {error.strerror}") from None
+        self._wording, self._are_seeds_due = Wording(problem), not search.created
+
+    def next_node(self, search: Search) -> None:
+        """A seed that raises the root's bound leaves its prices as the warm start."""
+        if self._are_seeds_due:
+            self._are_seeds_due = False
+            for root in search.frontier:
+                if (
+                    isinstance(root.warm_start, np.ndarray)
+                    and root.warm_start.shape == search.problem.master.limit.shape
+                ):
+                    self._note(root.id, Witness(float(root.bound), root.warm_start.copy()))
+
+    def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
+        self._note(node.id, node.witness)
+
+    def node_closed(self, node: Node, search: Search) -> None:
+        assert self._wording
+        witness = better(self._open[node.id], node.witness)
+        if node.outcome is Outcome.BRANCHED:
+            down, up = sorted(search.frontier.newest, key=lambda child: child.decision or ())
+            assert down.decision
+            text = self._wording.branching(node.id, down.id, up.id, down.decision.quantity, down.decision.upper)
+            entry = Entry(BRANCHING, node.id, inf, text)
+            self._open |= {child.id: better(witness, child.witness) for child in (down, up)}
+            self._unsaved |= {down.id, up.id}
+        else:
+            claim, prices = self._wording.leaf(witness)
+            entry = Entry(LEAF, node.id, claim, _leaf_line(node.id, prices))
+            self._least_claim, self._least_bound = min(self._least_claim, claim), min(self._least_bound, witness.bound)
+        del self._open[node.id]
+        self._unsaved.discard(node.id)
+        self._try(self._draft.add, entry)
+        if not search.frontier:  # the last save of a checkpoint asks for no flush
+            self.flush()
+
+    def flush(self) -> None:
+        """Put on disk all that a later run needs to go on from here."""
+        if self._draft.path and self._wording:
+            for number in self._unsaved:
+                claim, prices = self._wording.leaf(self._open[number])
+                self._try(self._draft.add, Entry(OPEN, number, claim, prices + "\n"))
+            self._unsaved.clear()
+            self._try(self._draft.flush)
+
+    def finish(self, search: Search) -> None:
+        if self._wording is None or self.failure:
+            self.failure = self.failure or f"{self.path}: no proof is written, since the search had not begun"
+            return
+        leaves = {number: self._wording.leaf(witness) for number, witness in self._open.items()}
+        claim = min(self._least_claim, search.objective, *(claim for claim, _ in leaves.values()))
+        try:
+            with replacing(self.path) as path, path.open("wb") as file:
+                file.write(header(self._instance, claim).encode())
+                file.writelines(self._draft.proof_lines())
+                file.writelines(_leaf_line(number, prices).encode() for number, (_, prices) in leaves.items())
+        except InputError as error:
+            self.failure = str(error)
+            return
+        self.claim = claim if claim == inf else rounded_down(claim)
+        witnessed = min(self._least_bound, inf, *(witness.bound for witness in self._open.values()))
+        if (
+            witnessed < search.bound
+            and search.bound - witnessed > 2 * ROUNDING * abs(witnessed) + search.problem.rounding
+        ):
+            self.notice = f"{self.path}: the proof claims only {self.claim:.10g}; the rest of the bound has no prices"
+
+    def close(self) -> None:
+        with suppress(OSError):  # it repeats the error of the last write
+            self._draft.close()
+
+    def _note(self, number: int, witness: Witness | None) -> None:
+        self._open[number] = better(self._open[number], witness)
+        self._unsaved.add(number)
+
+    def _go_on(self, search: Search) -> None:
+        try:
+            self._open = open_witnesses(self._draft.saved_entries(search), search)
+        except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+            cause = "is missing" if isinstance(error, FileNotFoundError) else f"does not fit it ({error})"
+            raise InputError(
+                f"{self._checkpoint}: no proof can go on from this checkpoint, since {self._draft.path} {cause}. "
+                "Every run on it must have a proof, and the same branching rule. Start again with a new checkpoint"
+            ) from None
+        for entry in self._draft.saved_entries(search):
+            if entry.kind == LEAF:
+                self._least_claim = self._least_bound = min(self._least_claim, entry.claim)
+        closed = (entry for entry in self._draft.saved_entries(search) if entry.kind != OPEN)
+        still_open = (Entry(OPEN, number, bound, f"{prices}\n") for number, (bound, prices) in self._open.items())
+        self._draft.begin(entry for part in (closed, still_open) for entry in part)
+
+    def _try(self, write: Callable[..., None], *arguments: Entry) -> None:
+        try:
+            if not self.failure:
+                write(*arguments)
+        except OSError as error:
+            self.failure = f"{self.path}: no proof is written, since its draft cannot be: {error.strerror}"
+
+
+def _leaf_line(node: int, prices: str) -> str:
+    return f'{{"node":{node},{prices}}}\n'
