@@ -33,6 +33,8 @@ class Preset:
     cuts: bool = False
     has_tree: bool = True
     blocks: str = "uncapacitated"
+    step_rule: str | None = None
+    """For a bounding that takes subgradient steps, in place of its own default."""
 
 
 PRESETS = {
@@ -45,7 +47,9 @@ PRESETS = {
         cuts=True,
         blocks="auto",
     ),
-    "ta-lagrangian": Preset("subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False),
+    "ta-lagrangian": Preset(
+        "subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False, step_rule="schedule"
+    ),
     "ta-network": Preset("network", "ta-hybrid", "largest-setup-cost", ("paper",), False),
     "heuristic": Preset(_SEED_ALONE, "best-bound", "most-fractional", ("paper",), False, has_tree=False),
 }
@@ -122,7 +126,8 @@ def assemble(
         seeds = (finder for finder in finders if isinstance(finder, LagrangianHeuristic))
         bounder = next(seeds, None) or LagrangianHeuristic(model.paper, "paper")
     else:
-        bounder = resolve("bounding", choices["bounding"], BOUNDINGS, **switches)
+        steps = {"rule": base.step_rule} if base.step_rule else {}
+        bounder = resolve("bounding", choices["bounding"], BOUNDINGS, **switches, **steps)
         switches |= _switches_in(choices["bounding"], {"fixing": fixing, "cuts": cuts})
     settings = {"preset": preset} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(

@@ -4,8 +4,10 @@ from bnb.moved import redirect_old_paths
 from relaxations.branching.feasible_first import FeasibleFirst, SetupCounts
 from relaxations.branching.look_ahead import LookAhead
 from relaxations.branching.toledo_armentano import LargestSetupCost, TaHybridBranching
-from relaxations.lagrangian.ascent import Schedule
+from relaxations.lagrangian.bounding import LagrangianBounding
 from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.oracle import Evaluation, Lagrangian
+from relaxations.lagrangian.steps import Climb, LevelRule, Schedule, StepRule, VolumeRule
 from relaxations.lagrangian.subgradient import Subgradient
 from relaxations.lagrangian.surrogate import Surrogate
 from relaxations.moved import MOVED
@@ -13,18 +15,25 @@ from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
 
 __all__ = [
+    "Climb",
+    "Evaluation",
     "ExactDual",
     "FeasibleFirst",
+    "Lagrangian",
+    "LagrangianBounding",
     "LargestSetupCost",
+    "LevelRule",
     "LookAhead",
     "LotSizing",
     "NetworkBound",
     "PricedRelaxation",
     "Schedule",
     "SetupCounts",
+    "StepRule",
     "Subgradient",
     "Surrogate",
     "TaHybridBranching",
+    "VolumeRule",
 ]
 
 redirect_old_paths(MOVED)

@@ -35,6 +35,8 @@ except Exception:  # a Numba with other internals: its plain pipeline gives the 
     _PASSES = {}
 else:
     OPTIONS["pipeline_class"], _PASSES = Pipeline, {"pipeline_class": UnsignedCompiler}
+# Without a `fastmath` of its own, a step takes that of the kernel that calls it.
+STEP_OPTIONS = {key: value for key, value in OPTIONS.items() if key != "fastmath"}
 
 
 def step(function: Function) -> Function:
@@ -57,9 +59,22 @@ def bundle_kernel(function: Function) -> Function:
     return _cached(function, OPTIONS | {"_nrt": True})
 
 
+def portable_kernel(function: Function) -> Function:
+    """A `kernel` that gives the same bits on every processor, as plain Python does.
+
+    Neither it nor its steps reorder a sum or fuse a product with an addition. The papers' presets run on these.
+    """
+    return _cached(function, OPTIONS | {"fastmath": False})
+
+
+def portable_bundle_kernel(function: Function) -> Function:
+    """Both a `portable_kernel` and a `bundle_kernel`."""
+    return _cached(function, OPTIONS | {"fastmath": False, "_nrt": True})
+
+
 def _callable_from_kernels(function: Function, options: dict[str, Any]) -> Function:
     vars(function)["jit_options"] = options | _PASSES  # for its fingerprint
-    return register_jitable(**options)(function)
+    return register_jitable(**{key: options[key] for key in STEP_OPTIONS})(function)
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:

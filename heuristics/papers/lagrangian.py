@@ -73,7 +73,7 @@ class LagrangianHeuristic:
             if search.should_stop():
                 return
             prices = ascent.prices.copy()
-            can_rise = ascent.climb(np.array([factor]), search.objective, search.cutoff, search.should_stop)
+            can_rise = ascent.climb(np.array([factor]), self._target(search), search.cutoff, search.should_stop)
             self.best_bound = max(self.best_bound, ascent.bound)
             if self.best_bound >= search.cutoff:
                 return
@@ -84,6 +84,9 @@ class LagrangianHeuristic:
 
     def bound(self, node: Node, search: Search) -> Relaxation:
         return Relaxation(self.best_bound)
+
+    def _target(self, search: Search) -> float:
+        return search.objective
 
 
 class RepairInTree:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.jit import bundle_kernel, step
+from bnb.jit import portable_bundle_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray
 from heuristics.papers.line import (
@@ -84,7 +84,7 @@ class MolinaSmoothing:
         return plan_of(line)
 
 
-@bundle_kernel
+@portable_bundle_kernel
 def _relieve(state: Bundle, first: int, stop: int, way: int, weight: float) -> None:
     """Shift production out of each overloaded period of `range(first, stop, way)`, to any period that way."""
     line, contract = state.contents
@@ -110,7 +110,7 @@ def _relieve(state: Bundle, first: int, stop: int, way: int, weight: float) -> N
             move(line, item, source, target, amount)
 
 
-@bundle_kernel
+@portable_bundle_kernel
 def _leave_the_spot_market(state: Bundle, first: int, stop: int, way: int) -> None:
     """Move what travels in spot containers to periods that way with contract containers to spare, where it pays."""
     line, contract = state.contents
@@ -125,7 +125,7 @@ def _leave_the_spot_market(state: Bundle, first: int, stop: int, way: int) -> No
                     move(line, item, source, target, amount)
 
 
-@bundle_kernel
+@portable_bundle_kernel
 def _fill_priced_periods(state: Bundle, first: int, stop: int, way: int) -> None:
     """Move toward complementary slackness: from periods whose capacity has no price, to slack ones where it has.
 

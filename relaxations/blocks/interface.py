@@ -13,10 +13,10 @@ from typing import Any
 
 from numba.extending import overload
 
-from bnb.jit import OPTIONS
+from bnb.jit import STEP_OPTIONS
 from bnb.node import FloatArray, IntArray
 
-_NOT_INLINED = OPTIONS | {"forceinline": False}  # a copy at every call doubles the compiling, and gains nothing
+_NOT_INLINED = STEP_OPTIONS | {"forceinline": False}  # a copy at every call doubles the compiling, for nothing
 
 
 def register(data: Any, cheapest: Callable[..., float], restricted: Callable[..., float]) -> None:

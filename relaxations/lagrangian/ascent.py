@@ -1,154 +1,144 @@
-"""Subgradient ascent on the Lagrangian (Held, Wolfe and Crowder 1974)."""
+"""Subgradient ascent on the Lagrangian of a node. With a built-in step rule, all steps run in one kernel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
-from math import inf
+from math import frexp, inf, ldexp
 from typing import NamedTuple
 
 import numpy as np
 
-from bnb.jit import bundle_kernel, step
+from bnb.jit import portable_bundle_kernel, step
 from bnb.jit.bundle import Bundle
-from bnb.jit.vectors import add_scaled, copy, dot
+from bnb.jit.vectors import copy, dot
 from bnb.node import FloatArray, IntArray
 from relaxations.lagrangian.dual import Pricing, dual_value, make_pricing
+from relaxations.lagrangian.steps import Climb, Schedule
+from relaxations.lagrangian.steps.rules import OWN_RULE, advance, code_of
+from relaxations.lagrangian.steps.walk import FRESH, VALUE, WEIGHT, Walk
 from relaxations.master import Master, add_usage
 from relaxations.problem import LotSizing
 
 _WORK_PER_CALL = 2_000_000  # variables priced
 _FEASIBLE = 1e-10  # violation of a scaled row
-_BEST, _CHEAPEST_FEASIBLE, _STEPS, _STRIDE = range(4)
-_START = (-inf, inf, 0.0, 0.25)
+_CHEAPEST_FEASIBLE, _STRIDE = range(2)
+_START = (inf, 0.25)
+_ONE_STEP = np.zeros(1)
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """The step factors of Toledo and Armentano (2006, section 3): (lambda_0, r_0, d, r_m).
+class _Visit(NamedTuple):
+    """A node's ranges, and what the steps have seen within them."""
 
-    The factor is `first` for `hold` steps. Then both are divided by `divisor`, again and again, but no
-    factor is held for fewer than `least_hold` steps.
-    """
-
-    first: float = 1.75
-    hold: int = 25
-    divisor: float = 2
-    least_hold: int = 10
-
-    def factors(self, steps: int) -> FloatArray:
-        """The factor of each step.
-
-        >>> Schedule().factors(48)[[24, 25, 36, 37, 46, 47]]
-        array([1.75   , 0.875  , 0.875  , 0.4375 , 0.4375 , 0.21875])
-        """
-        return _factors(self, steps).copy()
-
-
-@cache
-def _factors(schedule: Schedule, steps: int) -> FloatArray:
-    factors: list[float] = []
-    factor, hold = schedule.first, schedule.hold
-    while len(factors) < steps:
-        factors += [factor] * hold
-        factor, hold = factor / schedule.divisor, max(int(hold / schedule.divisor), schedule.least_hold, 1)
-    return np.array(factors[:steps], dtype=float)
-
-
-class _Walk(NamedTuple):
-    prices: FloatArray
-    best_prices: FloatArray
-    slope: FloatArray
     lower: IntArray
     upper: IntArray
-    visits: FloatArray  # the sum of each quantity over the steps
+    mean: FloatArray  # of each quantity over the steps
     feasible: FloatArray  # the cheapest relaxed solution that kept every row
     record: FloatArray
 
 
 class Ascent:
-    """One climb. After each step, `point` is the Lagrangian solution and `bound` the best value so far.
+    """A `Climb` on a problem's Lagrangian. After each step, `point` is its solution and `bound` its best value so far.
 
     With `searches`, each step first tries so many multiples of its prices, and goes on from the best.
     """
 
-    def __init__(self, problem: LotSizing, searches: int = 0) -> None:
-        master, rows = problem.master, len(problem.master.limit)
+    def __init__(self, problem: LotSizing, searches: int = 0, rule: object = Schedule()) -> None:
+        master = problem.master
         self.problem, self.searches = problem, searches
         self.pricing = make_pricing(master)
         self.point = self.pricing.cheapest
-        self._walk = _Walk(
-            prices=np.zeros(rows),
-            best_prices=np.zeros(rows),
-            slope=np.zeros(rows),
-            lower=problem.lower.copy(),
-            upper=problem.upper.copy(),
-            visits=np.zeros(len(problem.lower)),
-            feasible=np.zeros(master.cost.shape),
-            record=np.array(_START),
-        )
-        self.prices, self.best_prices = self._walk.prices, self._walk.best_prices
-        self._state = Bundle((master, self._walk, self.pricing))
+        self.progress = Climb(lambda _: self.evaluate(), np.zeros(len(master.limit)), master.is_balance, rule)
+        self.prices, self.best_prices = self.progress.prices, self.progress.best_prices
+        room = np.zeros(len(problem.lower)), np.zeros(master.cost.shape), np.array(_START)
+        self._visit = _Visit(problem.lower.copy(), problem.upper.copy(), *room)
+        self._code = code_of(self.progress.rule)
+        self._state = Bundle((master, self.progress.walk, self._visit, self.pricing))
         self._steps_per_call = max(1, _WORK_PER_CALL // (master.cost.size * (1 + searches) * problem.effort))
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
-        """Begin a new climb within the ranges, at `prices` or at 0."""
-        walk = self._walk
-        walk.prices[:] = 0.0 if prices is None else prices
-        walk.lower[:], walk.upper[:], walk.visits[:], walk.record[:] = lower, upper, 0.0, _START
+        """Begin a new climb within the ranges, at admissible `prices` or at 0."""
+        visit = self._visit
+        self.prices[:], self.progress.walk.record[:] = 0.0 if prices is None else prices, FRESH
+        visit.lower[:], visit.upper[:], visit.mean[:], visit.record[:] = lower, upper, 0.0, _START
+
+    def factors(self, steps: int) -> FloatArray:
+        """What `climb` takes for so many steps of the rule."""
+        return np.zeros(steps) if self._code == OWN_RULE else self.progress.rule.factors(steps)
 
     def climb(self, factors: FloatArray, target: float, cutoff: float, should_stop: Callable[[], bool]) -> bool:
-        """Take a step per factor, aimed at `target`. Says whether more steps could still help."""
-        cutoff = min(cutoff, self.problem.ceiling)
-        for first in range(0, len(factors), self._steps_per_call):
+        """Take a step per factor. `target` is the best plan's cost, or infinite. Says whether more steps could help."""
+        target, cutoff = steady(target), min(cutoff, self.problem.ceiling)
+        at_once = 1 if self._code == OWN_RULE else self._steps_per_call
+        for first in range(0, len(factors), at_once):
             if first and should_stop():
                 break
-            if not _climb(self._state, factors[first : first + self._steps_per_call], target, cutoff, self.searches):
+            if not self._take(factors[first : first + at_once], target, cutoff):
                 return False
         return True
 
+    def evaluate(self) -> tuple[float, FloatArray]:
+        """The Lagrangian and its slope at `prices`, without a step."""
+        _climb(self._state, OWN_RULE, _ONE_STEP, inf, inf, self.searches)
+        return self.progress.value, self.progress.slope
+
+    @property
+    def values(self) -> FloatArray:
+        """The quantities in `point`."""
+        return self.point[np.arange(self.point.shape[1]) < np.diff(self.problem.master.first)[:, None]]
+
     @property
     def bound(self) -> float:
-        return self.problem.trimmed(float(self._walk.record[_BEST]))
+        return self.problem.trimmed(self.progress.bound)
 
     @property
     def mean_values(self) -> FloatArray:
-        """Each quantity's mean over the steps, which tends to its value in the master LP."""
-        return self._walk.visits / max(self._walk.record[_STEPS], 1.0)
+        """Each quantity's mean over the steps, by the rule's weights. It tends to its value in the master LP."""
+        return self._visit.mean.copy()
 
     @property
     def feasible_point(self) -> FloatArray | None:
         """The cheapest Lagrangian solution that happened to keep every linking row."""
-        return self._walk.feasible if self._walk.record[_CHEAPEST_FEASIBLE] < inf else None
+        return self._visit.feasible if self._visit.record[_CHEAPEST_FEASIBLE] < inf else None
+
+    def _take(self, factors: FloatArray, target: float, cutoff: float) -> bool:
+        if self._code != OWN_RULE:
+            return _climb(self._state, self._code, factors, target, cutoff, self.searches)
+        can_rise, mean = self.progress.step(target, cutoff), self._visit.mean
+        mean += self.progress.weight * (self.values - mean)
+        return can_rise
 
 
-@bundle_kernel
-def _climb(state: Bundle, factors: FloatArray, target: float, cutoff: float, searches: int) -> bool:
-    master, walk, pricing = state.contents
+def steady(cost: float) -> float:
+    """`cost`, rounded to 32 bits.
+
+    A plan may come from a leaf's simplex, whose last bits depend on the processor. Steps that aimed at its exact cost
+    would blow that difference up into another tree.
+
+    >>> steady(0.1 + 0.2) == steady(0.3)
+    True
+    """
+    fraction, exponent = frexp(cost)
+    return ldexp(round(ldexp(fraction, 32)), exponent - 32) if cost < inf else cost
+
+
+@portable_bundle_kernel
+def _climb(state: Bundle, code: int, factors: FloatArray, target: float, cutoff: float, searches: int) -> bool:
+    master, walk, node, pricing = state.contents
     for factor in factors:
         if searches:
-            _search_along_ray(master, walk, pricing, searches)
-        value = dual_value(master, walk.prices, walk.lower, walk.upper, pricing, inf)
-        if value > walk.record[_BEST]:
-            walk.record[_BEST] = value
-            copy(walk.prices, walk.best_prices)
-        if value >= cutoff:
+            _search_along_ray(master, walk, node, pricing, searches)
+        value = walk.record[VALUE] = dual_value(master, walk.prices, node.lower, node.upper, pricing, inf)
+        if value < cutoff:
+            _take_slope(master, walk, node, pricing)
+        if code == OWN_RULE:
+            break
+        can_rise = advance(walk, code, value, factor, target, cutoff)
+        _add_to_mean(master, pricing.cheapest, walk.record[WEIGHT], node.mean)
+        if not can_rise:
             return False
-        _take_slope(master, walk, pricing)
-        length = dot(walk.slope, walk.slope)
-        if length < _FEASIBLE**2:
-            return False
-        # The paper aims at "a large number" until it has a plan. One that is too large throws the prices
-        # far away, so aim at twice the best bound, or near the cutoff if that is 0.
-        aim = target if target < inf else max(2 * walk.record[_BEST], 1e-6 * cutoff)
-        add_scaled(walk.slope, factor * max(aim - value, 0.0) / length, walk.prices)
-        for row in range(len(walk.prices)):
-            if walk.prices[row] < 0 and not master.is_balance[row]:
-                walk.prices[row] = 0.0
     return True
 
 
 @step
-def _search_along_ray(master: Master, walk: _Walk, pricing: Pricing, searches: int) -> None:
+def _search_along_ray(master: Master, walk: Walk, node: _Visit, pricing: Pricing, searches: int) -> None:
     """Narciso's search for the surrogate multiplier: stride the way the Lagrangian rises, and halve at each turn.
 
     The best multiple is folded into the prices, so that the step that follows is in their scale.
@@ -157,7 +147,7 @@ def _search_along_ray(master: Master, walk: _Walk, pricing: Pricing, searches: i
     for _ in range(searches):
         for row in range(len(walk.prices)):
             walk.slope[row] = multiple * walk.prices[row]
-        value = dual_value(master, walk.slope, walk.lower, walk.upper, pricing, inf)
+        value = dual_value(master, walk.slope, node.lower, node.upper, pricing, inf)
         if value == inf:
             return
         if value > best:
@@ -165,29 +155,34 @@ def _search_along_ray(master: Master, walk: _Walk, pricing: Pricing, searches: i
         rise = value - master.offset  # less the patterns' own cost, this is the multiple times the slope
         for block in range(len(master.cost)):
             rise -= dot(pricing.cheapest[block], master.cost[block])
-        walk.record[_STRIDE] *= 0.5 if rise * way < 0 else 1.2 if way and walk.record[_STRIDE] < 0.25 else 1.0
+        node.record[_STRIDE] *= 0.5 if rise * way < 0 else 1.2 if way and node.record[_STRIDE] < 0.25 else 1.0
         way = 1.0 if rise > 0 else -1.0
-        multiple *= 1 + way * walk.record[_STRIDE]
+        multiple *= 1 + way * node.record[_STRIDE]
     for row in range(len(walk.prices)):
         walk.prices[row] *= best_multiple
 
 
 @step
-def _take_slope(master: Master, walk: _Walk, pricing: Pricing) -> None:
-    """Write the rows' violations, projected on the admissible directions, and note the solution."""
+def _take_slope(master: Master, walk: Walk, node: _Visit, pricing: Pricing) -> None:
+    """Write the rows' violations, which are a subgradient, and keep the solution if it has none."""
     cost, is_feasible = 0.0, True
     for row in range(len(walk.slope)):
         walk.slope[row] = -master.limit[row]
     for block in range(len(master.cost)):
-        pattern = pricing.cheapest[block]
-        add_usage(master.by_variable, block, pattern, 1.0, walk.slope)
-        add_scaled(pattern, 1.0, walk.visits[master.first[block] : master.first[block + 1]])
-        cost += dot(pattern, master.cost[block])
+        add_usage(master.by_variable, block, pricing.cheapest[block], 1.0, walk.slope)
     for row in range(len(walk.slope)):
         is_feasible &= (abs(walk.slope[row]) if master.is_balance[row] else walk.slope[row]) <= _FEASIBLE
-        if walk.slope[row] < 0 and walk.prices[row] == 0 and not master.is_balance[row]:
-            walk.slope[row] = 0.0
-    walk.record[_STEPS] += 1
-    if is_feasible and cost < walk.record[_CHEAPEST_FEASIBLE]:
-        walk.record[_CHEAPEST_FEASIBLE] = cost
-        copy(pricing.cheapest, walk.feasible)
+    if is_feasible:
+        for block in range(len(master.cost)):
+            cost += dot(pricing.cheapest[block], master.cost[block])
+        if cost < node.record[_CHEAPEST_FEASIBLE]:
+            node.record[_CHEAPEST_FEASIBLE] = cost
+            copy(pricing.cheapest, node.feasible)
+
+
+@step
+def _add_to_mean(master: Master, point: FloatArray, weight: float, mean: FloatArray) -> None:
+    for block in range(len(point)):
+        own, pattern = mean[master.first[block] : master.first[block + 1]], point[block]
+        for quantity in range(len(own)):
+            own[quantity] += weight * (pattern[quantity] - own[quantity])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.jit import kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.vectors import copy
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import cheapest_pattern, restricted_costs
@@ -107,7 +107,7 @@ def fix_by_penalty(penalties: FloatArray, cutoff: float, lower: IntArray, upper:
     return discarded
 
 
-@kernel
+@portable_kernel
 def penalties_and_fixing(
     master: Master, prices: FloatArray, cutoff: float, lower: IntArray, upper: IntArray, work: Pricing
 ) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """The Lagrangian/surrogate bound of Molina et al. (section 3.1)."""
 
+from instances.generators.arguments import check_whole
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.lagrangian.subgradient import Subgradient
 from relaxations.problem import LotSizing
@@ -14,9 +15,10 @@ class Surrogate(Subgradient):
 
     name = "surrogate"
 
-    def __init__(self, steps: int = 100, searches: int = 3, fixing: bool = False) -> None:
-        super().__init__(steps, fixing=fixing)
+    def __init__(self, steps: int = 100, searches: int = 3, fixing: bool = False, rule: object = None) -> None:
+        check_whole("searches", searches, 0)
+        super().__init__(steps, fixing=fixing, rule=rule)
         self.searches = searches
 
     def _make_ascent(self, problem: LotSizing) -> Ascent:
-        return Ascent(problem, self.searches)
+        return Ascent(problem, self.searches, self.rule)

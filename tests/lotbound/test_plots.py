@@ -26,7 +26,9 @@ def test_subgradient_steps_stay_under_the_exact_dual():
     _, ax = plt.subplots()
     assert plots.plot_convergence(branching_case("clsp")[0], ax) is ax
     *climbs, exact = (line.get_ydata() for line in ax.lines)
-    for bounds in climbs:
+    assert len(climbs) == 2 * 4
+    assert all(max(bounds) <= exact[0] * (1 + 1e-9) for bounds in climbs)
+    for bounds in climbs[::2]:
         assert bounds[0] < 0.999 * bounds[-1] <= exact[0] < 1.01 * bounds[-1]
 
 
