@@ -44,10 +44,14 @@ class Tally:
 class Campaign:
     """The trials of one seed and list of models. It goes on from `folder`, unless those or lotbound's code differ."""
 
-    def __init__(self, folder: Path, seed: int, models: Sequence[str], is_tight: bool = False) -> None:
-        self.folder, self._draw = folder, partial(draw_trial, seed, models=list(models), is_tight=is_tight)
+    def __init__(
+        self, folder: Path, seed: int, models: Sequence[str], is_tight: bool = False, verifies: bool = False
+    ) -> None:
+        self.folder = folder
+        self._draw = partial(draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies)
         self._path = folder / "soak.json"
-        self._identity = {"seed": seed, "models": list(models), "tight": is_tight, "code": _code_digest()}
+        self._identity = {"seed": seed, "models": list(models), "tight": is_tight, "verify": verifies}
+        self._identity["code"] = _code_digest()
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
 
@@ -86,9 +90,11 @@ class Campaign:
         for model, is_badly_scaled, verdict, failed in outcomes:
             tally.counts.update([model, verdict.status])
             tally.counts.update({"badly scaled": int(is_badly_scaled), "compared": int(verdict.is_compared)})
+            tally.counts.update(["proofs verified"] * verdict.is_verified)
             if failed:
                 instances.write(failed.instance, path := self.folder / f"{failed.plain.name}.json")
                 options = ", ".join(f"{name}={value!r}" for name, value in failed.options.items())
+                options += ", proof=FILE" * failed.verifies
                 tally.faults.append(f"{verdict.fault}: {path} with {options}: {verdict.facts}")
         tally.done = numbers.stop
         state = self._identity | vars(tally) | {"counts": list(tally.counts.items())}

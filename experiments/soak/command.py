@@ -16,6 +16,7 @@ def soak(
     minutes: Annotated[float | None, Option(min=0, help="Stop after this time, without the compiling.")] = None,
     faults: Annotated[int, Option(min=1, metavar="N", help="Stop after so many faults.")] = 10,
     tight: Annotated[bool, Option("--tight", help="Few items, small machines, and the capacitated block.")] = False,
+    verify: Annotated[bool, Option("--verify", help="Write a proof in each trial, and check it.")] = False,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
     out: Annotated[
@@ -34,7 +35,7 @@ def soak(
         raise unknown("model", model, MODELS)
     for peer in PEERS.values():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS), tight), 0.0
+    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify), 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

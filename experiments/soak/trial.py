@@ -10,6 +10,7 @@ from instances import Instance
 from instances.generators.irregular import irregular
 from instances.generators.shapes import shaped
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
+from lotbound.proving.strategy import can_prove
 from relaxations.limited_lots import BLOCKS
 
 _MOST_NODES = 300  # some mixes of rules need a huge tree; their bound and plan at the stop are still judged
@@ -23,16 +24,19 @@ class Trial(NamedTuple):
     units: tuple[float, float, float]
     options: dict[str, Any]
     is_badly_scaled: bool = False
+    verifies: bool = False
+    """Whether a proof is written, and checked."""
 
     @property
     def instance(self) -> Instance:
         return self.plain if self.units == (1, 1, 1) else in_other_units(self.plain, *self.units)
 
 
-def draw_trial(seed: int, number: int, models: Sequence[str], is_tight: bool = False) -> Trial:
+def draw_trial(seed: int, number: int, models: Sequence[str], is_tight: bool = False, verifies: bool = False) -> Trial:
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
 
-    A tight trial has lots that its machines cannot hold, and the capacitated block.
+    A tight trial has lots that its machines cannot hold, and the capacitated block. One that `verifies` has the default
+    bounding in the place of any that gives no proof.
     """
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
@@ -47,7 +51,9 @@ def draw_trial(seed: int, number: int, models: Sequence[str], is_tight: bool = F
     gap = random.choice([1e-4, 1e-6] if kind in ("costs", "both") else [1e-4, 1e-6, 0.0])
     options = {"gap": float(gap), "node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS} | _draw_rules(random)
     options |= {"blocks": "capacitated"} if is_tight else {}
-    return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None)
+    if verifies and "bounding" in options and not can_prove(BOUNDINGS[options["bounding"]]):
+        del options["bounding"]
+    return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None, verifies)
 
 
 def _draw_instance(random: np.random.Generator, model: str, is_tight: bool) -> Instance:
