@@ -22,7 +22,8 @@ def make_children(node: Node, relaxation: Relaxation, choice: Split | int | None
     down, up = relaxation.sides(quantity, split.at)
     if split.at is not None and not down.upper <= split.at < up.lower:
         # One side of the rule's split is empty, so what it proved of the other holds for both children.
-        split = Split(quantity, bounds=(split.bounds[bool(split.at < down.upper)],) * 2, up_first=split.up_first)
+        proven = split.bounds[bool(split.at < down.upper)]
+        split = split._replace(at=None, bounds=(proven, proven), estimates=None)
     value = down.upper + 0.5 if relaxation.values is None else float(relaxation.values[quantity])
     fall, rise = value - down.upper, up.lower - value
     up_first = rise <= fall if split.up_first is None else split.up_first
@@ -31,7 +32,7 @@ def make_children(node: Node, relaxation: Relaxation, choice: Split | int | None
     above = Node(first_id + (not up_first), node, up, depth, bound, bound, warm_start, rise if rise > 0 else 0.0)
     for child, proven, guess in zip((below, above), split.bounds, split.estimates or split.bounds, strict=False):
         if proven > bound:
-            child.bound = proven
+            child.bound, child.witness = proven, split.witness
         child.estimate = guess if guess > child.bound else child.bound
     return [above, below] if up_first else [below, above]
 

@@ -99,6 +99,8 @@ class Split(NamedTuple):
     """Guesses at the best solution in each child."""
     up_first: bool | None = None
     """Which child to try first. By default the one nearer to the relaxed value."""
+    witness: Any = None
+    """The evidence for `bounds`, unless probes gave them. It goes to each child whose bound they raise."""
 
 
 @dataclass(slots=True, eq=False)

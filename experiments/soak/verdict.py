@@ -49,11 +49,7 @@ def _judge(trial: Trial, proof: Path | None) -> Verdict:
     if result.plan is not None and not check_plan(instance, result.plan).feasible:
         return Verdict(result.status, False, "wrong plan", check_plan(instance, result.plan).violations[0])
     bound = inf if result.status == "infeasible" else -inf if result.bound is None else result.bound
-    if (
-        proved is not None
-        and proved < bound
-        and not bound - proved <= _MARGIN * (abs(proved) + money) + _rounding(trial)
-    ):
+    if proved is not None and proved + _MARGIN * (abs(proved) + money) < bound:
         return Verdict(result.status, False, "weak proof", f"it claims {proved:.10g}, and the bound is {bound:.10g}")
     is_compared = False
     for rival, plan in rival_plans(tamed(trial.plain)):
@@ -64,7 +60,3 @@ def _judge(trial: Trial, proof: Path | None) -> Verdict:
             facts = f"{rival} has a plan that costs {audit.cost:.10g}, below our bound of {bound:.10g}"
             return Verdict(result.status, True, "wrong bound", facts)
     return Verdict(result.status, is_compared, is_verified=proved is not None)
-
-
-def _rounding(trial: Trial) -> float:
-    return 0.0

@@ -34,9 +34,11 @@ class Witnesses:
         self._probes[node.id, decision] = better(witness, self._probes.get((node.id, decision)))
 
     def node_closed(self, node: Node, search: Search) -> None:
-        if self._probes and node.outcome is Outcome.BRANCHED:
-            for child in search.frontier.newest:
-                child.witness = self._probes.get((node.id, child.decision), child.witness)
+        for child in search.frontier.newest if node.outcome is Outcome.BRANCHED else ():
+            if isinstance(child.witness, np.ndarray):  # the prices of a `Split`
+                child.witness = Witness(float(child.bound), child.witness.copy())
+            elif not isinstance(child.witness, Witness):  # else a helper has sent it
+                child.witness = self._probes.get((node.id, child.decision))
         self._probes.clear()
 
 

@@ -12,8 +12,9 @@ from instances.proof.lines import FORMAT, MAX_MAGNITUDE, VERSION
 from lotbound.proving.witness import Witness
 from relaxations import LotSizing
 
-# The checker's bound is exact and ours is not, so a leaf claims less: by a share of its bound, and of its rows' rent.
-_OF_THE_BOUND, _OF_THE_RENT = 1e-11, 1e-14
+# The checker's bound is exact and ours is not, so a leaf claims less: by a share of its bound, and of the terms that
+# cancel in it, which are the rows' rent and the discounts.
+_OF_THE_BOUND, _OF_THE_TERMS = 1e-11, 1e-14
 _CLAIM_DIGITS = Context(prec=13, rounding=ROUND_FLOOR)
 
 
@@ -37,6 +38,7 @@ class Wording:
         self._families = [(name, ends[number], ends[number + 1]) for number, name in enumerate(sizes)]
         self._size = np.concatenate([np.empty(0), *sizes.values()])
         self._rent = np.maximum(np.abs(master.limit), 1.0)
+        self._discounts = -float(np.minimum(master.cost, 0.0).sum())
         self._least = np.where(master.is_balance | (master.quantity >= 0), -MAX_MAGNITUDE, 0.0)
         self._most = np.full(len(master.limit), MAX_MAGNITUDE)
         if "capacity" in sizes:  # where the solver has cut down a capacity that cannot bind, the best price is 0
@@ -59,7 +61,7 @@ class Wording:
         bound, prices = witness
         if isinstance(prices, str):
             return bound, prices
-        claim = bound - _OF_THE_BOUND * abs(bound) - _OF_THE_RENT * self._rent_at(prices) if bound < inf else inf
+        claim = bound - _OF_THE_BOUND * abs(bound) - _OF_THE_TERMS * self._terms(prices) if bound < inf else inf
         unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most).tolist()
         parts = (
             f'"{name}":[{",".join([repr(price) if price else "0" for price in unscaled[first:stop]])}]'
@@ -68,5 +70,5 @@ class Wording:
         )
         return claim, f'"{"prices" if bound < inf else "ray"}":{{{",".join(parts)}}}'
 
-    def _rent_at(self, prices: FloatArray) -> float:
-        return float(np.abs(prices) @ self._rent)
+    def _terms(self, prices: FloatArray) -> float:
+        return float(np.abs(prices) @ self._rent) + self._discounts

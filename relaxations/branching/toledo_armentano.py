@@ -55,7 +55,7 @@ class TaHybridBranching:
         prices = np.zeros(len(problem.master.limit)) if prices is None else prices
         lower, upper = np.array(relaxation.lower, np.int32), np.array(relaxation.upper, np.int32)
         if penalties_and_fixing(problem.master, prices, inf, lower, upper, self._pricing)[0] == inf:
-            return Split(int(setups[0]), bounds=(inf, inf))
+            return Split(int(setups[0]), bounds=(inf, inf), witness=prices)
         quantity = int(setups[self._pricing.penalties[:, setups].max(axis=0).argmax()])
         closed, opened = map(problem.trimmed, self._pricing.penalties[:, quantity].tolist())
-        return Split(quantity, bounds=(closed, opened), up_first=opened < closed)
+        return Split(quantity, bounds=(closed, opened), up_first=opened < closed, witness=prices)
