@@ -41,6 +41,9 @@ def compare(
     out: Annotated[Path, Option(metavar="FOLDER", help="Save here. The same command again goes on from it.")] = Path(
         "runs/compare"
     ),
+    start: Annotated[
+        str | None, Option(metavar="best", help="Begin every run from the best plan known for its instance.")
+    ] = None,
 ) -> None:
     """Run instances by strategies by seeds. Writes a CSV row per run, and a report in Markdown and LaTeX."""
     import experiments
@@ -59,6 +62,7 @@ def compare(
             workers=all_cores() if workers is None else workers,
             scheduler=scheduler,
             on_run=on_run,
+            start=start,
         )
     for table in comparison.tables():
         show(table)

@@ -9,6 +9,8 @@ from instances.files.disk import PathLike, write_text
 from instances.files.json_document import format_document
 from instances.files.json_result import FORMAT, VERSION, plan_to_dict
 from instances.files.writing import SEPARATORS, write_plan
+from instances.notebook.frames import Rows, plan_frame
+from lotbound.notebook import result_html
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,13 @@ class Result:
     def audit(self) -> Audit | None:
         """The plan's cost breakdown, stock and loads."""
         return None if self.plan is None else check_plan(self.instance, self.plan)
+
+    def to_frame(self, by: Rows = "lot") -> Any:
+        """The plan as a tidy pandas table: a row per period and `lot`, `item` or `machine`. It needs pandas."""
+        return plan_frame(self.instance, self.plan, by)
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""

@@ -26,11 +26,11 @@ def recording_table(cases: Mapping[str, Instance], nodes: int) -> Table:
             trees = (None, Path(folder, "tree.jsonl")) * _REPEATS
             results = [lotbound.solve(instance, node_limit=nodes, tree=tree) for tree in trees]
             off, on = (median(result.seconds for result in results[side::2]) for side in (0, 1))
-            count = max(results[0].nodes, 1)
+            count = max(results[0].total_nodes, 1)
             rows.append(
                 [name, str(count), *map(significant, (1e6 * off / count, off, on)), fixed(100 * (on / off - 1))]
             )
-    header = ["instance", "nodes", "µs per node", "off s", "on s", "cost %"]
+    header = ["instance", "total nodes", "µs per node", "off s", "on s", "cost %"]
     return Table("The cost of the tree record", header, rows, notes=[f"Medians of {_REPEATS} runs."])
 
 
@@ -45,7 +45,14 @@ def team_table(cases: Mapping[str, Instance], workers: int, limits: Limits, sche
         helpers = team.statistics[-1]
         times = map(significant, (alone.seconds, team.seconds, ratio))
         rows.append(
-            [name, *times, str(alone.nodes), str(team.nodes), str(helpers["calls"]), significant(helpers["seconds"])]
+            [
+                name,
+                *times,
+                str(alone.total_nodes),
+                str(team.total_nodes),
+                str(helpers["calls"]),
+                significant(helpers["seconds"]),
+            ]
         )
     header = ["instance", "alone s", "team s", "speed-up", "alone nodes", "team nodes", "shifts", "helpers' s"]
     note = f"Geometric mean of the speed-ups, where both have a proof: {significant(geometric_mean(ratios))}."

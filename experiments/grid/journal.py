@@ -84,6 +84,9 @@ def _checked(run: Run) -> Run:
             value is None and field.name in ("seconds", "nodes") and run.status not in FAILED
         ):
             raise TypeError(field.name)
+    for seconds, _, objective, _ in run.history:
+        if not (isinstance(seconds, int | float) and isinstance(objective, int | float | None)):
+            raise TypeError("history")
     return run
 
 

@@ -1,6 +1,6 @@
 """HiGHS and SCIP as rivals, on one thread. They never solve anything for the product."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
 from math import inf, isfinite
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances import InputError, Instance
+from instances import InputError, Instance, Plan
 from instances.formulations import Mip, formulate
 
 
@@ -32,6 +32,12 @@ class Answer(NamedTuple):
     version: str
     primal_dual_integral: float
     root_bound: float | None = None
+    incumbents: Sequence[tuple[float, float]] = ()
+    """The seconds at which each new best plan was found, and its cost."""
+
+
+Start = dict[int, float]
+"""The value of each setup's column in a known plan. The solver works out the rest."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Peer:
     """A solver, and the formulation that it gets."""
 
     package: str
-    run: Callable[[Mip, Limits, int], Answer]
+    run: Callable[[Mip, Limits, int, Start], Answer]
     facility_location: bool = False
 
     def require(self) -> None:
@@ -47,8 +53,10 @@ class Peer:
         if find_spec(self.package) is None:
             raise InputError(f"{self.package} is not installed; in a checkout, run: pip install '.[peers]'")
 
-    def solve(self, instance: Instance, limits: Limits, seed: int) -> Answer:
-        return self.run(formulate(instance, self.facility_location), limits, seed)
+    def solve(self, instance: Instance, limits: Limits, seed: int, start: Plan | None = None) -> Answer:
+        mip = formulate(instance, self.facility_location)
+        pairs = () if start is None else zip(mip.columns["setup"].flat, start.setup.flat, strict=True)
+        return self.run(mip, limits, seed, {int(column): float(value) for column, value in pairs if column >= 0})
 
 
 def load_highs(mip: Mip) -> Any:
@@ -70,7 +78,7 @@ def load_highs(mip: Mip) -> Any:
     return highs
 
 
-def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
+def _highs(mip: Mip, limits: Limits, seed: int, start: Start) -> Answer:
     highs = load_highs(mip)
     options = {
         "mip_rel_gap": float(limits.gap),
@@ -80,8 +88,12 @@ def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
     }
     for option, value in options.items():
         highs.setOptionValue(option, value)
-    found_at: list[float] = []
-    highs.cbMipImprovingSolution.subscribe(lambda _: found_at.append(perf_counter()))
+    if start:
+        highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values())))
+    found: list[tuple[float, float]] = []
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: found.append((perf_counter() - began, event.data_out.objective_function_value))
+    )
     began = perf_counter()
     highs.run()
     seconds, info = perf_counter() - began, highs.getInfo()
@@ -96,9 +108,10 @@ def _highs(mip: Mip, limits: Limits, seed: int) -> Answer:
     objective = info.objective_function_value if info.primal_solution_status == 2 else None
     bound = info.mip_dual_bound if status != "infeasible" and isfinite(info.mip_dual_bound) else None
     # HiGHS integrates only from its first plan on. Until then the gap counts as 1.
-    integral = (found_at[0] - began + max(info.primal_dual_integral, 0.0)) if found_at else seconds
+    integral = (found[0][0] + max(info.primal_dual_integral, 0.0)) if found else seconds
     nodes, version = max(info.mip_node_count, 0), f"HiGHS {highs.version()}"
-    return Answer(status, objective, bound, nodes, seconds, version, min(seconds, integral))
+    found += [] if objective is None else [(seconds, objective)]  # a plan from presolving comes with no call
+    return Answer(status, objective, bound, nodes, seconds, version, min(seconds, integral), None, found)
 
 
 def load_scip(mip: Mip, model: Any) -> list[Any]:
@@ -119,12 +132,18 @@ def load_scip(mip: Mip, model: Any) -> list[Any]:
     return variables
 
 
-def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
-    from pyscipopt import Model
+def _scip(mip: Mip, limits: Limits, seed: int, start: Start) -> Answer:
+    from pyscipopt import SCIP_EVENTTYPE, Model
 
     model = Model()
     model.hideOutput()
-    load_scip(mip, model)
+    variables = load_scip(mip, model)
+    if start:
+        known = model.createPartialSol()
+        for column, value in start.items():
+            model.setSolVal(known, variables[column], value)
+        model.addSol(known)
+        model.setParam("heuristics/completesol/maxunknownrate", 1.0)  # or it passes over a start of setups alone
     model.setParams(
         {
             "limits/gap": limits.gap,
@@ -133,6 +152,11 @@ def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
             "lp/threads": 1,
             "randomization/randomseedshift": seed,
         }
+    )
+    found: list[tuple[float, float]] = []
+    model.attachEventHandlerCallback(
+        lambda *_: found.append((perf_counter() - began, model.getSolObjVal(model.getBestSol()))),
+        [SCIP_EVENTTYPE.BESTSOLFOUND],
     )
     began = perf_counter()
     model.optimizeNogil()  # `optimize` holds the GIL, which would stop a Dask worker's heartbeat
@@ -150,7 +174,9 @@ def _scip(mip: Mip, limits: Limits, seed: int) -> Answer:
     bound = None if model.isInfinity(abs(model.getDualbound())) else model.getDualbound()
     root = bound if model.isInfinity(abs(model.getDualboundRoot())) else model.getDualboundRoot()
     integral = model.getPrimalDualIntegral() / 100  # SCIP's is in percent
-    return Answer(status, objective, bound, model.getNTotalNodes(), seconds, f"SCIP {model.version()}", integral, root)
+    found += [] if objective is None else [(seconds, objective)]
+    nodes, version = model.getNTotalNodes(), f"SCIP {model.version()}"
+    return Answer(status, objective, bound, nodes, seconds, version, integral, root, found)
 
 
 def _known(solver: str, statuses: dict[str, str], status: str) -> str:

@@ -15,9 +15,10 @@ from bnb.workers.executors import is_worker_lost, open_executor
 from experiments.grid.journal import Journal
 from experiments.grid.limits import MAX_RUNS, check_runs
 from experiments.grid.peers import Limits
-from experiments.grid.runs import FAILED, Job, Run, perform, row_of
+from experiments.grid.plans import BestPlans
+from experiments.grid.runs import FAILED, Gauge, Job, Run, perform_with_plan, row_of, with_primal_integrals
 from experiments.grid.strategies import Strategy, parse_strategy
-from instances import InputError, Instance
+from instances import InputError, Instance, Plan
 from instances.errors import shown
 from instances.generators.arguments import check_whole
 from lotbound.solving import checked_limits
@@ -29,7 +30,13 @@ OnRun = Callable[[Run | None, int, int], None]
 """Gets the run that has just finished (`None` at the start), how many are done, and how many there are."""
 
 
-def plan_jobs(cases: Mapping[str, Instance], strategies: Strategies, seeds: Iterable[int], limits: Limits) -> list[Job]:
+def plan_jobs(
+    cases: Mapping[str, Instance],
+    strategies: Strategies,
+    seeds: Iterable[int],
+    limits: Limits,
+    gauge: Gauge | None = None,
+) -> list[Job]:
     """The grid. Whatever is wrong with it is reported here, before any run starts."""
     parsed, seeds = _parse_all(strategies), take_seeds(seeds)
     check_runs(len(cases) * len(parsed) * len(seeds))
@@ -43,11 +50,20 @@ def plan_jobs(cases: Mapping[str, Instance], strategies: Strategies, seeds: Iter
         content = instance.fingerprint()
         for strategy, identity in zip(parsed, identities, strict=True):
             for seed in map(int, seeds):
-                facts = json.dumps([content, identity, seed, limits, lotbound.__version__])
-                jobs.append(
-                    Job(hashlib.sha256(facts.encode()).hexdigest()[:24], name, instance, strategy, seed, limits)
-                )
+                key = _key(content, identity, seed, limits, lotbound.__version__, getattr(gauge, "__name__", None))
+                jobs.append(Job(key, name, instance, strategy, seed, limits, gauge=gauge))
     return jobs
+
+
+def starting_from(job: Job, plan: Plan | None) -> Job:
+    """`job`, begun from `plan`. That makes it another run."""
+    if plan is None:
+        return job
+    return replace(job, start=plan, key=_key(job.key, plan.production.tolist(), plan.setup.astype(int).tolist()))
+
+
+def _key(*facts: object) -> str:
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
 
 
 def take_seeds(seeds: Iterable[int]) -> list[int]:
@@ -71,8 +87,12 @@ def run_jobs(
     scheduler: str | None = None,
     executor: Executor | None = None,
     on_run: OnRun | None = None,
+    plans: BestPlans | None = None,
 ) -> list[Run]:
-    """A row per job, in the jobs' order. Runs that `folder` holds are not done again, unless they failed."""
+    """A row per job, in the jobs' order. Runs that `folder` holds are not done again, unless they failed.
+
+    `plans` is offered the plan of each new run.
+    """
     check_whole("workers", workers, 1)
     check_runs(len(jobs))
     journal = Journal(folder) if folder else None
@@ -84,23 +104,28 @@ def run_jobs(
         with ExitStack() as stack:
             with connecting(scheduler):
                 pool = executor or stack.enter_context(open_executor(workers, scheduler))
-            for finished, run in enumerate(_finishing(pool, list(waiting.values())), start=1):
+            for finished, (run, plan) in enumerate(_finishing(pool, list(waiting.values())), start=1):
                 done[run.key] = run
+                if plans and plan:
+                    plans.offer(waiting[run.key].instance, plan)
                 if journal:
                     journal.append(run)
                 report(run, len(jobs) - len(waiting) + finished, len(jobs))
-    return [replace(done[job.key], instance=job.name, strategy=job.strategy.label) for job in jobs]
+    return with_primal_integrals(
+        [replace(done[job.key], instance=job.name, strategy=job.strategy.label) for job in jobs]
+    )
 
 
-def _finishing(executor: Executor, jobs: list[Job]) -> Iterator[Run]:
-    futures = {executor.submit(perform, job): job for job in jobs}
+def _finishing(executor: Executor, jobs: list[Job]) -> Iterator[tuple[Run, Plan | None]]:
+    futures = {executor.submit(perform_with_plan, job): job for job in jobs}
     try:
         for future in as_completed(futures):
+            job = futures.pop(future)  # which lets go of its plan
             try:
                 yield future.result()
             except Exception as error:
                 status = "crashed" if is_worker_lost(error) else "error"
-                yield row_of(futures[future], status, message=f"{type(error).__name__}: {error}")
+                yield row_of(job, status, message=f"{type(error).__name__}: {error}"), None
     finally:
         for future in futures:
             future.cancel()

@@ -1,20 +1,24 @@
 """One run: an instance, a strategy and a seed in, one tidy row out."""
 
 import platform
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
+from math import inf
 from typing import Any
 
 import lotbound
 from experiments.grid.peers import Limits
 from experiments.grid.strategies import Strategy
-from instances import Instance
+from instances import Instance, Plan, check_plan
 from lotbound.errata import doubt_about
 
 FAILED = ("error", "crashed")
+
+Gauge = Callable[["lotbound.Result", Mapping[str, Any]], dict[str, float]]
+"""Takes further figures from a run's result, and from the arguments of `lotbound.solve` as the run has left them."""
 
 _WARM: set[str] = set()
 
@@ -29,11 +33,17 @@ class Job:
     strategy: Strategy
     seed: int
     limits: Limits
+    start: Plan | None = None
+    gauge: Gauge | None = None
 
 
 @dataclass(frozen=True)
 class Run:
-    """One row. `status` is a result's, or `error` if the run raised, or `crashed` if it lost its workers."""
+    """One row. `status` is a result's, or `error` if the run raised, or `crashed` if it lost its workers.
+
+    `nodes`, `total_nodes` and `probes` are the result's. A run that was saved before the last two were counted has
+    `None` for them, and so has a rival for `probes`. `start_objective` is the cost of the plan that it began from.
+    """
 
     instance: str
     model: str
@@ -55,6 +65,18 @@ class Run:
     versions: dict[str, str] = field(default_factory=dict)
     history: list[Any] = field(default_factory=list, repr=False)
     key: str = field(default="", repr=False)
+    total_nodes: int | None = None
+    probes: int | None = None
+    start_objective: float | None = None
+    primal_integral: float | None = None
+    """The area under the incumbent's distance from the best plan that any run of the comparison found."""
+    figures: dict[str, float] = field(default_factory=dict, repr=False)
+    """What the job's gauge has measured."""
+
+    def effort(self, measure: str) -> float:
+        """What strategies are compared by: `seconds`, `nodes` with those of compiled subtrees, or `nodes + probes`."""
+        nodes = (self.nodes or 0) if self.total_nodes is None else self.total_nodes
+        return {"seconds": self.seconds or 0.0, "nodes": nodes, "nodes + probes": nodes + (self.probes or 0)}[measure]
 
     @property
     def is_solved(self) -> bool:
@@ -71,36 +93,45 @@ class Run:
 
 def perform(job: Job) -> Run:
     """Do `job`. An exception becomes a row."""
+    return perform_with_plan(job)[0]
+
+
+def perform_with_plan(job: Job) -> tuple[Run, Plan | None]:
+    """The row, and the plan of a run of ours."""
     try:
-        return _rival(job) if job.strategy.peer else _ours(job)
+        return (_rival(job), None) if job.strategy.peer else _ours(job)
     except (Exception, SystemExit) as error:
-        return row_of(job, "error", message=f"{type(error).__name__}: {error}")
+        return row_of(job, "error", message=f"{type(error).__name__}: {error}"), None
 
 
 def row_of(job: Job, status: str, **figures: Any) -> Run:
     figures = {"settings": job.limits._asdict(), "versions": _versions()} | figures
     instance = job.instance
+    figures["start_objective"] = None if job.start is None else check_plan(instance, job.start).cost
     return Run(job.name, instance.model, *instance.shape, job.strategy.label, job.seed, status, key=job.key, **figures)
 
 
-def _ours(job: Job) -> Run:
+def _ours(job: Job) -> tuple[Run, Plan | None]:
     if job.instance.model not in _WARM:
         # The first solve in a process spends some 10 ms on imports, which is more than many runs take.
         _WARM.add(job.instance.model)
         lotbound.solve(job.instance, time_limit=0.1, node_limit=30)
     options = deepcopy(dict(job.strategy.options))  # so that no run sees what another left in a plug-in
-    result = lotbound.solve(job.instance, seed=job.seed, **options, **job.limits._asdict())
+    result = lotbound.solve(job.instance, seed=job.seed, start=job.start, **options, **job.limits._asdict())
     if result.status == "interrupted":
-        return row_of(job, "error", message=result.message)
-    kept = ("objective", "bound", "gap", "root_bound", "nodes", "seconds", "settings")
+        return row_of(job, "error", message=result.message), None
+    kept = ("objective", "bound", "gap", "root_bound", "nodes", "total_nodes", "probes", "seconds", "settings")
     figures = {name: getattr(result, name) for name in kept}
     figures["primal_dual_integral"] = primal_dual_integral(result.history)
-    return row_of(job, result.status, history=[list(entry) for entry in result.history], **figures)
+    figures["figures"] = job.gauge(result, options) if job.gauge else {}
+    return row_of(job, result.status, history=[list(entry) for entry in result.history], **figures), result.plan
 
 
 def _rival(job: Job) -> Run:
     assert job.strategy.peer
-    figures = job.strategy.peer.solve(job.instance, job.limits, job.seed)._asdict()
+    figures = job.strategy.peer.solve(job.instance, job.limits, job.seed, job.start)._asdict()
+    figures["total_nodes"] = figures["nodes"]
+    figures["history"] = [[seconds, None, cost, None] for seconds, cost in figures.pop("incumbents")]
     objective, bound = figures["objective"], figures["bound"]
     if objective is not None and bound is not None:
         figures["gap"] = max(objective - bound, 0.0) / abs(objective) if objective else 0.0
@@ -122,6 +153,39 @@ def primal_dual_integral(history: Sequence[Sequence[Any]]) -> float:
         if objective is not None and bound is not None:
             gap = min((objective - bound) / (max(abs(objective), abs(bound)) or 1.0), 1.0)
     return area
+
+
+def primal_integral(history: Sequence[Sequence[Any]], best: float, seconds: float) -> float:
+    """The area under the incumbent's relative distance from the cost `best`, until `seconds` (Berthold 2013).
+
+    The distance is 1 until there is a plan.
+
+    >>> primal_integral([(1, 0, 100, None), (5, 1, 75, 70)], best=75, seconds=9)
+    2.0
+    """
+    area, since, distance = 0.0, 0.0, 1.0
+    for found_at, _, objective, _ in history:
+        if objective is not None:
+            found_at = min(found_at, seconds)
+            area, since = area + distance * (found_at - since), found_at
+            distance = min(max(objective - best, 0.0) / (max(abs(objective), abs(best)) or 1.0), distance)
+    return area + distance * (seconds - since)
+
+
+def with_primal_integrals(runs: Sequence[Run]) -> list[Run]:
+    """`runs`, each with its primal integral against the best plan that any of them found for its instance."""
+    best: dict[str, float] = {}
+    for run in runs:
+        if run.objective is not None:
+            best[run.instance] = min(run.objective, best.get(run.instance, inf))
+
+    def integral(run: Run) -> float | None:
+        is_traced = run.history or run.objective is None  # a rival's run of release 0.1.0 has no history
+        if run.instance not in best or run.seconds is None or not is_traced:
+            return None
+        return primal_integral(run.history, best[run.instance], run.seconds)
+
+    return [replace(run, primal_integral=integral(run)) for run in runs]
 
 
 @cache

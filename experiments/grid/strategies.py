@@ -1,19 +1,23 @@
 """A way to solve an instance: a preset, a mix of rules, or a rival solver."""
 
-import hashlib
 import inspect
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from uuid import uuid4
 
 from bnb.statistics import name_of
+from experiments.grid.identity import digest_of
 from experiments.grid.peers import PEERS, Peer
+from experiments.grid.sources import UntraceableError
 from instances.errors import InputError, located, shown, unknown
 from lotbound.models import MODELS
-from lotbound.plugins import split_names
+from lotbound.names import split_names, split_outside
+from lotbound.plugins import BOUNDINGS, SELECTIONS
 from lotbound.presets import PRESETS, assemble
 
-_KEYS = ("preset", "bounding", "selection", "branching", "heuristics", "fixing", "cuts", "blocks")
+_KEYS = {name: one.annotation for name, one in inspect.signature(assemble).parameters.items() if name != "model"}
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
 
 
@@ -26,19 +30,23 @@ class Strategy:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def identity(self) -> list[Any]:
-        """What its runs depend on. A user's plug-in counts with its code, so that an edit runs it again."""
+        """What its runs depend on, with the code of its plug-ins. Where that cannot be told, it is new each time."""
         if self.peer:
             return [self.peer.package, self.peer.facility_location]
         parts = assemble(MODELS["clsp"], **self.options)
         plugins = (parts.bounding, parts.selection, parts.branching, *parts.seeds, *parts.heuristics)
-        given = [one for value in self.options.values() for one in (value if isinstance(value, list) else [value])]
-        return [parts.settings, [_code_digest(type(one)) for one in plugins], [_state(one) for one in given]]
+        try:
+            return [parts.settings, digest_of(plugins)]
+        except UntraceableError as error:
+            logging.getLogger(__name__).warning("strategy %s: no saved run is reused, as %s", shown(self.label), error)
+            return [parts.settings, uuid4().hex]
 
 
 def parse_strategy(choice: str | Mapping[str, Any], label: str | None = None) -> Strategy:
     """A checked strategy from text, or from a mapping of arguments for `lotbound.solve`.
 
     The text is a rival (`highs`, `highs-fl`, `scip`, `scip-fl`), or a preset and `key=value` pairs, joined by commas.
+    A plug-in's name may carry arguments, as in `bounding=subgradient(steps=50, fixing=true)`.
 
     >>> parse_strategy("default, branching=strong, label=probing")
     Strategy(label='probing', peer=None, options={'preset': 'default', 'branching': 'strong'})
@@ -64,14 +72,17 @@ def parse_strategy(choice: str | Mapping[str, Any], label: str | None = None) ->
 
 def _parse_text(text: str) -> dict[str, Any]:
     options: dict[str, Any] = {}
-    for part in text.split(","):
-        key, _, value = (piece.strip() for piece in (part if "=" in part else f"preset={part}").partition("="))
-        if key == "preset" and ":" in value:
-            raise InputError(f"say which role the class has, as in branching={value}")
+    for part in split_outside(text, ","):
+        has_key = "=" in part.partition("(")[0]
+        key, _, value = (piece.strip() for piece in (part if has_key else f"preset={part}").partition("="))
+        if key == "preset" and (":" in value or "(" in value):
+            name = value.partition("(")[0].strip()
+            role = "bounding" if name in BOUNDINGS else "selection" if name in SELECTIONS else "branching"
+            raise InputError(f"say which role the plug-in has, as in {role}={value}")
         if key in options:
             raise InputError(f"{key} is given twice")
-        is_flag = key in ("fixing", "cuts") and value in _FLAGS
-        options[key] = split_names(value) if key == "heuristics" else _FLAGS[value] if is_flag else value
+        is_flag = _KEYS.get(key) == bool | None and value.lower() in _FLAGS
+        options[key] = split_names(value) if key == "heuristics" else _FLAGS[value.lower()] if is_flag else value
     return options
 
 
@@ -84,25 +95,6 @@ def _default_label(choice: str | Mapping[str, Any]) -> str:
 def _brief(value: object) -> str:
     if isinstance(value, list | tuple):
         return "+".join(map(_brief, value)) or "none"
-    if isinstance(value, str | bool):
+    if isinstance(value, str | bool | None):
         return str(value)
     return value.__name__ if isinstance(value, type) else name_of(value).rpartition(":")[2]
-
-
-def _code_digest(kind: type) -> str:
-    try:
-        source = inspect.getsource(kind)
-    except (OSError, TypeError):  # a class from a notebook has no file
-        codes = (member.__code__ for member in vars(kind).values() if inspect.isfunction(member))
-        source = repr(
-            [(code.co_code, code.co_names, [c for c in code.co_consts if not inspect.iscode(c)]) for code in codes]
-        )
-    return hashlib.sha256(source.encode()).hexdigest()[:12]
-
-
-def _state(plugin: object) -> dict[str, Any]:
-    """The plain public attributes of an object, which are taken to be its parameters."""
-    attributes = {} if isinstance(plugin, type) else getattr(plugin, "__dict__", {})
-    return {
-        key: repr(value) for key, value in attributes.items() if not key.startswith("_") and " at 0x" not in repr(value)
-    }

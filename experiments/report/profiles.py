@@ -22,7 +22,7 @@ def performance_ratios(runs: Sequence[Run], measure: Measure) -> dict[str, list[
     """For each strategy and trial, its effort over the least of any strategy; infinite without a proof."""
     ratios: dict[str, list[float]] = {label: [] for label in group(runs, "strategy")}
     for trial in trials(runs):
-        efforts = {label: max(getattr(run, measure), _FLOORS[measure]) for label, run in trial.items() if run.is_solved}
+        efforts = {label: max(run.effort(measure), _FLOORS[measure]) for label, run in trial.items() if run.is_solved}
         for label, own in ratios.items():
             own.append(efforts[label] / min(efforts.values()) if label in efforts else inf)
     return ratios
@@ -40,7 +40,7 @@ def plot_profile(runs: Sequence[Run], ax: "Axes | None" = None, measure: Measure
         shares = np.searchsorted(np.sort(own), factors, side="right") / max(len(own), 1)
         lines += ax.step(factors, shares, where="post", color=colour, ls=style, lw=1.8)
     ax.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), ylabel="share of trials proved")
-    ax.set_xlabel(f"{measure}, as a multiple of the best strategy's")
+    ax.set_xlabel(f"{'total nodes' if measure == 'nodes' else measure}, as a multiple of the best strategy's")
     ax.spines[["top", "right"]].set_visible(False)
     for text in ax.legend(lines, [legible(label)[:60] for label in ratios], fontsize=9).get_texts():
         text.set_parse_math(False)

@@ -10,6 +10,7 @@ from experiments.report.measures import geometric_mean, group, mean, trials, war
 from experiments.report.tables import Table, fixed, significant
 
 SHIFTS = {"seconds": 0.1, "nodes": 100.0}
+_MEASURES = {"seconds": "seconds", "nodes": "total nodes", "nodes + probes": "nodes + probes"}  # and their headings
 
 
 def summary_table(runs: Sequence[Run]) -> Table:
@@ -24,30 +25,41 @@ def summary_table(runs: Sequence[Run]) -> Table:
     for label in labels:
         own = [run for run in runs if run.strategy == label]
         root_gaps = (_root_gap(trial[label], best[trial[label].instance]) for trial in sound)
+        probes = [count for trial in solved if (count := trial[label].probes) is not None]
         rows.append(
             [
                 label,
                 f"{sum(run.is_solved for run in own)} of {len(own)}",
                 str(sum(run.status in FAILED for run in own)),
                 significant(geometric_mean((trial[label].seconds or 0 for trial in sound), SHIFTS["seconds"])),
-                fixed(geometric_mean((trial[label].nodes or 0 for trial in solved), SHIFTS["nodes"]), 0),
+                fixed(geometric_mean((trial[label].effort("nodes") for trial in solved), SHIFTS["nodes"]), 0),
                 fixed(mean(root_gaps), 2),
                 significant(mean(trial[label].primal_dual_integral for trial in sound)),
+                fixed(geometric_mean(probes, SHIFTS["nodes"]), 0),
+                significant(mean(trial[label].primal_integral for trial in sound)),
             ]
         )
     note = (
         f"Seconds are a geometric mean, shifted by {SHIFTS['seconds']:g}, over the {len(sound)} trials in which no run "
-        f"failed; a run without a proof counts with its time. Nodes are one shifted by {SHIFTS['nodes']:g}, over the "
-        f"{len(solved)} that all solved. The root gap is the mean distance from the best plan that any run found. "
-        "The integral is the mean area under the gap, in seconds."
+        f"failed; a run without a proof counts with its time. Total nodes and probes are ones shifted by "
+        f"{SHIFTS['nodes']:g}, over the {len(solved)} that all solved. Total nodes include those of compiled subtrees, "
+        "and probes are bounds outside the final tree. "
+        "The root gap is the mean distance from the best plan that any run found. "
+        "The integrals are mean areas, in seconds: under the gap, and under the incumbent's distance from that plan."
     )
-    header = ["strategy", "solved", "failed", "seconds", "nodes", "root gap %", "primal-dual integral"]
-    return Table("Summary", header, rows, notes=[note, *warning_notes(runs)])
+    header = ["strategy", "solved", "failed", "seconds", "total nodes", "root gap %", "primal-dual integral"]
+    header += ["probes", "primal integral"]
+    return Table("Summary", header, rows, notes=[note, *_caveats(runs)])
 
 
 def significance_table(runs: Sequence[Run]) -> Table:
     first, *others = group(runs, "strategy")
-    tests = [(label, measure, _log_ratios(runs, first, label, measure)) for label in others for measure in SHIFTS]
+    tests = [
+        (label, _MEASURES[measure], _log_ratios(runs, first, label, measure))
+        for label in others
+        for measure in _MEASURES
+        if measure in SHIFTS or _has_probes([run for run in runs if run.strategy in (first, label)])
+    ]
     adjusted = holm([signed_rank_p(ratios) for *_, ratios in tests])
     rows = []
     for (label, measure, ratios), p in zip(tests, adjusted, strict=True):
@@ -61,7 +73,7 @@ def significance_table(runs: Sequence[Run]) -> Table:
         "either run has a proof, and nodes where both have."
     )
     header = ["strategy", "measure", "verdict", "instances", "wins", "losses", "ratio", "p"]
-    return Table(f"Paired tests against {first}", header, rows, text_columns=3, notes=[note, *warning_notes(runs)])
+    return Table(f"Paired tests against {first}", header, rows, text_columns=3, notes=[note, *_caveats(runs)])
 
 
 def signed_rank_p(differences: Sequence[float]) -> float:
@@ -88,13 +100,30 @@ def holm(values: Sequence[float]) -> list[float]:
     return adjusted
 
 
+def _has_probes(runs: Sequence[Run]) -> bool:
+    """Whether all of these runs have counted their probes, and any has made one."""
+    counts = [run.probes for run in runs if run.status not in FAILED]
+    return None not in counts and any(counts)
+
+
+def _caveats(runs: Sequence[Run]) -> list[str]:
+    """What a reader must know of these runs before comparing their figures."""
+    notes = []
+    if started := sum(run.start_objective is not None for run in runs):
+        notes.append(f"{started} of the {len(runs)} runs began from the best plan known.")
+    ours = [run for run in runs if run.status not in FAILED and "preset" in run.settings]
+    if old := sum(run.total_nodes is None for run in ours):
+        notes.append(f"{old} of the {len(runs)} runs are of an earlier release, and leave out compiled subtrees.")
+    return [*notes, *warning_notes(runs)]
+
+
 def _log_ratios(runs: Sequence[Run], first: str, label: str, measure: str) -> list[float]:
-    by_instance, floor = defaultdict(list), 1.0 if measure == "nodes" else 1e-4
+    by_instance, floor = defaultdict(list), 1e-4 if measure == "seconds" else 1.0
     for trial in trials([run for run in runs if run.strategy in (first, label)]):
         pair = trial[label], trial[first]
-        counts = (all if measure == "nodes" else any)(run.is_solved for run in pair)
+        counts = (any if measure == "seconds" else all)(run.is_solved for run in pair)
         if counts and not any(run.status in FAILED for run in pair):
-            ratio = log(max(getattr(pair[0], measure), floor) / max(getattr(pair[1], measure), floor))
+            ratio = log(max(pair[0].effort(measure), floor) / max(pair[1].effort(measure), floor))
             # Giving up sooner than the other run needed for its proof is no win.
             by_instance[pair[0].instance].append(
                 max(ratio, 0.0) if not pair[0].is_solved else ratio if pair[1].is_solved else min(ratio, 0.0)

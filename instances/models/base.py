@@ -227,6 +227,11 @@ class Instance(ABC):
         sizes = ", ".join(f"{AXIS_NAMES[axis]}s={self.sizes[axis]}" for axis in self.plan_axes)
         return f"<{self.model} instance {self.name!r}: {sizes}>"
 
+    def _repr_html_(self) -> str:
+        from instances.notebook.fields import instance_html
+
+        return instance_html(self)
+
     def _measure(self, arrays: Mapping[str, Any]) -> dict[str, int]:
         demand = arrays["demand"]
         if demand.ndim != 2 or demand.size == 0:
