@@ -42,14 +42,14 @@ def with_amount(curve: Curve, least: int, most: int, rate: int) -> Curve:
     return lowest([*options, lowest(from_ends)])
 
 
-def with_batches(curve: Curve, least: int, most: int, size: int, rate: int) -> Curve:
-    """s -> the least of curve(s - n * size) + rate * n * size, over whole n from `least` to `most`.
+def with_batches(curve: Curve, least: int, most: int, size: int, cost: int) -> Curve:
+    """s -> the least of curve(s - n * size) + n * cost, over whole n from `least` to `most`.
 
     Every number up to `most - least` is the sum of some of the lumps 1, 2, 4, ... and what is left.
     """
-    curve, left, lump = shifted(curve, least * size, rate * least * size), most - least, 1
+    curve, left, lump = shifted(curve, least * size, least * cost), most - least, 1
     while left:
-        curve = _lower(curve, shifted(curve, lump * size, rate * lump * size))
+        curve = _lower(curve, shifted(curve, lump * size, lump * cost))
         left -= lump
         lump = min(2 * lump, left)
     return curve

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from instances.proof.curves import Curve, clipped, least_value, lowest, shifted, tilted, with_amount, with_batches
 from instances.proof.lines import ProofError
-from instances.proof.model import Charge, Lot, Period, Ranges, rounded_up
+from instances.proof.model import Charge, Lot, Period, Ranges
 
 MAX_PIECES = 1_000_000  # of one curve; the problem is NP-hard
 
@@ -33,20 +33,21 @@ def with_every_rule(item: list[Period], price: Price, ranges: Ranges) -> int | N
 
 def _after_lot(curve: Curve, lot: Lot, price: Price, ranges: Ranges) -> Curve:
     must, may = ranges[lot.setup]
-    fewest, most = ranges.get(lot.batches, (0, 0))
-    options = [] if must or fewest else [curve]
+    options = [] if must else [curve]
     if may and lot.smallest <= lot.largest:
         set_up, rate = shifted(curve, 0, price(lot.per_setup)), price(lot.per_unit)
         if not lot.batch:
             options.append(with_amount(set_up, lot.smallest, lot.largest, rate))
-        elif (fewest := max(fewest, rounded_up(lot.smallest, lot.batch))) <= most:
-            options.append(with_batches(set_up, fewest, most, lot.batch, rate))
+        else:
+            fewest, most, cost = lot.smallest // lot.batch, lot.largest // lot.batch, price(lot.per_batch)
+            options.append(with_batches(set_up, fewest, most, lot.batch, cost + rate * lot.batch))
     return lowest(options)
 
 
-def has_plain_stock(item: list[Period]) -> bool:
-    """Whether `with_any_lots` applies: no sale can be lost, and there is no safety stock."""
-    return all(period.level == period.due and not period.losable for period in item)
+def is_plain(item: list[Period]) -> bool:
+    """Whether `with_any_lots` applies: no sale can be lost, and there is no safety stock and no batch."""
+    has_batches = any(lot.batch for lot in item[0].lots)
+    return not has_batches and all(period.level == period.due and not period.losable for period in item)
 
 
 def with_any_lots(item: list[Period], price: Price, ranges: Ranges) -> int | None:

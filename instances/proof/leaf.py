@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from instances.models import Instance
 from instances.proof.carriers import Fleet, Tariff
-from instances.proof.items import has_plain_stock, with_any_lots, with_every_rule
+from instances.proof.items import is_plain, with_any_lots, with_every_rule
 from instances.proof.lines import ProofError
 from instances.proof.model import Charge, Model
 from instances.proof.tree import Leaf
@@ -20,7 +20,7 @@ class Lagrangian:
     def __init__(self, instance: Instance) -> None:
         self.model = model = Model(instance)
         self._carriers = [kind(model) for rows, kind in (("space", Fleet), ("resource", Tariff)) if rows in model.rows]
-        self._is_plain = [has_plain_stock(item) for item in model.items]
+        self._is_plain = [is_plain(item) for item in model.items]
         get, unit, times = model.get, model.unit, range(model.periods)
         limits, self._overtime = [], []
         for j in range(model.machines if "capacity" in model.rows else 0):
@@ -67,18 +67,18 @@ class Lagrangian:
             return total
 
         total = price(self._constant) + sum(min(price(charge), 0) for charge in self._overtime)
-        for t, row in enumerate(model.rows["count"]):
-            total -= max(prices[row] * end for end in ranges["count", t]) * model.unit**2
+        for row, quantity in model.counted.items():  # such a row's limit is the end that its price points at
+            total -= prices[row] * ranges[quantity][prices[row] > 0] * model.unit**2
         for carrier in self._carriers:
             if (cost := carrier.cheapest(price, ranges)) is None:
                 return None
             total += cost
         counted = []
-        for item, is_plain in zip(model.items, self._is_plain, strict=True):
-            if (cost := (with_any_lots if is_plain else with_every_rule)(item, price, ranges)) is None:
+        for item, has_two in zip(model.items, self._is_plain, strict=True):
+            if (cost := (with_any_lots if has_two else with_every_rule)(item, price, ranges)) is None:
                 return None
             total += cost
-            counted += [(item, cost)] if is_plain else []
+            counted += [(item, cost)] if has_two else []
         for item, weaker in counted:
             if goal is not None and total > goal * scale:
                 break

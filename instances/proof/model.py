@@ -13,7 +13,7 @@ Two rules set aside plans that are no better than one that is kept. They are the
 """
 
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, product
 from math import inf, lcm
 from typing import Any, NamedTuple
 
@@ -37,9 +37,9 @@ class Charge(NamedTuple):
 
 class Lot(NamedTuple):
     setup: Quantity
-    batches: Quantity
     per_setup: Charge
     per_unit: Charge
+    per_batch: Charge
     smallest: int
     largest: int  # below `smallest` if the setup is impossible
     batch: int  # 0: any amount
@@ -71,18 +71,31 @@ class Model:
         tariff = [self._fields[f"segment_{name}"] for name in ("length", "fixed_cost", "rate")] if lengths else []
         self.has_trucks = bool(lengths and lengths[0] and all(one == part[0] for part in tariff for one in part))
         """Whether the segments of a tariff are all alike. Its cost is then one per vehicle and one per unit."""
+        cells = product(range(items), range(self.machines))
+        batched = (cell for cell in cells if self.get("batch_size", *cell) and self.get("eligible", *cell))
+        self._batched = {cell: number for number, cell in enumerate(batched)}
         self._number_rows(
             capacity=self.machines * ("capacity" in self._fields),
             shared=self.resources,
             space=self.has_trucks or "container_size" in self._fields,
             resource=bool(lengths) and not self.has_trucks,
             count=1,
+            batches=len(self._batched),
         )
         self.ranges: Ranges = {}
         self.items = [self._item(item) for item in range(items)]
+        self.counted: dict[int, Quantity] = {}
+        """For each row that only adds up a quantity, that quantity."""
         for t in range(self.periods):
             ends = [self.ranges[lot.setup] for item in self.items for lot in item[t].lots]
             self.ranges["count", t] = sum(least for least, _ in ends), sum(greatest for _, greatest in ends)
+            self.counted[self.row("count", t)] = "count", t
+        for (i, j), number in self._batched.items():
+            size = self.get("batch_size", i, j)
+            fitting = accumulate(max(period.lots[j].largest, 0) // size for period in self.items[i])
+            for t, most in enumerate(fitting):
+                self.ranges["batches", i, j, t] = 0, min(most, max(self.items[i][t].most, 0) // size)
+                self.counted[self.row("batches", t, number)] = "batches", i, j, t
 
     def get(self, name: str, *index: int, absent: Any = 0) -> Any:
         """An entry of a field, times `unit`. It is `absent` if the field is, or if the entry is blank."""
@@ -131,15 +144,18 @@ class Model:
         lots = [
             [self._lot(i, j, t, enough - (least[t - 1] if t else before)) for j in range(self.machines)] for t in times
         ]
-        every_lot = [lot for period in lots for lot in period]
-        most = enough + sum(lot.surplus for lot in every_lot) + max(max(lot.smallest, lot.batch) for lot in every_lot)
+        possible = [lot for period in lots for lot in period if max(lot.smallest, lot.batch) <= lot.largest]
+        last = enough + sum(lot.surplus for lot in possible)
+        last += max((max(lot.smallest, lot.batch) for lot in possible), default=0)
+        ceilings = [due[t] + get("max_stock", i, t, absent=last - due[t]) for t in times]
+        most = [*accumulate(reversed(ceilings), min, initial=last)][::-1]
         return [
             Period(
                 lots=lots[t],
                 due=due[t],
                 least=least[t],
                 level=level[t],
-                most=min(most, due[t] + get("max_stock", i, t, absent=most - due[t])),
+                most=most[t],
                 above=Charge(get("holding_cost", i, t), self._shared("shared_stock_use", i, t)),
                 below=Charge(get("backlog_cost", i, t) + get("deficit_cost", i, t)),  # no model has both
                 losable=get("demand", i, t) if "shortage_cost" in self._fields else 0,
@@ -184,15 +200,16 @@ class Model:
             elif per_unit:
                 largest = min(largest, rounded_up((there_is - per_setup) * unit, per_unit))
 
-        setup, batches, setup_cost = ("setup", i, j, t), ("batches", i, j, t), get("setup_cost", i, j, t)
+        setup, setup_cost = ("setup", i, j, t), get("setup_cost", i, j, t)
         is_eligible = get("eligible", i, j, absent=1) > 0
         is_free = setup_cost == smallest == 0 and not any(use for _, use in setup_uses)
         self.ranges[setup] = int(is_eligible and is_free), int(is_eligible)
-        if batch:
-            self.ranges[batches] = 0, max(largest, 0) // batch
+        largest = largest if is_eligible else -1
+        later = range(t, self.periods) if (i, j) in self._batched else ()
+        per_batch = Charge(0, tuple((self.row("batches", until, self._batched[i, j]), unit**2) for until in later))
         setup_uses += ((self.row("count", t), unit),)
         per_setup = Charge(setup_cost * unit, tuple((row, use * unit) for row, use in setup_uses))
-        return Lot(setup, batches, per_setup, Charge(unit_cost, unit_uses), smallest, largest, batch, surplus)
+        return Lot(setup, per_setup, Charge(unit_cost, unit_uses), per_batch, smallest, largest, batch, surplus)
 
     def _shared(self, name: str, i: int, t: int) -> tuple[tuple[int, int], ...]:
         return tuple((self.row("shared", t, r), self.get(name, i, r)) for r in range(self.resources))

@@ -90,7 +90,7 @@ def _prices(given: object, model: Model) -> list[float]:
             raise ProofError(f"this instance has no rows {shown(name)}, only: {', '.join(model.rows)}")
         if not _is_list_of(values, (int, float)) or len(values) != len(rows):
             raise ProofError(f"{name}: expected a list of {len(rows)} numbers")
-        if name not in ("count", "resource") and min(values) < 0:
+        if name in ("capacity", "shared", "space") and min(values) < 0:
             raise ProofError(f"{name}: the price {shown(min(values))} has the wrong sign for an upper limit")
         prices[rows.start : rows.stop] = values
     return prices

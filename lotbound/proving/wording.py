@@ -40,10 +40,9 @@ class Wording:
         self._rent = np.maximum(np.abs(master.limit), 1.0)
         self._discounts = -float(np.minimum(master.cost, 0.0).sum())
         self._least = np.where(master.is_balance | (master.quantity >= 0), -MAX_MAGNITUDE, 0.0)
-        self._most = np.full(len(master.limit), MAX_MAGNITUDE)
-        if "capacity" in sizes:  # where the solver has cut down a capacity that cannot bind, the best price is 0
-            limit, _ = problem.instance.shop.scaled_capacity(problem.instance.most_made)
-            self._most[: limit.size][(limit < problem.instance.shop.capacity).ravel()] = 0.0
+        self._most = np.full((2, len(master.limit)), MAX_MAGNITUDE)  # [prices or ray, row]
+        if "capacity" in sizes:
+            self._cap_idle_prices(problem.instance)
         self._splits: dict[tuple[int, int], str] = {}
 
     def branching(self, node: int, down: int, up: int, quantity: int, at: int) -> str:
@@ -62,13 +61,25 @@ class Wording:
         if isinstance(prices, str):
             return bound, prices
         claim = bound - _OF_THE_BOUND * abs(bound) - _OF_THE_TERMS * self._terms(prices) if bound < inf else inf
-        unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most).tolist()
+        unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most[int(bound == inf)]).tolist()
         parts = (
             f'"{name}":[{",".join([repr(price) if price else "0" for price in unscaled[first:stop]])}]'
             for name, first, stop in self._families
             if any(unscaled[first:stop])
         )
         return claim, f'"{"prices" if bound < inf else "ray"}":{{{",".join(parts)}}}'
+
+    def _cap_idle_prices(self, instance: Instance) -> None:
+        """The solver cuts down a capacity that no load could reach, and the checker does not.
+
+        There the bound only rises as the price falls: to 0, or to the cost of overtime if the load can reach that.
+        """
+        limit, size = (part.ravel() for part in instance.shop.scaled_capacity(instance.most_made))
+        rows = np.flatnonzero(limit < instance.shop.capacity.ravel())
+        self._most[:, rows] = 0.0
+        if (overtime_cost := instance.values().get("overtime_cost")) is not None:
+            rows = rows[limit[rows] / size[rows] > self._problem.master.limit[rows] * (1 + 1e-12)]
+            self._most[0, rows] = overtime_cost.ravel()[rows]
 
     def _terms(self, prices: FloatArray) -> float:
         return float(np.abs(prices) @ self._rent) + self._discounts
