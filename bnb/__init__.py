@@ -1,16 +1,17 @@
 """Branch and bound for any minimisation over whole-number quantities. See `examples/knapsack.py`."""
 
-from bnb.branching import MostFractional, PseudoCost, Reliability, Strong
+from bnb.branching import Chain, MostFractional, PseudoCost, Reliability, Strong, Wrapper
 from bnb.limits import NodeLimit, TimeLimit
 from bnb.moved import redirect_old_paths
 from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
-from bnb.protocols import Bounding, Branching, Heuristic, Observer, Problem, Seed, Selection
+from bnb.protocols import Bounding, Branching, Heuristic, Observer, Problem, Seed, Selection, SubtreeSolver
 from bnb.record import Tree, TreeNode, TreeRecorder, read_tree
 from bnb.search import Search
 from bnb.selection import BestBound, BestEstimate, BreadthFirst, DepthFirst, Ordered, Plunge, TaHybrid
 from bnb.statistics import Usage
 from bnb.storage.checkpoint import Checkpoint
 from bnb.storage.errors import TreeFileError
+from bnb.subtree import Subtree
 
 __all__ = [
     "BestBound",
@@ -18,6 +19,7 @@ __all__ = [
     "Bounding",
     "Branching",
     "BreadthFirst",
+    "Chain",
     "Checkpoint",
     "Decision",
     "DepthFirst",
@@ -40,6 +42,8 @@ __all__ = [
     "Split",
     "Status",
     "Strong",
+    "Subtree",
+    "SubtreeSolver",
     "TaHybrid",
     "TimeLimit",
     "Tree",
@@ -47,6 +51,7 @@ __all__ = [
     "TreeNode",
     "TreeRecorder",
     "Usage",
+    "Wrapper",
     "read_tree",
 ]
 

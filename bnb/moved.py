@@ -4,6 +4,7 @@ import sys
 from collections.abc import Mapping
 from importlib import import_module
 from importlib.machinery import ModuleSpec
+from operator import attrgetter
 from types import ModuleType
 from typing import Any
 
@@ -42,3 +43,9 @@ class Redirect:
 def redirect_old_paths(moved: Mapping[str, str] = MOVED) -> None:
     """It goes first, or else `bnb.team.leader` would be found in the new folder and loaded a second time."""
     sys.meta_path.insert(0, Redirect(moved))
+
+
+def forwarded(path: str) -> Any:
+    """A property that reads and writes the attribute of a part, such as `"rule.probes"`."""
+    owner, _, name = path.rpartition(".")
+    return property(attrgetter(path), lambda self, value: setattr(attrgetter(owner)(self), name, value))

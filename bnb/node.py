@@ -123,7 +123,7 @@ class Node:
     """Set from the node's bounding until it is closed."""
     outcome: Outcome = Outcome.OPEN
     order: int = 0
-    """Its turn among the nodes that were bounded, from 1; or 0."""
+    """Its turn among all nodes that were bounded, those of closed subtrees too, from 1; or 0."""
     witness: Any = None
     """An observer's evidence for `bound`. A helper sends it to the leader with the node's outcome."""
 

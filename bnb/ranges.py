@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bnb.node import INTEGRALITY, Decision, FloatArray, IntArray
+from bnb.node import INTEGRALITY, Decision, FloatArray, IntArray, Relaxation
 
 LEAST, GREATEST = -(2**31), 2**31 - 1
 
@@ -41,6 +41,14 @@ def narrowed(own: tuple[IntArray, IntArray], lower: Any, upper: Any, giver: str)
     least, greatest = _inwards(lower, upper, len(own[0]), giver)
     least, greatest = np.maximum(least, own[0]), np.minimum(greatest, own[1])
     return None if (least > greatest).any() else (least.astype(np.int32), greatest.astype(np.int32))
+
+
+def make_whole(relaxation: Relaxation, own: tuple[IntArray, IntArray], giver: str) -> None:
+    """Give `relaxation` whole ranges within its node's `own`, and an infinite bound if nothing is left of them."""
+    left = narrowed(own, relaxation.lower, own[1] if relaxation.upper is None else relaxation.upper, giver)
+    relaxation.lower, relaxation.upper = left or own
+    if left is None:
+        relaxation.bound = np.inf
 
 
 def whole_decision(decision: Decision, lower: IntArray, upper: IntArray) -> Decision | None:

@@ -2,35 +2,37 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from math import inf, isnan
-from typing import Any
+from typing import Any, Generic, Literal, Self
 
+from bnb.capabilities import HasLeastCost, HasRounding, Probing, is_eager, subtrees_of
 from bnb.children import make_children
 from bnb.clock import Clock
+from bnb.events import listeners_of
 from bnb.frontier import Frontier
 from bnb.node import Decision, Incumbent, IntArray, Node, Outcome, Relaxation, Status
-from bnb.protocols import Bounding, Branching, Heuristic, Problem, Seed, Selection
-from bnb.ranges import are_whole, narrowed, problem_ranges, whole_decision
+from bnb.protocols import Bounding, Branching, Heuristic, ProblemT, Seed, Selection, SubtreeSolver
+from bnb.ranges import are_whole, make_whole, problem_ranges, whole_decision
 from bnb.statistics import Usage, name_of
+from bnb.subtree import Subtree
 
 ROUNDING = 1e-9
 """A bound within this fraction of the incumbent's cost equals it. No finer gap can be proved."""
 
-_EVENTS = ("start", "tick", "next_node", "node_bounded", "probed", "node_closed", "incumbent_found", "finish")
 
-
-class Search:
+class Search(Generic[ProblemT]):
     """One run of branch and bound on a minimisation `problem`. Plug-ins get it as their view of the run.
 
     `bound` is valid at every moment: it counts the open nodes, the node in hand, and all that was dropped
     within the relative `gap`. Only solutions cheaper than `cutoff` are looked for, if one is given.
     Past `max_open_nodes` the search goes depth-first. A known solution `start` is checked, and is the first incumbent.
+    `subtrees` closes small subtrees in one step. By default it is the solver that the branching rule brings, if any.
     """
 
     def __init__(
         self,
-        problem: Problem,
-        bounding: Bounding,
-        branching: Branching,
+        problem: ProblemT,
+        bounding: "Bounding[Search[ProblemT]]",
+        branching: "Branching[Search[ProblemT]]",
         selection: Selection,
         *,
         seeds: Sequence[Seed] = (),
@@ -42,9 +44,11 @@ class Search:
         seed: int = 0,
         clock: Clock | None = None,
         start: Any = None,
+        subtrees: SubtreeSolver | Literal[False] | None = None,
     ) -> None:
-        self.problem: Any = problem
+        self.problem = problem
         self.bounding, self.branching, self.selection = bounding, branching, selection
+        self.subtrees = subtrees_of(branching) if subtrees is None else subtrees or None
         self.gap_limit = gap
         self.seed = seed
         self.clock = clock or Clock()
@@ -58,9 +62,9 @@ class Search:
         self.floor = -inf
         """A bound on all solutions that was proved outside the tree. See `raise_floor`."""
         self.nodes = 0
-        """How many nodes have been bounded."""
-        self.subtree_nodes = 0
-        """How many more were bounded in subtrees that were closed in one step."""
+        """How many times the loop has bounded a node."""
+        self.total_nodes = 0
+        """Every bounded node of the tree, in closed subtrees too."""
         self.probes = 0
         """How many times `probe` was called."""
         self.other_probes = 0
@@ -74,18 +78,18 @@ class Search:
         self._bounding = Usage("bounding", name_of(bounding))
         self._branching = Usage("branching", name_of(branching))
         self._selection = Usage("selection", name_of(selection))
+        self._subtrees = Usage("subtrees", name_of(self.subtrees))
         self._seeds = [(plugin, Usage("seed", name_of(plugin))) for plugin in seeds]
         self._heuristics = [(plugin, Usage("heuristic", name_of(plugin))) for plugin in heuristics]
-        plugins = {id(one): one for one in (bounding, branching, selection, *seeds, *heuristics, *observers)}
-        self._listeners: dict[str, list[Callable[..., None]]] = {
-            event: [getattr(one, event) for one in plugins.values() if callable(getattr(one, event, None))]
-            for event in _EVENTS
-        }
+        plugins = bounding, branching, selection, self.subtrees, *seeds, *heuristics, *observers
+        self._listeners = listeners_of(plugins)
         self._start = start
-        self._rounding: float = getattr(problem, "rounding", 0.0)
-        self._eager = bool(getattr(selection, "eager", False))
+        self._rounding = problem.rounding if isinstance(problem, HasRounding) else 0.0
+        self._least_cost = problem.least_cost if isinstance(problem, HasLeastCost) else -inf
+        self._probe = bounding.probe if isinstance(bounding, Probing) else _probe_by_bounding
+        self._eager = is_eager(selection)
 
-    def run(self) -> "Search":
+    def run(self) -> Self:
         """Search until no node is open or an observer calls `stop`. Ctrl-C counts as such a call."""
         try:
             self.begin()
@@ -158,21 +162,14 @@ class Search:
         ranges = self.ranges(node) if relaxation.lower is None else (relaxation.lower, relaxation.upper)
         if (whole := whole_decision(decision, *ranges)) is None:
             return inf
-        decision = whole
-        if hasattr(self.bounding, "probe"):
-            bound: float = self.bounding.probe(node, relaxation, decision, self)
-        else:
-            child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)
-            trial = self.bounding.bound(child, self)
-            bound = min(trial.bound, trial.discarded)
-        self._notify("probed", node, decision, bound)
+        bound = self._probe(node, relaxation, whole, self)
+        self._notify("probed", node, whole, bound)
         return bound
 
     @property
     def bound(self) -> float:
         """No solution costs less than this."""
-        least_cost = -inf if self.created else getattr(self.problem, "least_cost", -inf)
-        bound = max(min(self.frontier.bound, self.dropped) if self.created else least_cost, self.floor)
+        bound = max(min(self.frontier.bound, self.dropped) if self.created else self._least_cost, self.floor)
         if self.incumbent and bound >= self.objective - max(ROUNDING * abs(self.objective), self._rounding):
             return self.objective
         return float(bound)
@@ -184,11 +181,6 @@ class Search:
         return distance / abs(self.objective) if 0 < abs(self.objective) < inf else inf if distance else 0.0
 
     @property
-    def total_nodes(self) -> int:
-        """Every bounded node of the tree, in closed subtrees too."""
-        return self.nodes + self.subtree_nodes
-
-    @property
     def total_probes(self) -> int:
         """Every bound that was computed for a node that is not in the tree."""
         return self.probes + self.other_probes
@@ -197,7 +189,7 @@ class Search:
     def statistics(self) -> list[Usage]:
         """An account of each plug-in."""
         others = (usage for _, usage in (*self._seeds, *self._heuristics))
-        return [self._bounding, self._branching, self._selection, *others]
+        return [self._bounding, self._branching, self._selection, *([self._subtrees] if self.subtrees else []), *others]
 
     def begin(self) -> None:
         """Start the plug-ins, open the root unless an observer has restored a saved tree, and run the seeds."""
@@ -223,6 +215,12 @@ class Search:
             listener(self)
         return self.should_stop() or not self.frontier
 
+    def count(self, node: Node) -> None:
+        """Note that `node` has been bounded. If it was before, in another run or process, it keeps its order."""
+        self.nodes += 1
+        if not node.order:
+            node.order = self.total_nodes = self.total_nodes + 1
+
     def close(self, node: Node, outcome: Outcome) -> None:
         """Take a node that is in hand out of the open ones."""
         if outcome is not Outcome.BRANCHED:
@@ -232,6 +230,18 @@ class Search:
         for listener in self._listeners["node_closed"]:
             listener(node, self)
         node.relaxation = node.warm_start = node.witness = None
+
+    def close_subtree(self, node: Node, subtree: Subtree) -> None:
+        """Close the node in hand with all that lies below it. Those nodes get their ids and orders now."""
+        if len(subtree.rows) < 2:
+            self.frontier.raise_bound(node, subtree.bound)
+            return self.close(node, Outcome.PRUNED)
+        subtree = subtree._replace(first_id=self.created, first_order=self.total_nodes + 1)
+        self.dropped = min(self.dropped, max(subtree.bound, node.bound))
+        self.created, self.total_nodes = self.created + len(subtree.rows) - 1, self.total_nodes + subtree.bounded
+        self.frontier.add([])
+        self.close(node, Outcome.BRANCHED)
+        self._notify("subtree_closed", node, subtree)
 
     def _select(self) -> Node:
         began = self.clock.seconds()
@@ -247,9 +257,9 @@ class Search:
         if isnan(relaxation.bound):
             raise RuntimeError(f"{self._bounding.name} gave the bound NaN at {node!r}")
         if relaxation.lower is not None and not are_whole(relaxation.lower, relaxation.upper):
-            self._make_whole(node, relaxation)
-        self.nodes += 1
-        node.relaxation, node.warm_start, node.order = relaxation, None, self.nodes
+            make_whole(relaxation, self.ranges(node), self._bounding.name)
+        self.count(node)
+        node.relaxation, node.warm_start = relaxation, None
         self.dropped = min(self.dropped, relaxation.discarded)
         self.frontier.raise_bound(node, relaxation.bound)
         if node.parent is None:
@@ -265,16 +275,8 @@ class Search:
             relaxation.lower, relaxation.upper = self.ranges(node)
         return relaxation
 
-    def _make_whole(self, node: Node, relaxation: Relaxation) -> None:
-        own = self.ranges(node)
-        upper = own[1] if relaxation.upper is None else relaxation.upper
-        left = narrowed(own, relaxation.lower, upper, self._bounding.name)
-        relaxation.lower, relaxation.upper = left or own
-        if left is None:
-            relaxation.bound = inf
-
     def _expand(self, node: Node, relaxation: Relaxation) -> None:
-        """Run the heuristics, then branch. At a stop the node stays open."""
+        """Run the heuristics, then close the subtree or branch. At a stop the node stays open."""
         for plugin, usage in self._heuristics:
             if self.status is None and node.bound < self.cutoff:
                 self._collect(usage, plugin.propose, node, relaxation, self)
@@ -282,6 +284,8 @@ class Search:
             self.close(node, Outcome.PRUNED)
         elif self.status is not None:
             self.frontier.put_back(node)
+        elif subtree := self._solve_subtree(node, relaxation):
+            self.close_subtree(node, subtree)
         else:
             began = self.clock.seconds()
             choice = self.branching.branch(node, relaxation, self)
@@ -291,6 +295,15 @@ class Search:
             self.frontier.add(children)
             # A leaf that its bounding could not close is given up, and its bound keeps the gap open.
             self.close(node, Outcome.BRANCHED if children else Outcome.PRUNED)
+
+    def _solve_subtree(self, node: Node, relaxation: Relaxation) -> Subtree | None:
+        if self.subtrees is None:
+            return None
+        began, objective = self.clock.seconds(), self.objective
+        subtree = self.subtrees.solve_subtree(node, relaxation, self)
+        self._subtrees.solutions += self.objective < objective
+        self._charge(self._subtrees, began)
+        return subtree
 
     def _collect(self, usage: Usage, find: Callable[..., Iterable[Any] | None], *arguments: Any) -> None:
         began = self.clock.seconds()
@@ -314,3 +327,9 @@ class Search:
             self.status = Status.INFEASIBLE
         self.stop(Status.INTERRUPTED)
         self._notify("finish")
+
+
+def _probe_by_bounding(node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
+    child = Node(-1, node, decision, node.depth + 1, node.bound, node.estimate, relaxation.warm_start)
+    trial = search.bounding.bound(child, search)
+    return min(trial.bound, trial.discarded)

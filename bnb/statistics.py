@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from bnb.capabilities import Named
+
 
 @dataclass(slots=True)
 class Usage:
@@ -16,5 +18,5 @@ class Usage:
 
 def name_of(plugin: object) -> str:
     """A plug-in's `name` attribute, or else `module:Class`."""
-    name = getattr(plugin, "name", None)
+    name = plugin.name if isinstance(plugin, Named) else None
     return name if isinstance(name, str) else f"{type(plugin).__module__}:{type(plugin).__qualname__}"

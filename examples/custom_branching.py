@@ -9,16 +9,17 @@ from pathlib import Path
 
 import bnb
 import lotbound
+from relaxations import LotSizing
 
 
 class EarliestPeriod:
     """Settle the setups in the order of time, and try making the item first."""
 
-    def branch(self, node: bnb.Node, relaxation: bnb.Relaxation, search: bnb.Search) -> bnb.Split | None:
+    def branch(self, node: bnb.Node, relaxation: bnb.Relaxation, search: bnb.Search[LotSizing]) -> bnb.Split | None:
         candidates = relaxation.fractional()
         if not candidates.size:
             return None
-        return bnb.Split(candidates[search.problem.period_of[candidates].argmin()], up_first=True)
+        return bnb.Split(int(candidates[search.problem.period_of[candidates].argmin()]), up_first=True)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ class Knapsack:
 class Dantzig:
     """Pack by profit per weight, and take a fraction of the first object that does not fit."""
 
-    def bound(self, node: bnb.Node, search: bnb.Search) -> bnb.Relaxation:
+    def bound(self, node: bnb.Node, search: bnb.Search[Knapsack]) -> bnb.Relaxation:
         knapsack = search.problem
         lower, upper = search.ranges(node)
         packed, room = lower.astype(float), knapsack.capacity - knapsack.weights @ lower
@@ -44,5 +44,6 @@ if __name__ == "__main__":
         profits=[61, 34, 88, 47, 53, 29, 76, 40, 95, 18], weights=[27, 16, 41, 23, 25, 15, 37, 21, 46, 10], capacity=130
     )
     search = bnb.Search(knapsack, Dantzig(), bnb.Reliability(), bnb.BestBound(), gap=0).run()
+    assert search.incumbent
     objects = np.flatnonzero(search.incumbent.solution) + 1
     print(f"{search.status}: profit {-search.objective:g} with objects {objects}, after {search.nodes} nodes")

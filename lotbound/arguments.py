@@ -55,4 +55,4 @@ def _fitted(value: Any, parameter: Parameter) -> Any:
 def _can_judge(kind: Any) -> bool:
     """Whether it is a plain class. A parameter without an annotation, or with an abstract one, takes any value."""
     is_plain = isinstance(kind, type) and kind not in (Parameter.empty, object, Any)
-    return is_plain and kind.__module__ not in ("collections.abc", "numbers")
+    return is_plain and kind.__module__ not in ("collections.abc", "numbers", "bnb.protocols")

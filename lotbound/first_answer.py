@@ -36,7 +36,7 @@ def always_compile() -> None:
 
 
 def interpreting_at_first(solve: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Wrap `solve`. A result that was found in plain Python has `interpreted` in its settings."""
+    """Wrap `solve`. A result that was found in plain Python has `interpreted` set."""
     from bnb.jit.interpreting import NeedsCompiling, without_compiling
 
     parameters = signature(solve).parameters
@@ -83,4 +83,4 @@ def _in_plain_python(solve: Callable[[], Result]) -> Result | None:
     _allowance -= thread_time() - began
     if result.status == "time_limit":  # the limit is meant for compiled code
         return None
-    return replace(result, settings=result.settings | {"interpreted": True})
+    return replace(result, interpreted=True)

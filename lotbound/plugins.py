@@ -11,9 +11,9 @@ import relaxations
 from instances.errors import InputError, located, shown, unknown
 from lotbound.arguments import checked_arguments, parameters_of
 from lotbound.clash import PACKAGES, clash_message
-from lotbound.names import parse_name, split_names
+from lotbound.names import parse_name, split_names, split_outside
 
-__all__ = ["BOUNDINGS", "BRANCHINGS", "SELECTIONS", "resolve", "split_names"]
+__all__ = ["BOUNDINGS", "BRANCHINGS", "SELECTIONS", "resolve", "resolve_branching", "split_names"]
 
 
 def _by_name(*classes: Any) -> dict[str, Callable[..., Any]]:
@@ -52,6 +52,8 @@ def resolve(role: str, choice: object, built_in: Mapping[str, Callable[..., Any]
     if isinstance(choice, str):
         with located(role):
             name, arguments = parse_name(choice)
+        if role == "branching" and arguments.get("rule") is not None and _is_wrapper(name, built_in):
+            arguments["rule"] = resolve_branching(arguments["rule"])
         if name in built_in:
             plugin = _make_built_in(f"{role} {name}", built_in[name], arguments, options)
         elif ":" not in name:
@@ -66,6 +68,21 @@ def resolve(role: str, choice: object, built_in: Mapping[str, Callable[..., Any]
         needed = " or ".join(", ".join(names) for names in _METHODS[role])
         raise InputError(f"{role}: {shown(choice)} is neither a name nor an object with the methods {needed}")
     return plugin
+
+
+def resolve_branching(choice: object) -> Any:
+    """As `resolve`. A list of rules, or names joined by `+`, is a `bnb.Chain`. A wrapper's `rule` may be named too."""
+    with located("branching"):
+        choices = split_outside(choice, "+") if isinstance(choice, str) else choice
+    if not isinstance(choices, list | tuple) or not choices:
+        return resolve("branching", choice, BRANCHINGS)
+    rules = [resolve("branching", one, BRANCHINGS) for one in choices]
+    return bnb.Chain(*rules) if len(rules) > 1 else rules[0]
+
+
+def _is_wrapper(name: str, built_in: Mapping[str, Callable[..., Any]]) -> bool:
+    make = _load("branching", name) if ":" in name else built_in.get(name)
+    return isinstance(make, type) and issubclass(make, bnb.Wrapper)
 
 
 def _make_built_in(place: str, make: Callable[..., Any], arguments: dict[str, Any], options: dict[str, Any]) -> Any:

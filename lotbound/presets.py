@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from bnb import Node, Relaxation, Search, Status
+from bnb.capabilities import is_eager, subtrees_of
 from bnb.statistics import name_of
 from heuristics import LagrangianHeuristic
 from instances.errors import InputError, unknown
 from lotbound.heuristic_names import HEURISTICS
 from lotbound.models import Model
 from lotbound.names import parse_name
-from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS, resolve
-from relaxations import ExactDual, LotSizing
-from relaxations.branching.counts import with_counts
+from lotbound.plugins import BOUNDINGS, SELECTIONS, resolve, resolve_branching
+from relaxations import CompiledSubtrees, ExactDual, LotSizing
+from relaxations.branching.counts import asks_for_counts, with_counts
 from relaxations.limited_lots import BLOCKS, with_blocks
 
 __all__ = ["HEURISTICS", "PRESETS", "Preset", "Strategy", "assemble"]
@@ -55,6 +56,20 @@ PRESETS = {
 }
 
 
+@runtime_checkable
+class KeepsBases(Protocol):
+    """A bounding whose open nodes hold at most `basis_bytes` of saved bases."""
+
+    basis_bytes: float
+
+
+@runtime_checkable
+class KnowsNodeSize(Protocol):
+    """A bounding that tells how many further bytes an open node holds."""
+
+    def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float: ...
+
+
 @dataclass(frozen=True)
 class Strategy:
     """The plug-ins of one search, and their names."""
@@ -66,21 +81,22 @@ class Strategy:
     heuristics: list[Any]
     observers: list[object]
     settings: dict[str, Any]
+    subtrees: Any = None
 
     def tailor(self, problem: LotSizing) -> LotSizing:
         """`problem` with its `blocks`; and with counts of setups, if the rule asks and the bounding takes them."""
         problem = with_blocks(problem, self.settings["blocks"])
-        if getattr(self.branching, "uses_counts", False) and isinstance(self.bounding, ExactDual):
+        if asks_for_counts(self.branching) and isinstance(self.bounding, ExactDual):
             return with_counts(problem)
         return problem
 
     def share_memory(self, problem: LotSizing, limit: float) -> float:
         """Give half of `limit` bytes to the bounding's saved bases. Returns how many open nodes fit in the rest."""
-        if hasattr(self.bounding, "basis_bytes"):
+        if isinstance(self.bounding, KeepsBases):
             self.bounding.basis_bytes = min(self.bounding.basis_bytes, limit / 2)
         per_node = 900.0  # with its share of the ancestors and of the queues
-        if hasattr(self.bounding, "node_bytes"):
-            per_node += self.bounding.node_bytes(problem, getattr(self.selection, "eager", False))
+        if isinstance(self.bounding, KnowsNodeSize):
+            per_node += self.bounding.node_bytes(problem, is_eager(self.selection))
         return limit / 2 / per_node
 
 
@@ -99,13 +115,14 @@ def assemble(
     fixing: bool | None = None,
     cuts: bool | None = None,
     blocks: str | None = None,
+    subtrees: bool | None = None,
 ) -> Strategy:
     """The preset's plug-ins, but for those that are given."""
     if not isinstance(preset, str) or preset not in PRESETS:
         raise unknown("preset", preset, PRESETS)
     if heuristics is not None and not isinstance(heuristics, list | tuple):
         raise InputError("heuristics: expected a list of names or objects")
-    for name, flag in (("fixing", fixing), ("cuts", cuts)):
+    for name, flag in (("fixing", fixing), ("cuts", cuts), ("subtrees", subtrees)):
         if flag not in (None, True, False):
             raise InputError(f"{name}: expected true or false")
     if blocks is not None and (not isinstance(blocks, str) or blocks not in BLOCKS):
@@ -129,18 +146,23 @@ def assemble(
         steps = {"rule": base.step_rule} if base.step_rule else {}
         bounder = resolve("bounding", choices["bounding"], BOUNDINGS, **switches, **steps)
         switches |= _switches_in(choices["bounding"], {"fixing": fixing, "cuts": cuts})
+    rule = resolve_branching(choices["branching"])
+    solver = subtrees_of(rule)
+    if subtrees is not None:
+        solver = (solver or CompiledSubtrees()) if subtrees else None
     settings = {"preset": preset} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
         selection=resolve("selection", choices["selection"], SELECTIONS),
-        branching=resolve("branching", choices["branching"], BRANCHINGS),
+        branching=rule,
         seeds=[finder for finder in finders if callable(getattr(finder, "seed", None))],
         heuristics=[finder for finder in finders if callable(getattr(finder, "propose", None))],
         observers=[] if base.has_tree else [_RootOnly()],
         settings=settings
         | {"heuristics": [_name(choice) for choice in named]}
         | switches
-        | {"blocks": blocks or base.blocks},
+        | {"blocks": blocks or base.blocks, "subtrees": solver is not None},
+        subtrees=solver,
     )
 
 
@@ -155,6 +177,8 @@ def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, b
 
 
 def _name(choice: object) -> str:
+    if type(choice) in (list, tuple) and isinstance(choice, Sequence):
+        return "+".join(map(_name, choice))
     if isinstance(choice, type):
         return f"{choice.__module__}:{choice.__qualname__}"
     return choice if isinstance(choice, str) else name_of(choice)

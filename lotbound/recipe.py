@@ -47,6 +47,7 @@ class Recipe:
             seed=self.seed + 1000 * lane,
             clock=clock,
             start=start,
+            subtrees=strategy.subtrees or False,
         )
 
     def __call__(self, lane: int, observers: Sequence[object]) -> Search:

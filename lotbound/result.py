@@ -45,6 +45,8 @@ class Result:
     """Every bounded node of the final tree, in compiled subtrees too. Compare strategies by this."""
     probes: int = 0
     """Bounds of nodes that are not in that tree: of strong branching, and in subtrees that were given up."""
+    interpreted: bool = field(default=False, repr=False)
+    """Whether it was solved in plain Python, so as not to wait for the compiler. `seconds` then says little."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "total_nodes", self.total_nodes or self.nodes)
@@ -86,6 +88,7 @@ class Result:
             "total_nodes": self.total_nodes,
             "probes": self.probes,
             "seconds": self.seconds,
+            "interpreted": self.interpreted,
             "found_by": self.found_by,
             "plan": None if self.plan is None else plan_to_dict(instance, self.plan),
             "settings": dict(self.settings),

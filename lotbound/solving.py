@@ -37,7 +37,7 @@ def solve(
     preset: str = "default",
     bounding: str | Bounding | None = None,
     selection: str | Selection | None = None,
-    branching: str | Branching | None = None,
+    branching: str | Branching | Sequence[str | Branching] | None = None,
     gap: float = 1e-4,
     time_limit: float | None = None,
     node_limit: int | None = None,
@@ -56,6 +56,7 @@ def solve(
     blocks: str | None = None,
     start: PlanSource | None = None,
     proof: PathLike | None = None,
+    subtrees: bool | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
@@ -63,7 +64,9 @@ def solve(
     your own object (see `bnb.protocols`). They override the preset, as do `fixing` (whether a
     built-in bounding fixes quantities by their penalties), `cuts` (whether `exact-dual` adds cuts) and `blocks`
     (whether an item's block is `"uncapacitated"`, `"capacitated"`, or chosen by `"auto"`).
-    A name may carry arguments, as in `"subgradient(steps=50)"`. `observers` watch the search.
+    A name may carry arguments, as in `"subgradient(steps=50)"`. A list of branching rules is a `bnb.Chain`.
+    `subtrees` says whether `exact-dual` closes small subtrees in compiled code; by default, only under `look-ahead`.
+    `observers` watch the search.
 
     `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.
 
@@ -88,8 +91,8 @@ def solve(
     first_plan, first_cost = known_plan(instance, start, "start")
     if isinstance(start, str | os.PathLike):
         check_outputs(start, checkpoint, tree, proof)
-    choices = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
-    choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks}  # type: ignore[dict-item]
+    choices: dict[str, Any] = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
+    choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks, "subtrees": subtrees}
     recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
     with without_full_collections(), ExitStack() as stack:
         strategy, trace = recipe.strategy(), Trace()

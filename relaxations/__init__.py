@@ -13,9 +13,11 @@ from relaxations.lagrangian.surrogate import Surrogate
 from relaxations.moved import MOVED
 from relaxations.network.bounding import NetworkBound
 from relaxations.problem import LotSizing, PricedRelaxation
+from relaxations.subtrees import CompiledSubtrees
 
 __all__ = [
     "Climb",
+    "CompiledSubtrees",
     "Evaluation",
     "ExactDual",
     "FeasibleFirst",

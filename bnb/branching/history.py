@@ -1,7 +1,7 @@
 """Pseudo-costs: how much the bound has risen per unit that a quantity was moved (Benichou et al. 1971)."""
 
 from math import floor, inf
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -59,6 +59,19 @@ class History:
             self.gains, self.counts, self.weights, values, lower, upper, float(trusted), self._candidates
         )
         return sorted(self._candidates[:found].tolist(), reverse=True), rounding
+
+
+@runtime_checkable
+class Learning(Protocol):
+    """A branching rule that keeps pseudo-costs. Workers, heuristics and subtree solvers then start from them."""
+
+    @property
+    def history(self) -> History | None: ...
+
+
+def history_of(rule: object) -> History | None:
+    """A branching rule's pseudo-costs, if it keeps any and has been started."""
+    return rule.history if isinstance(rule, Learning) and isinstance(rule.history, History) else None
 
 
 @step

@@ -1,20 +1,28 @@
 """A tree record in the formats of other viewers."""
 
-from __future__ import annotations
+from collections.abc import Iterator, Mapping
+from typing import Protocol
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
+from bnb.record.lines import TreeNode
 from bnb.record.palette import OUTCOMES, legible
-
-if TYPE_CHECKING:
-    from bnb.record.tree import Tree, TreeNode
 
 # The numbers that SCIP gives an unsolved, a solved and a cut-off node, and one with a solution.
 _VBC_COLOURS = {"open": 3, "branched": 2, "pruned": 4, "infeasible": 4, "solved": 14}
 
 
-def dot(tree: Tree) -> str:
+class Exportable(Protocol):
+    """What these formats need of a `Tree`."""
+
+    @property
+    def nodes(self) -> Mapping[int, TreeNode]: ...
+
+    @property
+    def children(self) -> Mapping[int | None, list[TreeNode]]: ...
+
+    def best_path(self) -> list[int]: ...
+
+
+def dot(tree: Exportable) -> str:
     """Nodes show their id, bound and outcome, and edges their decision. The path to the best solution is bold."""
     lines, path = ["digraph tree {", "  node [shape=box, penwidth=2];"], set(tree.best_path())
     for node in tree.nodes.values():
@@ -31,7 +39,7 @@ def dot(tree: Tree) -> str:
     return "\n".join([*lines, "}", ""])
 
 
-def vbc(tree: Tree) -> str:
+def vbc(tree: Exportable) -> str:
     """A replay: each node appears when its parent is branched, and takes its colour when it is closed."""
     lines = ["#TYPE: COMPLETE TREE", "#TIME: SET", "#BOUNDS: SET", "#INFORMATION: STANDARD", "#NODE_NUMBER: NONE"]
     numbers: dict[int | None, int] = {None: 0}

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from functools import partial
 from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from bnb.node import Outcome
 from bnb.storage import sizes
@@ -16,7 +16,32 @@ _NUMBER, _NOTHING = (int, float), type(None)
 _Kinds = dict[str, tuple[type, ...]]
 _REQUIRED: _Kinds = {"id": (int,), "parent": (int, _NOTHING), "depth": (int,), "bound": (*_NUMBER, _NOTHING)}
 _OPTIONAL: _Kinds = {"order": (int,), "seconds": _NUMBER, "tree_bound": _NUMBER, "incumbents": (list,), "end": (dict,)}
+_OPTIONAL |= {"in_subtree": (bool,)}
 _OUTCOMES = tuple(Outcome)
+
+
+class TreeNode(NamedTuple):
+    """One line of a record."""
+
+    id: int
+    parent: int | None
+    depth: int
+    decision: str | None
+    bound: float | None
+    """`None` where it is infinite."""
+    outcome: str
+    order: int | None = None
+    """Its turn among the nodes that were bounded. `None` if it was closed, or left, without that."""
+    seconds: float | None = None
+    """When it was closed."""
+    tree_bound: float | None = None
+    """The bound of the whole tree then."""
+    range: Any = None
+    """The decision as `[quantity, lower, upper]`."""
+    incumbents: Any = ()
+    """The new best solutions that were found here: `objective`, `source`, `nodes` and `seconds`."""
+    in_subtree: bool = False
+    """Whether it lies in a subtree that was closed in one step. It then has the time at which that ended."""
 
 
 def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:

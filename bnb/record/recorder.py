@@ -6,10 +6,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain
-from math import isfinite
+from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
+from bnb.capabilities import HasQuantities
 from bnb.node import Decision, Incumbent, Node
 from bnb.protocols import describe
 from bnb.record.lines import FORMAT, VERSION
@@ -21,8 +22,10 @@ from bnb.storage import sizes
 from bnb.storage.backups import back_up
 from bnb.storage.drafts import remove_drafts, replace_file
 from bnb.storage.errors import TreeFileError
+from bnb.subtree import OUTCOMES, SKIPPED, Subtree
 
 _BUFFER = 1000  # lines
+_ENDINGS = {ending: str(outcome) for ending, outcome in enumerate(OUTCOMES)}
 
 
 class TreeRecorder:
@@ -46,7 +49,7 @@ class TreeRecorder:
         self._file: Any = None
 
     def start(self, search: Search) -> None:
-        self._words: dict[Decision | None, str] = {None: '"decision": null'}
+        self._words: dict[tuple[float, ...] | None, str] = {None: '"decision": null'}
         rules = {role: name_of(getattr(search, role)) for role in ("bounding", "selection", "branching")}
         header = json.dumps({"format": FORMAT, "version": VERSION} | rules | self.about, allow_nan=False) + "\n"
         self._size, is_there = 0, self.path.is_file() and self.path.stat().st_size > 0
@@ -77,14 +80,30 @@ class TreeRecorder:
             self.flush()
         self._lines.append(self._line(node, search, search.clock.seconds(), search.bound))
 
+    def subtree_closed(self, node: Node, subtree: Subtree, search: Search) -> None:
+        """Most lines of a record are written here, so they are made straight from the rows."""
+        known, lines, path, order = self._words, self._lines, {0.0: node.id}, subtree.first_order - 1
+        tree_bound = search.bound if isfinite(search.bound) else "null"
+        tail = f'"seconds": {search.clock.seconds():.6f}, "tree_bound": {tree_bound}, "in_subtree": true}}\n'
+        rows = enumerate(subtree.rows[1:].tolist(), subtree.first_id)
+        for number, (depth, quantity, lower, upper, bound, ending) in rows:
+            words = known.get((quantity, lower, upper)) or self._in_words((quantity, lower, upper), search)
+            path[depth], order = number, order + (ending != SKIPPED)
+            lines.append(
+                f'{{"id": {number}, "parent": {path[depth - 1]}, "depth": {node.depth + int(depth)}, {words}, '
+                f'"bound": {bound if -inf < bound < inf else "null"}, '
+                f'"outcome": "{_ENDINGS[ending] if bound < inf else "infeasible"}", '
+                f'"order": {"null" if ending == SKIPPED else order}, {tail}'
+            )
+
     def finish(self, search: Search) -> None:
         if self._file is None:
             return
         seconds, bound = search.clock.seconds(), search.bound
         self._lines += [self._line(node, search, seconds, bound) for node in sorted(search.frontier, key=_id)]
         end: dict[str, Any] = {"status": search.status, "objective": finite(search.objective), "bound": finite(bound)}
-        end |= {"nodes": search.nodes, "seconds": seconds}
-        if search.incumbent and hasattr(search.problem, "quantities"):
+        end |= {"nodes": search.nodes, "total_nodes": search.total_nodes, "seconds": seconds}
+        if search.incumbent and isinstance(search.problem, HasQuantities):
             end["quantities"] = [int(value) for value in search.problem.quantities(search.incumbent.solution)]
         if self._lines:  # else a finished search was opened again, and its record has its end
             self._lines[-1] = json.dumps(json.loads(self._lines[-1]) | {"end": end}) + "\n"
@@ -125,12 +144,15 @@ class TreeRecorder:
                 sizes.check_size(self._size, sizes.MAX_RECORD_BYTES, f"{self.path}: the next node")
             yield line
 
+    def _in_words(self, numbers: tuple[float, ...], search: Search) -> str:
+        """The two fields of a decision. They are kept, since a tree repeats its decisions."""
+        decision = Decision(*map(int, numbers))
+        self._words[decision] = json.dumps({"decision": describe(search.problem, decision), "range": decision})[1:-1]
+        return self._words[decision]
+
     def _line(self, node: Node, search: Search, seconds: float, tree_bound: float) -> str:
         """Formatted by hand, which takes a third of the time of `json.dumps`."""
-        decision, bound = node.decision, float(node.bound)
-        if (words := self._words.get(decision)) is None and decision:
-            fields = {"decision": describe(search.problem, decision), "range": [int(part) for part in decision]}
-            words = self._words[decision] = json.dumps(fields)[1:-1]
+        words, bound = self._words.get(node.decision) or self._in_words(node.decision or (), search), float(node.bound)
         found = f', "incumbents": {json.dumps(self._found.pop(node.id))}' if node.id in self._found else ""
         return (
             f'{{"id": {node.id}, "parent": {node.parent.id if node.parent else "null"}, "depth": {node.depth}, '

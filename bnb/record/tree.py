@@ -3,36 +3,14 @@
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from bnb.record import exports
-from bnb.record.lines import FORMAT, VERSION, read_lines
+from bnb.record.lines import FORMAT, VERSION, TreeNode, read_lines
 from bnb.storage.errors import TreeFileError
 from bnb.storage.sizes import SizeError
 
 __all__ = ["FORMAT", "VERSION", "Tree", "TreeNode", "read_lines", "read_tree"]
-
-
-class TreeNode(NamedTuple):
-    """One line of a record."""
-
-    id: int
-    parent: int | None
-    depth: int
-    decision: str | None
-    bound: float | None
-    """`None` where it is infinite."""
-    outcome: str
-    order: int | None = None
-    """Its turn among the nodes that were bounded. `None` if it was closed, or left, without that."""
-    seconds: float | None = None
-    """When it was closed."""
-    tree_bound: float | None = None
-    """The bound of the whole tree then."""
-    range: Any = None
-    """The decision as `[quantity, lower, upper]`."""
-    incumbents: Any = ()
-    """The new best solutions that were found here: `objective`, `source`, `nodes` and `seconds`."""
 
 
 @dataclass(frozen=True, eq=False)

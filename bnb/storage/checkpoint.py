@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from bnb.capabilities import HasEssential
 from bnb.node import Incumbent, Node, Outcome, Relaxation
 from bnb.ranges import problem_ranges
 from bnb.search import Search
@@ -100,7 +101,7 @@ class Checkpoint:
             "quantities": _essential(search),
             "gap": float(search.gap_limit),
             "nodes": search.nodes,
-            "subtree_nodes": search.subtree_nodes,
+            "total_nodes": search.total_nodes,
             "probes": search.total_probes,
             "created": search.created,
             "seconds": search.clock.seconds(),
@@ -124,10 +125,10 @@ class Checkpoint:
         self._ledger = Ledger(table := _fitted(table, search))
         search.clock.advance(self.seconds)
         search.nodes, search.dropped = self.nodes, float(state["dropped"])
-        search.subtree_nodes, search.other_probes = state.get("subtree_nodes", 0), state.get("probes", 0)
+        search.total_nodes, search.other_probes = state.get("total_nodes", self.nodes), state.get("probes", 0)
         search.raise_floor(float(state.get("floor", "-inf")))
         search.root_bound = None if state["root_bound"] is None else float(state["root_bound"])
-        search.frontier.add(unpack(table))
+        search.frontier.add(unpack(table, keep_order=True))
         search.created = state["created"]
         if state["incumbent"]:
             search.adopt(self._checked(state["incumbent"], search))
@@ -158,7 +159,7 @@ class Checkpoint:
 
 
 def _essential(search: Search) -> int:
-    return int(getattr(search.problem, "essential", len(search.problem.lower)))
+    return int(search.problem.essential) if isinstance(search.problem, HasEssential) else len(search.problem.lower)
 
 
 def _fitted(table: np.ndarray, search: Search) -> np.ndarray:

@@ -3,7 +3,7 @@
 Line 1 is JSON with the `format`, its `version`, the `product_version` that wrote the file, and the `sha256` of that
 value as JSON and of all that follows the line. Line 2 is JSON with the counts, the incumbent and the least bound of all
 that was dropped. The rest is the array of `bnb.storage.packing`. Version 1 has no `product_version`, no counts
-of `subtree_nodes` and `probes`, and no `floor`.
+of `total_nodes` and `probes`, and no `floor`.
 """
 
 import hashlib
@@ -104,7 +104,7 @@ def _fault(state: Any) -> str | None:
         "quantities": _is_count,
         "gap": lambda gap: type(gap) in (int, float) and abs(gap) >= 0,
         "nodes": _is_count,
-        "subtree_nodes": _is_count,
+        "total_nodes": _is_count,
         "probes": _is_count,
         "created": lambda created: _is_count(created) and created > 0,
         "seconds": _is_duration,
@@ -113,7 +113,7 @@ def _fault(state: Any) -> str | None:
         "floor": _is_bound,
         "incumbent": lambda incumbent: incumbent is None or _is_incumbent(incumbent),
     }
-    state = {"subtree_nodes": 0, "probes": 0, "floor": "-inf"} | state
+    state = {"total_nodes": 0, "probes": 0, "floor": "-inf"} | state
     faulty = (key for key, is_right in checks.items() if key not in state or not is_right(state[key]))
     return next((f"{key} is missing or impossible" for key in faulty), None)
 

@@ -78,13 +78,13 @@ def _rows(nodes: Iterable[Node], is_open: Callable[[Node], bool]) -> np.ndarray:
     return np.array(rows, dtype=ROW)
 
 
-def unpack(table: np.ndarray) -> list[Node]:
-    """The open nodes of `table`, linked to their ancestors."""
+def unpack(table: np.ndarray, keep_order: bool = False) -> list[Node]:
+    """The open nodes of `table`, linked to their ancestors. Without `keep_order`, none counts as bounded."""
     nodes: dict[int, Node] = {}
     for number, parent_id, order, quantity, lower, upper, bound, estimate, shift, is_open in table.tolist():
         parent = nodes[parent_id] if parent_id >= 0 else None
         decision, depth = (Decision(quantity, lower, upper), parent.depth + 1) if parent else (None, 0)
-        outcome, order = (Outcome.OPEN, 0) if is_open else (Outcome.BRANCHED, order)
+        outcome, order = (Outcome.OPEN, order if keep_order else 0) if is_open else (Outcome.BRANCHED, order)
         nodes[number] = Node(number, parent, decision, depth, bound, estimate, None, shift, None, outcome, order)
     return [node for node in nodes.values() if node.outcome is Outcome.OPEN]
 

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnb.branching.history import History
+from bnb.branching.history import history_of as history_of_rule
 from bnb.node import Node, Outcome, Status
 from bnb.search import Search
 from bnb.storage.packing import unpack
+from bnb.subtree import Subtree
 
 _FIRST_OWN_ID = 2**48  # nodes that come from the leader keep their ids
 _ABANDONED = 600.0  # seconds without a task, after which the leader is taken to be gone
@@ -49,6 +51,9 @@ class Report(NamedTuple):
     dropped: float
     bound: float
     seconds: float
+    subtrees: dict[int, Subtree]
+    """By id, for each of those nodes that was closed with all that lies below it."""
+    probes: int
 
 
 class _Helper:
@@ -60,6 +65,7 @@ class _Helper:
         self.search: Search = _load(task.recipe)(task.lane, [self])
         self.search.created, self.search.nodes = _FIRST_OWN_ID, task.team_nodes
         self._closed: list[tuple[Any, ...]] = []
+        self._subtrees: dict[int, Subtree] = {}
         self._found: tuple[Any, str, int] | None = None
         self._until = inf
         self.search.begin()
@@ -71,11 +77,13 @@ class _Helper:
         if task.solution is not None:
             search.offer(task.solution, "team")
         self._closed, self._found, self._until, self._least = [], None, began + task.seconds, search.nodes + 1
+        self._subtrees, probes = {}, search.total_probes
         search.frontier.add(unpack(task.nodes))
         search.status = None
         search.explore()
         given, self.seen = [node.id for node in every_other(search, task.give_back, remove=True)], monotonic()
-        return Report(self._closed, given, self._found, search.dropped, search.frontier.bound, self.seen - began)
+        figures = search.dropped, search.frontier.bound, self.seen - began
+        return Report(self._closed, given, self._found, *figures, self._subtrees, search.total_probes - probes)
 
     def next_node(self, search: Search) -> None:
         if monotonic() >= self._until and search.nodes >= self._least:
@@ -94,6 +102,9 @@ class _Helper:
         children = search.frontier.newest if node.outcome is Outcome.BRANCHED else ()
         born = [(one.id, tuple(one.decision or ()), one.bound, one.estimate, one.witness) for one in children]
         self._closed.append((node.id, node.bound, node.witness, node.outcome.value, node.order > 0, born))
+
+    def subtree_closed(self, node: Node, subtree: Subtree, search: Search) -> None:
+        self._subtrees[node.id] = subtree
 
 
 _HELPERS: dict[tuple[str, int], _Helper] = {}
@@ -136,8 +147,7 @@ def _load(recipe: bytes) -> Any:
 
 def history_of(search: Search) -> History | None:
     """The branching rule's pseudo-costs, if it keeps any."""
-    history = getattr(search.branching, "history", None)
-    return history if isinstance(history, History) else None
+    return history_of_rule(search.branching)
 
 
 def every_other(search: Search, count: int, remove: bool = False) -> list[Node]:

@@ -154,12 +154,13 @@ class Team:
             self.usage.solutions += search.offer(solution, source)
             lane.objective = min(lane.objective, search.problem.evaluate(solution))
         search.dropped = min(search.dropped, report.dropped)
+        search.other_probes += report.probes
         for number, bound, witness, outcome, was_bounded, born in report.closed:
             if search.should_end():
                 return
             node = lane.nodes.pop(number)
             if was_bounded:
-                search.nodes = node.order = search.nodes + 1
+                search.count(node)
             frontier.raise_bound(node, bound)
             node.witness = witness
             for child, decision, child_bound, estimate, proof in born:
@@ -168,6 +169,9 @@ class Team:
                 )
                 search.created += 1
             frontier.hold([lane.nodes[child] for child, *_ in born])
-            search.close(node, Outcome(outcome))
+            if number in report.subtrees:
+                search.close_subtree(node, report.subtrees[number])
+            else:
+                search.close(node, Outcome(outcome))
         for number in report.given_back:
             frontier.put_back(lane.nodes.pop(number))

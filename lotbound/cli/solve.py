@@ -31,7 +31,8 @@ def solve(
         str | None,
         Option(
             help="most-fractional, pseudo-cost, strong, reliability, feasible-first, "
-            "setup-counts, look-ahead, largest-setup-cost, ta-hybrid or module:Class."
+            "setup-counts, look-ahead, largest-setup-cost, "
+            "ta-hybrid or module:Class. Rules joined by + are asked in turn."
         ),
     ] = None,
     heuristics: Annotated[
@@ -39,6 +40,9 @@ def solve(
     ] = None,
     fixing: Annotated[bool | None, Option("--fixing/--no-fixing", help="Fix setups by their penalties.")] = None,
     cuts: Annotated[bool | None, Option("--cuts/--no-cuts", help="Let exact-dual add cuts to a large tree.")] = None,
+    subtrees: Annotated[
+        bool | None, Option("--subtrees/--no-subtrees", help="Let exact-dual close small subtrees in compiled code.")
+    ] = None,
     blocks: Annotated[
         str | None, Option(help="auto, uncapacitated or capacitated: whether an item's block knows the capacity.")
     ] = None,
@@ -101,6 +105,7 @@ def solve(
             fixing=fixing,
             cuts=cuts,
             blocks=blocks,
+            subtrees=subtrees,
             start=start,
             observers=[progress],
             memory_limit=memory_limit,

@@ -37,7 +37,8 @@ def print_result(result: Result, statistics: bool) -> None:
     say(f"{result.instance.name}: {result.status}", style="bold")
     say(result.message)
     figures = f"objective {number(result.objective)}  bound {number(result.bound)}  gap {percent(result.gap)}  "
-    effort = f"nodes {result.nodes:,}  seconds {result.seconds:.3f}"
+    in_all = f" ({result.total_nodes:,} with subtrees)" if result.total_nodes > result.nodes else ""
+    effort = f"nodes {result.nodes:,}{in_all}  seconds {result.seconds:.3f}"
     say(effort if result.status == "infeasible" else figures + effort)
     if result.plan is not None and (audit := result.audit()):
         _print_plan(result.instance, result.plan, audit)

@@ -38,9 +38,6 @@ def proving(assemble: Callable[..., Strategy]) -> Strategy:
     own = {name: False for name in _OF_THE_BOUNDING if getattr(strategy.bounding, name, False)}
     bounding = copy(strategy.bounding) if own else strategy.bounding  # it may be the user's object
     vars(bounding).update(own)
-    if hasattr(strategy.branching, "first"):  # the look-ahead closes subtrees in compiled code
-        strategy = replace(strategy, branching=copy(strategy.branching))
-        strategy.branching.first, switches["subtrees"] = 0.0, False
     settings = dict.fromkeys(_OF_THE_BOUNDING, False) | {"off_for_proof": [*own, *switches, "symmetry"]}
     return replace(
         strategy, bounding=bounding, observers=[Witnesses(), *strategy.observers], settings=strategy.settings | settings

@@ -6,16 +6,30 @@ this period, or at least four" moves the bound about twice as far, and the tree 
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from bnb import Decision
+from bnb.capabilities import parts_of
 from bnb.node import FloatArray, IntArray
 from instances import Plan
 from relaxations.cuts.cut import Cut
 from relaxations.master import Rows
 from relaxations.network.blueprint import Blueprint
 from relaxations.problem import LotSizing, range_in_words
+
+
+@runtime_checkable
+class UsesCounts(Protocol):
+    """A branching rule that, if `uses_counts`, gets the counts as quantities after all others."""
+
+    uses_counts: bool
+
+
+def asks_for_counts(rule: object) -> bool:
+    """What a branching rule says, or else the first of its parts that says anything."""
+    return next((bool(part.uses_counts) for part in parts_of(rule) if isinstance(part, UsesCounts)), False)
 
 
 def with_counts(problem: LotSizing) -> LotSizing:

@@ -1,22 +1,25 @@
-"""Reliability branching, fitted to lot sizing."""
+"""Branching for as long as there is no plan."""
 
-from bnb import Node, Relaxation, Reliability, Search, Split
+from bnb import Branching, Node, Relaxation, Reliability, Search, Split, Wrapper
+from bnb.moved import forwarded
+from relaxations.problem import LotSizing
 
 
-class FeasibleFirst(Reliability):
-    """Reliability branching; but while `patience` nodes have found no plan, settle the earliest period first.
+class FeasibleFirst(Wrapper):
+    """Once `patience` nodes have found no plan, settle the earliest period first. Otherwise `rule` chooses.
 
-    Stock only flows forward, so a lack of capacity shows in the first periods. A tree that branches by cost proves
-    that again under every choice of the later setups.
+    Stock only flows forward, so a lack of capacity shows in the first periods. A rule that branches by cost proves
+    that lack again under every choice of the later setups. By default `rule` is `Reliability()`.
     """
 
     name = "feasible-first"
+    probes, lookahead = forwarded("rule.probes"), forwarded("rule.lookahead")
 
-    def __init__(self, patience: int = 100) -> None:
-        super().__init__()
+    def __init__(self, patience: int = 100, rule: Branching | None = None) -> None:
+        super().__init__(Reliability() if rule is None else rule)
         self.patience = patience
 
-    def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
+    def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Split | int | None:
         if search.incumbent or search.nodes < self.patience or not (candidates := relaxation.fractional()).size:
             return super().branch(node, relaxation, search)
         assert relaxation.values is not None
@@ -24,14 +27,23 @@ class FeasibleFirst(Reliability):
         return Split(int(candidates[rank.argmin()]))
 
 
-class SetupCounts(FeasibleFirst):
-    """Under `exact-dual`, the number of setups in a period competes with the single setups (see `counts`)."""
+class SetupCounts(Wrapper):
+    """Let `rule` branch on the number of setups in a period, as well as on single setups.
+
+    The counts are further quantities, which exist on one machine and under `exact-dual` (see
+    `relaxations.branching.counts`). By default `rule` is `FeasibleFirst(patience)`.
+    """
 
     name = "setup-counts"
     uses_counts = True
     count_weight = 0.7
-    """On a count's score. Its children take more pivots, and it decides no setup."""
+    """A count's pseudo-cost score is multiplied by this. Its children take more pivots, and it decides no setup."""
+    patience, probes, lookahead = forwarded("rule.patience"), forwarded("rule.probes"), forwarded("rule.lookahead")
 
-    def start(self, search: Search) -> None:
+    def __init__(self, patience: int = 100, rule: Branching | None = None) -> None:
+        super().__init__(FeasibleFirst(patience) if rule is None else rule)
+
+    def start(self, search: Search[LotSizing]) -> None:
         super().start(search)
-        self.history.weights[len(search.problem.plain.lower) :] = self.count_weight
+        if self.history:
+            self.history.weights[len(search.problem.plain.lower) :] = self.count_weight

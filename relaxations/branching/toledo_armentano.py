@@ -6,6 +6,7 @@ import numpy as np
 
 from bnb import Node, Relaxation, Search, Split
 from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
+from relaxations.problem import LotSizing, PricedRelaxation
 
 
 class LargestSetupCost:
@@ -13,10 +14,10 @@ class LargestSetupCost:
 
     name = "largest-setup-cost"
 
-    def start(self, search: Search) -> None:
+    def start(self, search: Search[LotSizing]) -> None:
         self._cost = search.problem.instance.shop.setup_cost.ravel()
 
-    def branch(self, node: Node, relaxation: Relaxation, search: Search) -> int | None:
+    def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> int | None:
         candidates = relaxation.free() if relaxation.values is None else relaxation.fractional()
         setups = candidates[candidates < search.problem.setups]
         return int(setups[self._cost[setups].argmax()]) if setups.size else None
@@ -34,13 +35,15 @@ class TaHybridBranching:
     def __init__(self, near: float = 0.10) -> None:
         self.near = near
 
-    def start(self, search: Search) -> None:
+    def start(self, search: Search[LotSizing]) -> None:
         instance = search.problem.instance
         self._priority = (instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None]).ravel()
         self._pricing = make_pricing(search.problem.master)
 
-    def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | int | None:
-        is_lp = relaxation.values is not None and not getattr(relaxation, "is_averaged", False)
+    def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Split | int | None:
+        is_lp = relaxation.values is not None and not (
+            isinstance(relaxation, PricedRelaxation) and relaxation.is_averaged
+        )
         candidates = relaxation.fractional() if is_lp else relaxation.free()
         setups = candidates[candidates < search.problem.setups]
         if not setups.size:
@@ -49,9 +52,9 @@ class TaHybridBranching:
             return self._by_penalty(setups, relaxation, search)
         return int(setups[self._priority[setups].argmax()])
 
-    def _by_penalty(self, setups: np.ndarray, relaxation: Relaxation, search: Search) -> Split:
+    def _by_penalty(self, setups: np.ndarray, relaxation: Relaxation, search: Search[LotSizing]) -> Split:
         problem = search.problem
-        prices = getattr(relaxation, "prices", None)
+        prices = relaxation.prices if isinstance(relaxation, PricedRelaxation) else None
         prices = np.zeros(len(problem.master.limit)) if prices is None else prices
         lower, upper = np.array(relaxation.lower, np.int32), np.array(relaxation.upper, np.int32)
         if penalties_and_fixing(problem.master, prices, inf, lower, upper, self._pricing)[0] == inf:

@@ -1,4 +1,4 @@
-"""A small subtree, searched depth-first inside one kernel. Its nodes are probes: no observer sees them."""
+"""A small subtree, searched depth-first inside one kernel. The heuristics and `CompiledSubtrees` use it."""
 
 from collections.abc import Iterator
 from math import floor, inf
@@ -13,6 +13,7 @@ from bnb.jit import bundle_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import copy
 from bnb.node import INTEGRALITY, FloatArray, IntArray
+from bnb.subtree import BOUND, BRANCHED, ENDING, FIELDS, PRUNED, SKIPPED, SOLVED, Subtree
 from instances import Plan
 from relaxations.simplex.engine import DualSimplex
 from relaxations.simplex.iteration import BOUND_ONLY, CUT_OFF, FRACTIONAL, STALLED, UNFINISHED, WHOLE, certify, pivot
@@ -21,7 +22,7 @@ from relaxations.symmetry import decide
 
 _MOST_BASES, _BASIS_BYTES = 64, 2**28
 _NO_HISTORY = History(0)
-# Fields of a pending node.
+# Fields of a pending node. The first four are those of a row of a `Subtree`.
 _DEPTH, _QUANTITY, _LOWER, _UPPER, _SHIFT, _PARENT_BOUND = range(6)
 
 
@@ -37,7 +38,10 @@ class _Path(NamedTuple):
 
 
 class Descent:
-    """Searches from wherever `simplex` stands. Afterwards, however it ended, `bound` is valid for all of that."""
+    """A depth-first search of the node at which `simplex` stands.
+
+    However the search ends, `bound` is then valid for all of that node, and `nodes` counts the bounds computed.
+    """
 
     def __init__(self, simplex: DualSimplex) -> None:
         self.simplex, self.bound, self.nodes = simplex, -inf, 0
@@ -54,12 +58,14 @@ class Descent:
         problem, simplex, pending = search.problem, self.simplex, np.empty((most_nodes + 1, 6))
         tables = (history or _NO_HISTORY).tables
         pending[0] = 0, 0, 0, 0, 0, -inf
+        # A row for each node that leaves the stack: the root, and two children for each node that is bounded.
+        rows, logged = np.empty((2 * most_nodes + 1, len(FIELDS))), 0
         self.bound, self.nodes, least, size, code = -inf, 0, inf, 1, FRACTIONAL
         while size and self.nodes < most_nodes and not search.should_stop():
             cutoff = min(search.cutoff, problem.ceiling)
             limits = cutoff, most_nodes - self.nodes, simplex.pivots_per_call
-            code, size, nodes, pivots, closed = _descend(
-                simplex.state, self._path, tables, pending, size, code, wanted, *limits
+            code, size, logged, nodes, pivots, closed = _descend(
+                simplex.state, self._path, tables, pending, size, rows, logged, code, wanted, *limits
             )
             self.nodes, simplex.pivots, least = self.nodes + nodes, simplex.pivots + pivots, min(least, closed)
             if code == WHOLE:
@@ -69,8 +75,16 @@ class Descent:
                 ending, code = simplex.solve(cutoff, BOUND_ONLY, search.should_stop), FRACTIONAL
                 if ending.code != FRACTIONAL:
                     size, code = size - 1, CUT_OFF
-                    least = min(least, max(ending.bound, pending[size, _PARENT_BOUND]))
+                    bound = max(ending.bound, pending[size, _PARENT_BOUND])
+                    least, logged = min(least, bound), _log(pending[size], bound, PRUNED, rows, logged)
         self.bound = problem.trimmed(float(pending[:size, _PARENT_BOUND].min(initial=least)))
+        self._rows, self._ceiling = rows[:logged], problem.ceiling
+
+    def subtree(self) -> Subtree:
+        """The last search, with every node that it has closed."""
+        rows = self._rows.copy()
+        rows[rows[:, BOUND] >= self._ceiling, BOUND] = inf
+        return Subtree(self.bound, rows)
 
 
 @bundle_kernel
@@ -80,16 +94,19 @@ def _descend(
     history: Tables,
     pending: FloatArray,
     size: int,
+    rows: FloatArray,
+    logged: int,
     code: int,
     wanted: int,
     cutoff: float,
     most_nodes: int,
     most_pivots: int,
-) -> tuple[int, int, int, int, float]:
+) -> tuple[int, int, int, int, int, float]:
     """Work off the stack `pending[:size]`, until a limit, a whole solution, or a node that stays unfinished on top.
 
     `code` is how the last node ended: after a fractional one, the simplex stands ready for the top of the stack.
-    Returns the new `code` and `size`, the numbers of nodes and pivots, and the least bound of all that was dropped.
+    Each node that leaves the stack is added to `rows[:logged]`. Returns the new `code`, `size` and `logged`, the
+    numbers of nodes and pivots, and the least bound of all that was dropped.
     """
     path, basis, values = bundle.contents, state.contents[1], state.contents[5]
     nodes, pivots, least = 0, 0, inf
@@ -100,6 +117,7 @@ def _descend(
             place = (depth - 1) % len(path.depths)
             if parent_bound >= cutoff or path.depths[place] != depth - 1:
                 code, size, least = CUT_OFF, size - 1, min(least, parent_bound)
+                logged = _log(node, parent_bound, SKIPPED, rows, logged)
                 continue
             _copy_basis(path.bases[place], path.memory, path.layout, path.sizes[place])
         if depth:
@@ -112,17 +130,27 @@ def _descend(
         if depth and len(history.weights):
             record_gain(history.gains, history.counts, quantity, node[_SHIFT], min(bound, cutoff) - parent_bound)
         if code == FRACTIONAL and _choose(history, values, basis, path.choice):
-            place = depth % len(path.depths)
+            place, logged = depth % len(path.depths), _log(node, bound, BRANCHED, rows, logged)
             path.sizes[place] = basis.counts[SIZE]
             _copy_basis(path.memory, path.bases[place], path.layout, path.sizes[place])
             _write_children(pending[size - 1 :], path.choice[0], values, basis, depth + 1, bound)
             path.depths[place], size = depth, size + 1
         else:
             size, least = size - 1, min(least, bound)
+            logged = _log(node, bound, SOLVED if code == WHOLE else PRUNED, rows, logged)
             if code == WHOLE:
                 break
             code = CUT_OFF
-    return code, size, nodes, pivots, least
+    return code, size, logged, nodes, pivots, least
+
+
+@step
+def _log(node: FloatArray, bound: float, ending: int, rows: FloatArray, logged: int) -> int:
+    """Add a row for a pending node. Returns the new number of rows."""
+    for field in range(_SHIFT):
+        rows[logged, field] = node[field]
+    rows[logged, BOUND], rows[logged, ENDING] = bound, ending
+    return logged + 1
 
 
 @step

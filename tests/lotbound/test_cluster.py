@@ -81,7 +81,10 @@ def test_the_leader_takes_its_nodes_back_and_goes_on_alone(tmp_path, monkeypatch
     assert marker.exists()
     assert_optimal(result, best)
     assert "helper 1" in result.warnings[0]
-    assert sum(node.order is not None for node in bnb.read_tree(tmp_path / "tree.jsonl").nodes.values()) == result.nodes
+    assert (
+        sum(node.order is not None for node in bnb.read_tree(tmp_path / "tree.jsonl").nodes.values())
+        == result.total_nodes
+    )
 
 
 def test_several_helpers_share_the_threads_of_one_worker(nodes):

@@ -36,7 +36,7 @@ def test_the_example_is_solved_with_no_kernel_compiled(cold, tmp_path, without_j
     finished = command("solve", BAKERY, "--json", env=cold | {"NUMBA_DISABLE_JIT": without_jit})
     result = json.loads(finished.stdout)
     assert (result["status"], result["objective"]) == ("optimal", pytest.approx(optimum(lotbound.read(BAKERY))))
-    assert result["settings"].get("interpreted", False) == (without_jit == "0")
+    assert result["interpreted"] == (without_jit == "0")
     assert "compiling" not in finished.stderr
     assert not list(tmp_path.rglob("*.nbc"))
 

@@ -46,7 +46,7 @@ def assert_whole(path, result):
     tree = bnb.read_tree(path)
     assert sorted(tree.nodes) == list(range(len(tree.nodes)))
     assert nx.is_arborescence(tree.to_networkx())
-    assert sum(node.order is not None for node in tree.nodes.values()) == result.nodes
+    assert sum(node.order is not None for node in tree.nodes.values()) == result.total_nodes
 
 
 @pytest.mark.parametrize("model", MODELS)

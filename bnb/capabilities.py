@@ -1,0 +1,95 @@
+"""What a problem or a plug-in may offer beyond its protocol. None is required, and none needs to be inherited."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Protocol, runtime_checkable
+
+from bnb.node import Decision, Node, Relaxation
+from bnb.protocols import SubtreeSolver
+
+
+@runtime_checkable
+class HasQuantities(Protocol):
+    """A problem that tells the value of each quantity in a solution. A picture can then show the path to it."""
+
+    def quantities(self, solution: Any) -> Iterable[int]: ...
+
+
+@runtime_checkable
+class HasLeastCost(Protocol):
+    """A problem with a bound that needs no search. By default it is minus infinity."""
+
+    least_cost: float
+
+
+@runtime_checkable
+class HasRounding(Protocol):
+    """A problem whose terms can cancel, so that a difference in cost of up to `rounding` is noise. By default 0."""
+
+    rounding: float
+
+
+@runtime_checkable
+class HasEssential(Protocol):
+    """A problem whose quantities after the first `essential` ones follow from those, and only help to branch.
+
+    A checkpoint opens with or without them.
+    """
+
+    essential: int
+
+
+@runtime_checkable
+class Probing(Protocol):
+    """A bounding with a quick bound for a child that may never be made. Without it, strong branching calls `bound`."""
+
+    def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Any) -> float: ...
+
+
+@runtime_checkable
+class Eager(Protocol):
+    """A selection rule that, if `eager`, gets each node back once it is bounded.
+
+    It can then compare siblings by their own bounds. The node is branched when it is popped a second time.
+    """
+
+    eager: bool
+
+
+@runtime_checkable
+class Composite(Protocol):
+    """A branching rule that is made of others. The search looks among its `parts` for their capabilities."""
+
+    @property
+    def parts(self) -> Sequence[object]: ...
+
+
+@runtime_checkable
+class BringsSubtrees(Protocol):
+    """A branching rule with a subtree solver of its own, which a search uses unless it is told otherwise."""
+
+    subtrees: SubtreeSolver
+
+
+@runtime_checkable
+class Named(Protocol):
+    """A plug-in with a `name` for settings and statistics. By default it is `module:Class`."""
+
+    name: str
+
+
+def parts_of(rule: object) -> Iterator[object]:
+    """`rule`, and then all rules that it is made of, at any depth."""
+    yield rule
+    if isinstance(rule, Composite) and isinstance(rule.parts, tuple | list):
+        for part in rule.parts:
+            yield from parts_of(part)
+
+
+def subtrees_of(rule: object) -> SubtreeSolver | None:
+    """The subtree solver that a branching rule, or a part of it, brings."""
+    solvers = (part.subtrees for part in parts_of(rule) if isinstance(part, BringsSubtrees))
+    return next((solver for solver in solvers if isinstance(solver, SubtreeSolver)), None)
+
+
+def is_eager(selection: object) -> bool:
+    return isinstance(selection, Eager) and bool(selection.eager)
