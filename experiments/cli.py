@@ -44,6 +44,7 @@ def compare(
     start: Annotated[
         str | None, Option(metavar="best", help="Begin every run from the best plan known for its instance.")
     ] = None,
+    verify: Annotated[bool, Option("--verify", help="Write a proof in each run of ours, and check it.")] = False,
 ) -> None:
     """Run instances by strategies by seeds. Writes a CSV row per run, and a report in Markdown and LaTeX."""
     import experiments
@@ -63,6 +64,7 @@ def compare(
             scheduler=scheduler,
             on_run=on_run,
             start=start,
+            verify=verify,
         )
     for table in comparison.tables():
         show(table)

@@ -11,8 +11,18 @@ from experiments.grid.cases import Source, load_cases
 from experiments.grid.journal import Journal, make_folder, read_journal
 from experiments.grid.peers import Limits
 from experiments.grid.plans import BestPlans
-from experiments.grid.runner import OnRun, Strategies, count_strategies, plan_jobs, run_jobs, starting_from, take_seeds
+from experiments.grid.runner import (
+    OnRun,
+    Strategies,
+    count_strategies,
+    plan_jobs,
+    run_jobs,
+    starting_from,
+    take_seeds,
+    with_verification,
+)
 from experiments.grid.runs import Run, with_primal_integrals
+from experiments.grid.verifying import check_can_prove
 from experiments.report.document import write_report
 from experiments.report.measures import contradictions, run_warnings
 from experiments.report.notebook import comparison_html, runs_frame
@@ -34,7 +44,7 @@ class Comparison:
 
     @property
     def contradictions(self) -> list[str]:
-        """Each pair of runs where one's bound is above the cost of the other's plan. One of the two is wrong."""
+        """Each pair of runs where one's bound is above the cost of the other's plan. Also each refused proof."""
         return list(contradictions(self.runs))
 
     def tables(self) -> list[Table]:
@@ -74,6 +84,7 @@ def compare(
     executor: Executor | None = None,
     on_run: OnRun | None = None,
     start: str | None = None,
+    verify: bool = False,
 ) -> Comparison:
     """Run each strategy on each instance with each seed.
 
@@ -87,6 +98,8 @@ def compare(
     With `start="best"`, the default preset first solves each instance, within the time limit. Every strategy then
     begins from its plan, or from a cheaper one that an earlier run has left in `out`.
 
+    With `verify`, each run of ours writes a proof, which is then checked. A refused one counts as a contradiction.
+
     >>> grid = compare("toledo-armentano-2007:seed=0..1", ["default", "bounding=network"])
     >>> [run.status for run in grid.runs], grid.contradictions
     (['optimal', 'optimal', 'optimal', 'optimal'], [])
@@ -96,6 +109,9 @@ def compare(
     seeds, folder = take_seeds(seeds), None if out is None else Path(out)
     cases = load_cases(instances, runs_each=len(seeds) * count_strategies(strategies))
     jobs = plan_jobs(cases, strategies, seeds, Limits(gap, time_limit, node_limit))
+    if verify:
+        check_can_prove(job.strategy for job in jobs)
+        jobs = [with_verification(job) for job in jobs]
     plans = BestPlans(folder / "plans" if folder else None)
     run = partial(run_jobs, workers=workers, scheduler=scheduler, executor=executor, on_run=on_run)
     if folder:  # refuse a folder or a saved plan that cannot be used, before any time is spent

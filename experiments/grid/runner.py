@@ -62,6 +62,11 @@ def starting_from(job: Job, plan: Plan | None) -> Job:
     return replace(job, start=plan, key=_key(job.key, plan.production.tolist(), plan.setup.astype(int).tolist()))
 
 
+def with_verification(job: Job) -> Job:
+    """`job`, with a proof that is then checked. That makes it another run. A rival's stays as it is."""
+    return job if job.strategy.peer else replace(job, verifies=True, key=_key(job.key, "verified"))
+
+
 def _key(*facts: object) -> str:
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
 

@@ -4,7 +4,7 @@ import platform
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from math import inf
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import lotbound
 from experiments.grid.peers import Limits
 from experiments.grid.strategies import Strategy
+from experiments.grid.verifying import solve_and_verify
 from instances import Instance, Plan, check_plan
 from lotbound.errata import doubt_about
 
@@ -35,6 +36,7 @@ class Job:
     limits: Limits
     start: Plan | None = None
     gauge: Gauge | None = None
+    verifies: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,11 @@ class Run:
     """The area under the incumbent's distance from the best plan that any run of the comparison found."""
     figures: dict[str, float] = field(default_factory=dict, repr=False)
     """What the job's gauge has measured."""
+    verified: bool | None = None
+    """Whether the checker has accepted its proof, if it was to write one. If not, `message` says why."""
+    proved_bound: float | None = None
+    proof_bytes: int | None = None
+    verify_seconds: float | None = None
 
     def effort(self, measure: str) -> float:
         """What strategies are compared by: `seconds`, `nodes` with those of compiled subtrees, or `nodes + probes`."""
@@ -117,11 +124,12 @@ def _ours(job: Job) -> tuple[Run, Plan | None]:
         _WARM.add(job.instance.model)
         lotbound.solve(job.instance, time_limit=0.1, node_limit=30)
     options = deepcopy(dict(job.strategy.options))  # so that no run sees what another left in a plug-in
-    result = lotbound.solve(job.instance, seed=job.seed, start=job.start, **options, **job.limits._asdict())
+    solve = partial(lotbound.solve, job.instance, seed=job.seed, start=job.start, **options, **job.limits._asdict())
+    result, verdict = solve_and_verify(solve) if job.verifies else (solve(), {})
     if result.status == "interrupted":
         return row_of(job, "error", message=result.message), None
     kept = ("objective", "bound", "gap", "root_bound", "nodes", "total_nodes", "probes", "seconds", "settings")
-    figures = {name: getattr(result, name) for name in kept}
+    figures = {name: getattr(result, name) for name in kept} | verdict
     figures["primal_dual_integral"] = primal_dual_integral(result.history)
     figures["figures"] = job.gauge(result, options) if job.gauge else {}
     return row_of(job, result.status, history=[list(entry) for entry in result.history], **figures), result.plan

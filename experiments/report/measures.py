@@ -61,7 +61,12 @@ def proven_bound(run: Run) -> float:
 
 
 def contradictions(runs: Sequence[Run]) -> Iterator[str]:
-    """Each pair of runs on one instance where one's bound is above the cost of the other's plan."""
+    """Each pair of runs on one instance where one's bound is above the cost of the other's plan; and each run
+    whose proof was refused.
+    """
+    for run in runs:
+        if run.verified is False:
+            yield f"{run.instance}: {run.strategy} (seed {run.seed}) has no proof of its bound: {run.message}"
     for name, rivals in group(runs, "instance").items():
         for prover in rivals:
             for finder in rivals:

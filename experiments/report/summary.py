@@ -111,6 +111,8 @@ def _caveats(runs: Sequence[Run]) -> list[str]:
     notes = []
     if started := sum(run.start_objective is not None for run in runs):
         notes.append(f"{started} of the {len(runs)} runs began from the best plan known.")
+    if verdicts := [run.verified for run in runs if run.verified is not None]:
+        notes.append(f"{len(verdicts)} runs were made with a proof, and the checker has accepted {sum(verdicts)}.")
     ours = [run for run in runs if run.status not in FAILED and "preset" in run.settings]
     if old := sum(run.total_nodes is None for run in ours):
         notes.append(f"{old} of the {len(runs)} runs are of an earlier release, and leave out compiled subtrees.")
