@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 from heuristics.papers.lagrangian import Paper
 from heuristics.papers.parameters import ABSI, MOLINA, RIZK, TOLEDO_ARMENTANO
+from heuristics.search.plant_repair import PLANT
 from instances import Instance
 from relaxations import LotSizing
 from relaxations.models.fleet import containers
 from relaxations.models.machines import Machines
+from relaxations.models.plant import plant
 from relaxations.models.safety_stock import GuardedStock
 from relaxations.models.segments import piecewise
 
@@ -26,6 +28,7 @@ MODELS = {
     "safety-stock": Model(GuardedStock, ABSI),
     "transport": Model(containers, MOLINA),
     "piecewise": Model(piecewise, RIZK),
+    "plant": Model(plant, PLANT),
 }
 
 

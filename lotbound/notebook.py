@@ -30,7 +30,8 @@ def result_html(result: "Result") -> str:
         axes = instance.plan_axes
         arrays = {"production": (result.plan.production, axes)}
         arrays |= {name: (audit.series[name], "it") for name in ITEM_SERIES if name in audit.series}
-        arrays["load"] = (audit.series["load"], axes[1:])
+        for name in (name for name in ("load", "overtime", "shared_load") if name in audit.series):
+            arrays[name] = audit.series[name], instance.axes_of(name, audit.series[name])
         for name, (array, own_axes) in arrays.items():
             # Rounded, so that a remainder such as 1e-13 shows as the 0 that it means.
             parts.append(folded(name, array_html(instance, name, array.round(9), own_axes), name == "production"))

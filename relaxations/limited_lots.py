@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.node import FloatArray
-from relaxations.blocks.limited import Limited
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.problem import LotSizing
 
@@ -25,15 +24,13 @@ def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
     limit = instance.shop.largest_lots(np.full(instance.demand.shape, np.inf))
     is_open = problem.upper[: problem.setups].reshape(instance.shape) > 0
     is_limited = np.asarray((is_open & (limit < instance.most_made[:, None])).any(axis=(1, 2)))
-    if blocks == "auto" and is_limited.any():
+    if blocks == "auto" and is_limited.any() and not problem.has_own_rules:  # such a block is no slower for it
         is_limited &= _would_gain(problem, limit)
     if not is_limited.any():
         return problem
-    limited, by_block = copy(problem), np.pad(is_limited, (0, len(master.cost) - len(is_limited)))
-    room = np.zeros(master.cost.shape[1])
-    wrapped = Limited(master.blocks, problem.supplies(limit), by_block, problem.relaxes_supplies, room)
-    limited.master, limited.unlimited = master._replace(blocks=wrapped), problem
-    limited.effort = problem.effort + 10 + 4 * instance.shape[1]
+    limited = copy(problem)
+    limited.master, limited.unlimited = master._replace(blocks=problem.limited_blocks(limit, is_limited)), problem
+    limited.effort = problem.effort + (0 if problem.has_own_rules else 10 + 4 * instance.shape[1])
     return limited
 
 

@@ -8,11 +8,13 @@ from math import inf, prod
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
 from relaxations.blocks.capacitated import Supplies, make_supplies
+from relaxations.blocks.limited import Limited
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
 from relaxations.master import Master, Rows
@@ -43,6 +45,8 @@ class LotSizing(ABC):
     """If the blocks keep lots within the capacity: the same problem with the model's own blocks."""
     relaxes_supplies = True
     """Whether the model's own item block allows every pattern that `supplies` does."""
+    has_own_rules = False
+    """Whether an item's plan must keep more than its demand and the machines' capacity."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.shortcuts = instance, self.shortcuts & allowed_shortcuts.get()
@@ -63,6 +67,21 @@ class LotSizing(ABC):
         """The items as the capacitated block takes them. Unless a model says otherwise, they just meet the demand."""
         due = np.cumsum(self.instance.net_demand, axis=1)
         return make_supplies(due, due, due[:, -1:], limit, has_below=False)
+
+    @property
+    def in_blocks(self) -> int:
+        """How many quantities belong to blocks. Each later one is the sum in a row, which only the exact dual keeps."""
+        return int(self.master.first[-1])
+
+    def is_leaf(self, lower: IntArray, upper: IntArray) -> bool:
+        """Whether the blocks' quantities are all decided, so that a bounding must leave the node to the exact dual."""
+        return not (lower < upper)[: self.in_blocks].any()
+
+    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Any:
+        """The blocks, with the lots of the items that are `is_limited` within `limit[item, machine, period]`."""
+        master = self.master
+        by_block, room = np.pad(is_limited, (0, len(master.cost) - len(is_limited))), np.zeros(master.cost.shape[1])
+        return Limited(master.blocks, self.supplies(limit), by_block, self.relaxes_supplies, room)
 
     @abstractmethod
     def plan(self, point: FloatArray) -> Plan:
@@ -211,14 +230,14 @@ class LotSizing(ABC):
         is_made = is_open & is_free & self._takes(Shortcut.FREE_SETUPS)
         return is_made.ravel().astype(np.int32), is_open.ravel().astype(np.int32)
 
-    def _add_capacity(self, rows: Rows, width: int) -> None:
-        """A row per machine and period, unless capacity is unlimited."""
+    def _add_capacity(self, rows: Rows, width: int, regular: FloatArray | float = inf) -> None:
+        """A row per machine and period, unless capacity is unlimited. Its limit is at most the `regular` time."""
         shop, (items, machines, periods) = self.instance.shop, self.instance.shape
         if np.isinf(shop.capacity).all():
             return
         usable = shop.eligible[:, :, None]
         limit, self._capacity_size = shop.scaled_capacity(self.instance.most_made)
-        row = rows.add(limit, self._capacity_size)
+        row = rows.add(np.minimum(limit, regular), self._capacity_size)
         setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
         rows.put(row, setup, shop.setup_time * usable)
         rows.put(row, setup + machines * periods, shop.unit_time * usable)

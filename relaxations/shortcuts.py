@@ -30,6 +30,8 @@ class Shortcut(Flag):
     """A bound above the cost of every sensible plan proves that a node has none."""
     NETWORK_LEAVES = auto()
     """A large node with every decision made is solved as a network, which gives no prices for the linking rows."""
+    SURPLUS = auto()
+    """An item ends with less surplus than its largest minimum lot or batch."""
 
 
 ALL_SHORTCUTS = ~Shortcut(0)

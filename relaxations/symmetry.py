@@ -11,18 +11,21 @@ that rules it out may rule it out on the second too.
 import numpy as np
 
 from bnb.jit import kernel
-from bnb.node import IntArray
+from bnb.node import FloatArray, IntArray
 from instances import Instance
 
 
-def find_twins(instance: Instance) -> IntArray:
-    """For each setup, that of the same item and period on the next twin, in a ring. Empty if there are no twins."""
+def find_twins(instance: Instance, *further: FloatArray) -> IntArray:
+    """For each setup, that of the same item and period on the next twin, in a ring. Empty if there are no twins.
+
+    `further` are a model's own data `[any, machine, period]`.
+    """
     shop, (items, machines, periods) = instance.shop, instance.shape
     if machines == 1:
         return np.empty((0, periods), np.int32)
     eligible = np.broadcast_to(shop.eligible[:, :, None], instance.shape)
     parts = [part * eligible for part in (shop.setup_cost, shop.unit_cost, shop.setup_time, shop.unit_time)]
-    data = np.concatenate([*parts, eligible, shop.capacity[None]]).reshape(-1, machines * periods).T
+    data = np.concatenate([*parts, eligible, shop.capacity[None], *further]).reshape(-1, machines * periods).T
     rings: dict[tuple[int, bytes], list[int]] = {}
     for cell, numbers in enumerate(data):
         rings.setdefault((cell % periods, numbers.tobytes()), []).append(cell)

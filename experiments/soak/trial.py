@@ -70,7 +70,7 @@ def _draw_instance(random: np.random.Generator, model: str, is_tight: bool) -> I
 def _with_twins(instance: Instance) -> Instance:
     """The last machine becomes a copy of the first."""
     values, machines = instance.values(), [*range(instance.shape[1] - 1), 0]
-    fields = (field for field in instance.fields if "j" in field.axes)
+    fields = (field for field in instance.fields if "j" in field.axes and field.name in values)
     return instance.replace(**{one.name: values[one.name].take(machines, one.axes.index("j")) for one in fields})
 
 

@@ -27,6 +27,10 @@ class WorkingPlan:
     def plan(self) -> Plan:
         return self._as_plan(self.instance, self.made.copy(), self._lost.copy())
 
+    def widened(self, part: Part) -> Part:
+        """The least part that holds `part` and can be cut out."""
+        return part
+
     def cut_out(self, part: Part) -> tuple[Instance, Plan]:
         """The part as an instance, and its present plan. Any plan of it that saves cost saves as much in the whole."""
         instance, indices = self.instance, {"i": part.items, "j": part.machines, "t": part.periods}
@@ -35,13 +39,10 @@ class WorkingPlan:
         for field in (field for field in instance.fields if field.name in whole):
             along = (indices.get(axis, np.arange(instance.sizes[axis])) for axis in field.axes)
             values[field.name] = whole[field.name][np.ix_(*along)] if field.axes else whole[field.name]
-        if "capacity" in values:
-            own = self._load_of(part)
-            others = self._load[np.ix_(*part[1:])] - own
-            values["capacity"] = np.maximum(values["capacity"] - others, own).reshape(values["capacity"].shape)
+        self._leave_room(values, part)
         supply = self.made[part.items].sum(axis=1) + self._lost[part.items]
         stock = instance.initial_stock[part.items, None] + np.cumsum(supply - instance.demand[part.items], axis=1)
-        (self._keep_closing_stock if instance.loses_sales else self._keep_total)(values, part, stock)
+        self._close_ends(values, part, stock)
         small = type(instance)(**values)
         return small, self._as_plan(small, made, self._lost[np.ix_(part.items, part.periods)])
 
@@ -51,6 +52,15 @@ class WorkingPlan:
         self._load[np.ix_(*part[1:])] += self._load_of(part)
         if plan.shortage is not None:
             self._lost[np.ix_(part.items, part.periods)] = plan.shortage
+
+    def _leave_room(self, values: dict[str, Any], part: Part) -> None:
+        if "capacity" in values:
+            own = self._load_of(part)
+            others = self._load[np.ix_(*part[1:])] - own
+            values["capacity"] = np.maximum(values["capacity"] - others, own).reshape(values["capacity"].shape)
+
+    def _close_ends(self, values: dict[str, Any], part: Part, stock: FloatArray) -> None:
+        (self._keep_closing_stock if self.instance.loses_sales else self._keep_total)(values, part, stock)
 
     def _keep_total(self, values: dict[str, Any], part: Part, stock: FloatArray) -> None:
         """The part makes as much as now. Its demand is what the stock would lack without it, as that falls due."""

@@ -9,10 +9,12 @@ import numpy as np
 from bnb import DepthFirst, MostFractional, Node, Relaxation, Search, Status
 from bnb.branching.history import History
 from heuristics.search.cut_out import Part, WorkingPlan
+from heuristics.search.plant_cut_out import WorkingPlant
 from heuristics.search.subtree import Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks
+from relaxations.models.plant import PlantRules
 
 _LARGE = 600  # items x machines x periods
 _MANY_ROWS, _LONG = 40, 50
@@ -20,6 +22,13 @@ _WORTHWHILE = 0.02  # the share of the gap that a round must close for the next 
 _MOST_PER_ROUND = 100
 _PIVOTS_PER_NODE = 10
 _NODES_PER_PART = 60  # besides its own: what it takes to build one
+
+
+def working_plan(problem: LotSizing, plan: Plan) -> WorkingPlan:
+    """`plan`, in the form that knows how to cut a part out of it."""
+    return (
+        WorkingPlant(problem.instance, plan) if isinstance(problem, PlantRules) else WorkingPlan(problem.instance, plan)
+    )
 
 
 class _Follower:
@@ -50,7 +59,9 @@ class Parts:
         self._random, self._size = np.random.default_rng(search.seed), 50.0
         self._due, self._wait, self._period = 0.0, 1.0, 0
         problem, (items, machines, periods) = search.problem, search.problem.instance.shape
-        self._needs_all_items = len(problem.master.cost) > items  # they share vehicles or a tariff
+        self._needs_all_items = (
+            len(problem.master.cost) > items and not problem.plain.has_own_rules
+        )  # vehicles, tariffs
         is_large = periods >= _LONG or (problem.setups >= _LARGE and machines * periods >= _MANY_ROWS)
         self._applies = (
             is_large and (problem.lower < problem.upper).any() and not (self._needs_all_items and items > 40)
@@ -66,7 +77,7 @@ class Parts:
     def _rounds(self, search: Search) -> Iterator[Plan]:
         while self._applies and search.incumbent and search.bound < search.cutoff and not search.should_stop():
             objective, gap, self._spent = search.objective, search.objective - search.bound, 0
-            yield from self._round(WorkingPlan(search.problem.instance, search.incumbent.solution), search)
+            yield from self._round(working_plan(search.problem.plain, search.incumbent.solution), search)
             if objective - search.objective < _WORTHWHILE * gap:
                 in_main_nodes = self._spent * self._size / search.problem.setups / 4
                 self._due, self._wait = search.nodes + search.probes + self._wait * in_main_nodes, 2 * self._wait
@@ -77,7 +88,7 @@ class Parts:
         for _ in range(min(int(2 * search.problem.setups / self._size) + 10, _MOST_PER_ROUND)):
             if search.should_stop():
                 break
-            if plan := self._improve(working, part := self._choose(working), search):
+            if plan := self._improve(working, part := working.widened(self._choose(working)), search):
                 working.put_back(part, plan)
                 has_improved = True
         if has_improved:

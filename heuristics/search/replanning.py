@@ -25,6 +25,8 @@ def suits_replanning(search: Search) -> bool:
     little of vehicles and tariffs for that, but finds a first plan where they find none.
     """
     problem, (items, machines, periods) = search.problem, search.problem.instance.shape
+    if problem.plain.has_own_rules:  # which its model's own repair knows
+        return False
     if search.incumbent is None and (machines * periods >= MANY_ROWS or problem.plain.unlimited):
         return True
     return problem.setups >= _LARGE and len(problem.master.cost) == items > 1
@@ -42,6 +44,7 @@ class Replanning:
         self._shop, (_, machines, periods) = problem.instance.shop, problem.instance.shape
         self._supplies = problem.supplies(np.full(problem.instance.shape, inf))
         self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
+        self._capacity = self._shop.capacity
         self._cells, self._found = machines * periods, np.zeros(problem.master.cost.shape[1])
 
     def repair(
@@ -63,9 +66,7 @@ class Replanning:
         for item in self._random.permutation(np.flatnonzero(is_split)):
             if should_stop() or not any(self._replan(item, priced, room) for room in (self._room(item), shop.capacity)):
                 return None
-        for share in _TOLERATED:
-            self._evict(priced, self._random.random(shop.capacity.shape) < share, should_stop)
-        if self._overloaded().any():
+        if not self._clear_overloads(priced, should_stop):
             return None
         for item in np.tile(self._random.permutation(items), _IMPROVING_SWEEPS):
             if should_stop():
@@ -82,6 +83,11 @@ class Replanning:
             return master.cost
         charges = np.repeat(prices, np.diff(master.by_row.start.astype(int))) * master.by_row.value
         return master.cost + np.bincount(master.by_row.position, charges, master.cost.size).reshape(master.cost.shape)
+
+    def _clear_overloads(self, priced: FloatArray, should_stop: Callable[[], bool]) -> bool:
+        for share in _TOLERATED:
+            self._evict(priced, self._random.random(self._capacity.shape) < share, should_stop)
+        return not self._overloaded().any()
 
     def _evict(self, priced: FloatArray, is_tolerated: NDArray[np.bool_], should_stop: Callable[[], bool]) -> None:
         """In a tolerated row an item may keep what it has, so that one which cannot leave all rows leaves some."""
@@ -103,10 +109,10 @@ class Replanning:
                     self._replan(item, priced, room(item))
 
     def _overloaded(self) -> NDArray[np.bool_]:
-        return self._load > self._shop.capacity * _FITS + 1e-13 * self._load.max()
+        return self._load > self._capacity * _FITS + 1e-13 * self._load.max()
 
     def _room(self, item: int) -> FloatArray:
-        return self._shop.capacity - self._load + self._use[item]
+        return self._capacity - self._load + self._use[item]
 
     def _solve(self, item: int, price: FloatArray, room: FloatArray, to_beat: float = inf) -> float:
         """The cost of the item's best plan in `room[machine, period]`, which is left in `_found`. NaN if too hard."""
@@ -121,7 +127,9 @@ class Replanning:
         if not self._solve(item, price, room, to_beat) < to_beat:
             return False
         shop, made = self._shop, self._found[self._cells : 2 * self._cells].reshape(room.shape)
-        use = shop.unit_time[item] * made + shop.setup_time[item] * (made > 0)
+        self._adopt(item, shop.unit_time[item] * made + shop.setup_time[item] * (made > 0))
+        return True
+
+    def _adopt(self, item: int, use: FloatArray) -> None:
         self._load += use - self._use[item]
         self._use[item], self._point[item] = use, self._found
-        return True

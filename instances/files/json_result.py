@@ -25,9 +25,8 @@ def read_result(path: PathLike) -> dict[str, Any]:
 def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
     """The decisions, what follows from them, and the labels that are needed to read them."""
     audit = check_plan(instance, plan)
-    capacity = instance.shop.capacity.reshape(instance.plan_shape[1:])
     arrays = {"production": plan.production, "setup": plan.setup.astype(int), **audit.series}
-    arrays |= {"demand": instance.demand} | ({"capacity": capacity} if np.isfinite(capacity).all() else {})
+    arrays |= {"demand": instance.demand} | instance.limits()
     values = instance.values()
     arrays |= {name: np.asarray(values[name]) for name in instance.shown_with_plan if name in values}
     labels = {key: list(getattr(instance, key)) for key in instance.labelled if getattr(instance, key)}

@@ -32,6 +32,7 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "molina": molina,
     "van-norden-van-de-velde": van_norden_van_de_velde,
     "rizk": rizk,
+    "plant": plant,
     "trigeiro-like": trigeiro_like,
     "shaped": shaped,
     "any-shape": any_shape,

@@ -6,9 +6,7 @@ import numpy as np
 
 from instances.errors import unknown
 from instances.fields import FloatArray
-from instances.models import MODELS, Instance, Plant
-
-MODELS = MODELS | {"plant": Plant}
+from instances.models import MODELS, Instance
 
 
 class _Draws:

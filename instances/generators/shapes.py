@@ -33,7 +33,7 @@ def shaped(
     `setup_time` is a setup's time over that of a period's mean demand, or over one machine's share of all work if that
     is less. `season` is the amplitude of a wave in the demand, `idle` the share of demands that are 0, and `swing` how
     far the capacity varies by period. `speeds` is how far machines differ; at 0 they are identical. With several
-    machines the model is `parallel`.
+    machines, `clsp` becomes `parallel`.
 
     >>> shaped(items=2, periods=52, machines=4).shape
     (2, 4, 52)
@@ -42,9 +42,13 @@ def shaped(
     _check_knobs(load=load, season=season, idle=idle, swing=swing, speeds=speeds)
     if model not in MODELS:
         raise unknown("model", model, MODELS)
-    if machines > 1 and model not in ("clsp", "parallel"):
+    has_machines = "j" in MODELS[model].plan_axes
+    if machines > 1 and model != "clsp" and not has_machines:
         raise InputError(f"machines: a {model} instance has one")
-    random, model = random_source(seed, items, machines, periods), "parallel" if machines > 1 else model
+    random, model = (
+        random_source(seed, items, machines, periods),
+        "parallel" if machines > 1 and not has_machines else model,
+    )
     wave = 1 - season * np.cos(2 * np.pi * np.arange(periods) / min(periods, 52))
     demand = random.uniform(50, 150, (items, 1)) * random.uniform(0.5, 1.5, (items, periods)) * wave
     demand = (demand * (random.random(demand.shape) >= idle)).round()
@@ -67,7 +71,7 @@ def shaped(
     each = np.ceil(offered * (np.cumsum(work) / np.cumsum(offered))[min(2, periods - 1) :].max() / load / machines)
     # The first periods cannot build on earlier ones, so an opening stock covers a part of them.
     data |= {"capacity": np.tile(each, (machines, 1)), "initial_stock": (demand[:, :2].sum(axis=1) * 0.6).round()}
-    if model != "parallel":
+    if "j" not in MODELS[model].plan_axes:
         data = {name: value[0] if name == "capacity" else value.reshape(items) for name, value in data.items()}
     data |= {"name": f"shaped-{model}-{items}x{machines}x{periods}-{seed}", "demand": demand}
     data["holding_cost"] = holding_cost
@@ -120,4 +124,16 @@ def _add_tariff(data: dict[str, Any], mean: FloatArray) -> None:
     del data["setup_time"]
 
 
-_OWN_FIELDS = {"safety-stock": _add_safety_stock, "transport": _add_containers, "piecewise": _add_tariff}
+def _add_rules(data: dict[str, Any], mean: FloatArray) -> None:
+    """Backlog, a minimum lot of up to a period's demand, and a fifth more time as overtime."""
+    fitting = data["capacity"].min() / 2 / data["unit_time"].max(axis=1)
+    data |= {"backlog_cost": 4 * data["holding_cost"], "min_lot": np.minimum(mean, fitting).round()}
+    data |= {"overtime_limit": np.ceil(data["capacity"] / 5), "overtime_cost": 3}
+
+
+_OWN_FIELDS = {
+    "safety-stock": _add_safety_stock,
+    "transport": _add_containers,
+    "piecewise": _add_tariff,
+    "plant": _add_rules,
+}

@@ -11,5 +11,5 @@ from instances.models.transport import Transport
 __all__ = ["MODELS", "Clsp", "Instance", "Parallel", "Piecewise", "Plant", "SafetyStock", "Transport"]
 
 MODELS: dict[str, type[Instance]] = {
-    model.model: model for model in (Clsp, Parallel, SafetyStock, Transport, Piecewise)
+    model.model: model for model in (Clsp, Parallel, SafetyStock, Transport, Piecewise, Plant)
 }

@@ -146,6 +146,16 @@ class Instance(ABC):
         """A limit on each lot `[item, period]` that some optimal plan keeps."""
         return remaining(self.net_demand)
 
+    def limits(self) -> dict[str, FloatArray]:
+        """What a plan's loads are shown against, by name."""
+        capacity = self.shop.capacity.reshape(self.plan_shape[1:])
+        return {"capacity": capacity} if np.isfinite(capacity).all() else {}
+
+    def axes_of(self, name: str, array: FloatArray) -> str:
+        """The axes of a plan's array, of one of its audit's series, or of one of the `limits`."""
+        first = "r" if name.startswith("shared") else "j" if name.startswith(("load", "capacity", "overtime")) else "i"
+        return ("t", first + "t", "ijt")[array.ndim - 1]
+
     def check_fields(self) -> None:  # noqa: B027
         """Raise `InputError` if fields that are each valid do not fit together. A model may have nothing to add."""
 

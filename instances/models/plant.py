@@ -51,7 +51,7 @@ class Plant(Instance):
     plan_axes: ClassVar[str] = "ijt"
     sized_by: ClassVar[Mapping[str, str]] = {"j": "capacity", "r": "shared_capacity"}
     labelled: ClassVar[Mapping[str, str]] = LABELS | {"resources": "r"}
-    shown_with_plan: ClassVar[tuple[str, ...]] = ("capacity", "overtime_limit", "shared_capacity", "min_stock")
+    shown_with_plan: ClassVar[tuple[str, ...]] = ("min_stock",)
 
     resources: tuple[str, ...] | None
     unit_time: FloatArray
@@ -109,6 +109,10 @@ class Plant(Instance):
     @property
     def most_made(self) -> FloatArray:
         return self.needs.useful_lot.max(axis=1) if self.rules_in_use else super().most_made
+
+    def limits(self) -> dict[str, FloatArray]:
+        values = self.values()
+        return {name: values[name] for name in ("capacity", "overtime_limit", "shared_capacity") if name in values}
 
     def check_fields(self) -> None:
         if (rows := self.rules.shared_capacity.size) > MAX_MACHINE_PERIODS:

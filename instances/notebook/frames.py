@@ -63,6 +63,5 @@ def _columns(instance: Instance, plan: Plan, axes: str) -> _Columns:
             lots = {"production": plan.production.sum(axis=1), "setups": lots["setup"].sum(axis=1)}
         return lots | {"demand": instance.demand} | {name: series[name] for name in ITEM_SERIES if name in series}
     names = ["load", "overtime"] if axes == "jt" else [name for name, array in series.items() if array.ndim == 1]
-    capacity = instance.shop.capacity
-    limits: _Columns = {"capacity": capacity} if np.isfinite(capacity).any() else {}
+    limits: _Columns = {name: array for name, array in instance.limits().items() if "shared" not in name}
     return {name: series[name] for name in names if name in series} | limits

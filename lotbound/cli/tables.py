@@ -68,7 +68,7 @@ def _print_plan(instance: Instance, plan: Plan, audit: Audit) -> None:
     for name, series in audit.series.items():
         if name != "load" and series.ndim == 1:
             totals.append((name.replace("_", " "), series))
-        elif name != "load" and (name == "stock" or series.any()):
+        elif instance.axes_of(name, series) == "it" and (name == "stock" or series.any()):
             rows = ((instance.label("i", item), row) for item, row in enumerate(series))
             _print_by_period(instance, name.capitalize(), "item", rows)
     if totals:
@@ -85,12 +85,17 @@ def _lots(instance: Instance, plan: Plan) -> Iterator[_Row]:
 
 
 def _loads(instance: Instance, audit: Audit) -> Iterator[_Row]:
-    capacity = instance.shop.capacity
-    if np.isfinite(capacity).all():
-        for machine, load in enumerate(audit.series["load"].reshape(capacity.shape)):
-            suffix = f" of {instance.label('j', machine)}" if "j" in instance.plan_axes else ""
-            yield f"load{suffix}", load
-            yield f"capacity{suffix}", capacity[machine]
+    """Each machine's load and overtime, and each shared resource's load, beside their limits."""
+    limits = instance.limits()
+    arrays = audit.series | limits
+    for machine in range(instance.shape[1] if "capacity" in limits else 0):
+        suffix = f" of {instance.label('j', machine)}" if "j" in instance.plan_axes else ""
+        for name in ("load", "capacity", "overtime"):
+            if name in arrays:
+                yield name + suffix, arrays[name].reshape(instance.shape[1:])[machine]
+    for resource, capacity in enumerate(limits.get("shared_capacity", ())):
+        yield f"load of {instance.where(r=resource)}", arrays["shared_load"][resource]
+        yield f"capacity of {instance.where(r=resource)}", capacity
 
 
 def _print_by_period(instance: Instance, title: str, corner: str, rows: Iterator[_Row]) -> None:

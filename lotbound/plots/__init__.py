@@ -3,7 +3,7 @@
 from bnb.plots import plot_progress, plot_tree, plot_trees
 from lotbound.plots.convergence import plot_convergence
 from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
-from lotbound.plots.load import plot_load
+from lotbound.plots.load import plot_load, plot_resource
 from lotbound.plots.plan import plot_plan
 from lotbound.plots.stock import plot_stock
 
@@ -15,6 +15,7 @@ __all__ = [
     "plot_load",
     "plot_plan",
     "plot_progress",
+    "plot_resource",
     "plot_stock",
     "plot_tree",
     "plot_trees",

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from bnb.record.palette import legible
 from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
-from lotbound.plots.load import plot_load
+from lotbound.plots.load import plot_load, plot_resource
 from lotbound.plots.stock import plot_stock
 from lotbound.plots.view import PlanView, Source
 
@@ -18,10 +18,12 @@ _MOST_MACHINES = 20
 
 
 def plot_plan(result: Source, axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """The load of each machine (up to 20), the stock, and the model's own picture, each on its own axes."""
+    """Axes for the load of each machine and shared resource (up to 20), the stock, and the model's own picture."""
     plan = PlanView(result)
     machines = min(len(plan.array("load", (-1, plan.periods))), _MOST_MACHINES)
     panels: list[Callable[[Any, Axes], Axes]] = [partial(plot_load, machine=machine) for machine in range(machines)]
+    resources = min(len(plan.array("shared_load", (-1, plan.periods))), _MOST_MACHINES) if "shared_load" in plan else 0
+    panels += [partial(plot_resource, resource=resource) for resource in range(resources)]
     panels += [plot_stock, *(panel for series, panel in _EXTRAS.items() if series in plan)]
     if axes is None:
         columns = 1 if len(panels) <= 3 else 2

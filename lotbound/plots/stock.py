@@ -7,16 +7,17 @@ from lotbound.plots.view import PlanView, Source, add_legend
 
 
 def plot_stock(result: Source, ax: Axes | None = None) -> Axes:
-    """The closing stock, stacked by item. Any backlog hangs below the axis, and a safety stock is a line."""
+    """The closing stock, stacked by item. Any backlog hangs below the axis, and a safety stock or floor is a line."""
     plan = PlanView(result)
     shape = plan.items, plan.periods
     ax = plan.axes(ax, "Stock, and backlog below 0" if "backlog" in plan else "Stock")
     keys, names = plan.stack(ax, plan.array("stock", shape))
     if "backlog" in plan:
         plan.stack(ax, plan.array("backlog", shape), sign=-1.0)
-    if "safety_stock" in plan:
-        keys += ax.plot(plan.x, plan.array("safety_stock", shape).sum(axis=0), ".--", color=BLACK)
-        names.append("safety stock")
+    for field, name in (("safety_stock", "safety stock"), ("min_stock", "floor")):
+        if field in plan and (total := plan.array(field, shape).sum(axis=0)).any():
+            keys += ax.plot(plan.x, total, ".--", color=BLACK)
+            names.append(name)
     ax.axhline(0, color=BLACK, lw=0.6)
     add_legend(ax, keys, names)
     return ax

@@ -1,7 +1,8 @@
 """One item whose lots must each fit their machine: a program over cumulative supply (Shaw and Wagelmans 1998).
 
 The variables are setups and production `[machine, period]`, then per period the stock above its level, and where the
-model has them the stock below it (a backlog or a deficit) and the lost sales. Setups are sunk as in `wagner_whitin`.
+model has them the stock below it (a backlog or a deficit) and the lost sales. Setups are sunk as in `wagner_whitin`,
+but for those with a minimum lot.
 
 A period has a *stage* for each machine's lot, one for its lost sales, which are a lot without a setup, and one for its
 stock. Each stage turns the least cost of every supply so far, a piecewise-linear curve, into the next.
@@ -15,19 +16,20 @@ from math import inf, nan
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bnb.jit import kernel, routine, step
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.curves import AT_START, FIELDS, START, append, least_sum, lower_envelope
-from relaxations.blocks.stages import best_origin, blur_far_stock, with_a_lot, with_stock
-from relaxations.blocks.wagner_whitin import charge, is_sunk
+from relaxations.blocks.stages import Lot, best_origin, blur_far_stock, with_a_minimum_lot, with_stock
+from relaxations.blocks.wagner_whitin import is_sunk
 
 MOST_PIECES = 2**13  # of one curve
 MOST_PIECES_IN_ALL = 2**22  # of one item's curves, which is 160 MiB if they are ever used
 
 _SHRINK = 0.9  # of a window that was wide enough, so that one odd set of prices does not keep it wide
-_LEAST, _LEVEL, _MOST = range(3)
+LEAST, LEVEL, MOST = range(3)
 
 
 class Supplies(NamedTuple):
@@ -35,6 +37,8 @@ class Supplies(NamedTuple):
 
     marks: FloatArray  # [item, period, least or level or most]: of the supply so far
     limit: FloatArray  # [item, period, stage]: the largest lot on each machine, then the most sales that can be lost
+    smallest: FloatArray  # [item, period, stage]: the least that a setup makes
+    is_linear: NDArray[np.bool_]  # [item]: its free setups are relaxed as in an LP, which keeps its curves convex
     has_below: bool
     trace: FloatArray  # [item]: an amount up to this is rounding
     window: FloatArray  # [item]
@@ -54,20 +58,24 @@ def make_supplies(
     has_below: bool,
     may_be_lost: FloatArray | None = None,
     most_pieces: int = MOST_PIECES,
+    smallest: FloatArray | float = 0.0,
 ) -> Supplies:
     """The supply up to each `[item, period]` lies from `least` to `most`, and at `level` the stock costs nothing.
 
-    `limit[item, machine, period]` is the largest lot. `has_below` says whether there are variables for stock below
-    the level, and `may_be_lost[item, period]` how many sales may be lost.
+    A lot `[item, machine, period]` lies from `smallest` to `limit`. `has_below` says whether there are variables for
+    stock below the level, and `may_be_lost[item, period]` how many sales may be lost.
     """
     marks = np.stack(np.broadcast_arrays(least, level, most), axis=2).astype(float, order="C")
     (items, periods, _), size = marks.shape, np.abs(marks).max(axis=(1, 2))
     lost = np.zeros((items, periods)) if may_be_lost is None else may_be_lost
+    smallest = np.pad(np.broadcast_to(smallest, limit.shape), ((0, 0), (0, 1), (0, 0))).swapaxes(1, 2)
     limit = np.concatenate([np.minimum(limit, 2 * size[:, None, None]), lost[:, None]], axis=1).swapaxes(1, 2)
     stages = periods * (limit.shape[2] + 1)
     return Supplies(
         marks=marks,
         limit=np.array(limit, dtype=float, order="C"),
+        smallest=np.array(smallest, dtype=float, order="C"),
+        is_linear=np.zeros(items, bool),
         has_below=has_below,
         trace=1e-14 * size,
         window=np.maximum(4 * size / periods, 1e-300),
@@ -87,7 +95,7 @@ def cheapest_supply(
     """As `cheapest_pattern`, where `to_beat` is above minus infinity. The curves stay for `supply_penalties`."""
     while True:
         best, supply = _forwards(items, item, price, lower, upper)
-        best += _sunk(price, lower, upper)
+        best += sunk_cost(items, item, price, lower, upper)
         if not best < to_beat:
             return best
         farthest = _trace_back(items, item, price, lower, upper, supply, pattern)
@@ -114,13 +122,13 @@ def supply_penalties(
     exact if its own cheapest way keeps inside the window, and else a lower bound. Without room, it is `best`.
     """
     (_, periods, lots), work, trace = items.limit.shape, items.work, items.trace[item]
-    sunk, room, here = _sunk(price, lower, upper), work.shape[1], 3
+    sunk, room, here = sunk_cost(items, item, price, lower, upper), work.shape[1], 3
     fill(lowered, best)
     fill(raised, best)
-    size = append(work[here], 0, -items.marks[item, periods - 1, _MOST], 0.0, 0.0, 0.0, 0.0, -1.0)
+    size = append(work[here], 0, -items.marks[item, periods - 1, MOST], 0.0, 0.0, 0.0, 0.0, -1.0)
     for period in range(periods - 1, -1, -1):
-        level, most = items.marks[item, period, _LEVEL], items.marks[item, period, _MOST]
-        below, above = _stock_prices(items, price, len(lower), period)
+        level, most = items.marks[item, period, LEVEL], items.marks[item, period, MOST]
+        below, above = stock_prices(items, price, len(lower), period)
         size = with_stock(work[here, :size], -most, -items.needed[period], -level, above, below, work[7 - here], trace)
         if size == room:
             return
@@ -128,17 +136,18 @@ def supply_penalties(
         size = blur_far_stock(work[here, :size], -level, items.window[item], trace)
         least = items.needed[period - 1] if period else 0.0
         for lot in range(lots - 1, -1, -1):
-            setup, unit, limit = _terms(items, item, price, lower, upper, period, lot)
+            terms = lot_terms(items, item, price, lower, upper, period, lot)
             span, to_go, quantity = items.spans[period * (lots + 1) + lot], work[here, :size], lot * periods + period
-            opened = with_a_lot(to_go, setup, unit, limit, -least, work, items.queue, trace) if limit > 0 else 0
+            opened = with_a_minimum_lot(to_go, terms, -least, work, items.queue, trace) if terms.limit > 0 else 0
             if opened == room:
                 return
-            if lot < lots - 1 and lower[quantity] < upper[quantity]:
+            if lot < lots - 1 and lower[quantity] < upper[quantity] and not items.is_linear[item]:
                 so_far = items.curves[span[0] : span[1]]
-                lowered[quantity] = max(sunk + least_sum(so_far, to_go, trace) - min(price[quantity], 0.0), best)
-                through = sunk + least_sum(so_far, work[2, :opened], trace)
-                raised[quantity] = max(min(through, best + max(price[quantity], 0.0)), best)
-            if opened:
+                without, through = least_sum(so_far, to_go, trace), least_sum(so_far, work[2, :opened], trace)
+                sides = setup_sides(terms, price[quantity], best, sunk + without, sunk + through)
+                lowered[quantity], raised[quantity] = sides
+            if opened or terms.is_forced:
+                to_go = to_go[: 0 if terms.is_forced else size]
                 size, here = lower_envelope(to_go, work[2, :opened], work[7 - here], trace), 7 - here
                 if size == room:
                     return
@@ -150,25 +159,26 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
     (_, periods, lots), work, curves, trace = items.limit.shape, items.work, items.curves, items.trace[item]
     room, needed = work.shape[1], -inf
     for period in range(periods - 1, -1, -1):
-        items.needed[period] = needed = max(needed, items.marks[item, period, _LEAST])
+        items.needed[period] = needed = max(needed, items.marks[item, period, LEAST])
         for lot in range(lots):
-            needed -= _terms(items, item, price, lower, upper, period, lot)[2]
+            needed -= lot_terms(items, item, price, lower, upper, period, lot).limit
     first, stop = 0, append(curves, 0, 0.0, 0.0, 0.0, 0.0, 0.0, trace)
     for period in range(periods):
-        level, most = items.marks[item, period, _LEVEL], items.marks[item, period, _MOST]
+        level, most = items.marks[item, period, LEVEL], items.marks[item, period, MOST]
         for lot in range(lots + 1):
             stage = period * (lots + 1) + lot
             items.spans[stage, 0], items.spans[stage, 1] = first, stop
             curve, out = curves[first:stop], curves[stop : stop + room]
             if lot == lots:
-                below, above = _stock_prices(items, price, len(lower), period)
+                below, above = stock_prices(items, price, len(lower), period)
                 size = with_stock(curve, items.needed[period], most, level, below, above, out, trace)
             else:
-                setup, unit, limit = _terms(items, item, price, lower, upper, period, lot)
-                if not limit > 0:
+                terms = lot_terms(items, item, price, lower, upper, period, lot)
+                if not (terms.limit > 0 or terms.is_forced):
                     continue
-                size = with_a_lot(curve, setup, unit, limit, most, work, items.queue, trace)
-                size = len(out) if size == room else lower_envelope(curve, work[2, :size], out, trace)
+                size = with_a_minimum_lot(curve, terms, most, work, items.queue, trace) if terms.limit > 0 else 0
+                without = curve[: 0 if terms.is_forced else len(curve)]
+                size = len(out) if size == room else lower_envelope(without, work[2, :size], out, trace)
             if size == len(out) or size == 0:
                 return nan if size == len(out) else inf, 0.0
             first, stop = stop, stop + size
@@ -190,21 +200,22 @@ def _trace_back(
     fill(pattern, 0.0)
     farthest = 0.0
     for period in range(periods - 1, -1, -1):
-        level, least = items.marks[item, period, _LEVEL], items.marks[item, period, _LEAST]
+        level, least = items.marks[item, period, LEVEL], items.marks[item, period, LEAST]
         supply = level if abs(supply - level) <= 2 * trace else max(supply, least)
         farthest = max(farthest, abs(supply - level))
         if farthest > items.window[item]:
             break
         pattern[2 * setups + period + periods * (supply < level)] = abs(supply - level)
         for lot in range(lots - 1, -1, -1):
-            setup, unit, limit = _terms(items, item, price, lower, upper, period, lot)
+            terms = lot_terms(items, item, price, lower, upper, period, lot)
             span, quantity = items.spans[period * (lots + 1) + lot], lot * periods + period
-            origin = (
-                best_origin(items.curves[span[0] : span[1]], supply, setup, unit, limit, trace) if limit > 0 else supply
-            )
-            amount, supply = min(supply - origin, limit), origin
+            origin = best_origin(items.curves[span[0] : span[1]], supply, terms, trace) if terms.limit > 0 else supply
+            amount = max(min(supply - origin, terms.limit), terms.least if origin < supply or terms.is_forced else 0.0)
+            supply = origin
             if lot < lots - 1:
-                pattern[quantity] = amount > 0 or is_sunk(price[quantity], lower[quantity], upper[quantity])
+                is_made = is_prepaid(terms.least, price[quantity], lower[quantity], upper[quantity])
+                is_share = items.is_linear[item] and lower[quantity] == 0 and amount > 0 and not is_made
+                pattern[quantity] = amount / terms.limit if is_share else 1.0 if amount > 0 or is_made else 0.0
                 pattern[setups + quantity] = amount
             elif amount > 0:
                 pattern[2 * setups + 2 * periods + period] = amount
@@ -212,26 +223,49 @@ def _trace_back(
 
 
 @step
-def _terms(
+def lot_terms(
     items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray, period: int, lot: int
-) -> tuple[float, float, float]:
-    """A stage's setup charge, unit price and limit."""
+) -> Lot:
+    """The terms of a stage that is a machine's lot, or the lost sales."""
     (_, periods, lots), setups, limit = items.limit.shape, len(lower), items.limit[item, period, lot]
     if lot == lots - 1:
-        return 0.0, price[2 * setups + 2 * periods + period] if limit > 0 else 0.0, limit
-    quantity = lot * periods + period
-    return charge(price[quantity], lower[quantity]), price[setups + quantity], limit if upper[quantity] > 0 else 0.0
+        return Lot(0.0, price[2 * setups + 2 * periods + period] if limit > 0 else 0.0, 0.0, limit, False)
+    quantity, least = lot * periods + period, items.smallest[item, period, lot]
+    limit = max(limit, least) if upper[quantity] > 0 and limit + items.trace[item] >= least else 0.0
+    setup, unit, is_made = price[quantity], price[setups + quantity], lower[quantity] > 0
+    if items.is_linear[item] and not is_made:
+        return Lot(0.0, unit + (max(setup, 0.0) / limit if limit > 0 else 0.0), 0.0, limit, False)
+    setup = 0.0 if is_prepaid(least, setup, lower[quantity], 1) else setup
+    return Lot(setup, unit, least, limit, is_made and least > 0)
 
 
 @step
-def _stock_prices(items: Supplies, price: FloatArray, setups: int, period: int) -> tuple[float, float]:
+def is_prepaid(least: float, price: float, lower: int, upper: int) -> bool:
+    """Whether a setup is sunk. One with a minimum lot never is: its lot pays for it, whatever the sign."""
+    return (least == 0) & is_sunk(price, lower, upper)
+
+
+@step
+def sunk_cost(items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray) -> float:
+    """What the setups cost that are made even if no lot uses them."""
+    (_, periods, lots), total = items.limit.shape, 0.0
+    for lot in range(lots - 1):
+        for period in range(periods):
+            setup = lot * periods + period
+            least = 0.0 if items.is_linear[item] and lower[setup] == 0 else items.smallest[item, period, lot]
+            total += price[setup] if is_prepaid(least, price[setup], lower[setup], upper[setup]) else 0.0
+    return total
+
+
+@step
+def setup_sides(lot: Lot, price: float, best: float, without: float, through: float) -> tuple[float, float]:
+    """The cost with a free setup ruled out and made, from the cheapest ways `without` its lot and `through` it."""
+    if lot.least == 0:  # the setup may stand idle
+        without, through = without - min(price, 0.0), min(through, best + max(price, 0.0))
+    return max(without, best), max(through, best)
+
+
+@step
+def stock_prices(items: Supplies, price: FloatArray, setups: int, period: int) -> tuple[float, float]:
     """Per unit below and above the level."""
     return price[2 * setups + len(items.needed) + period] if items.has_below else 0.0, price[2 * setups + period]
-
-
-@step
-def _sunk(price: FloatArray, lower: IntArray, upper: IntArray) -> float:
-    total = 0.0
-    for setup in range(len(lower)):
-        total += price[setup] if is_sunk(price[setup], lower[setup], upper[setup]) else 0.0
-    return total

@@ -38,7 +38,9 @@ def _cheapest(
     is_limited = blocks.is_limited[block]
     to_beat = inf if is_limited and to_beat == -inf else to_beat  # the true cost is wanted
     cost = cheapest_pattern(blocks.plain, block, price, lower, upper, to_beat, pattern)
-    if not is_limited or (blocks.tries_plain and (cost >= to_beat or _fits(blocks.supplies, block, pattern))):
+    if not is_limited or (
+        blocks.tries_plain and (cost >= to_beat or keeps_lot_limits(blocks.supplies, block, pattern))
+    ):
         return cost
     limited_cost = cheapest_supply(blocks.supplies, block, price, lower, upper, to_beat, blocks.pattern)
     if isnan(limited_cost):
@@ -62,7 +64,7 @@ def _restricted(
     supplies, pattern = blocks.supplies, blocks.pattern
     if blocks.is_limited[block]:
         cost = cheapest_pattern(blocks.plain, block, price, lower, upper, inf, pattern)
-        if not blocks.tries_plain or (cost < inf and not _fits(supplies, block, pattern)):
+        if not blocks.tries_plain or (cost < inf and not keeps_lot_limits(supplies, block, pattern)):
             cost = cheapest_supply(supplies, block, price, lower, upper, inf, pattern)
             if cost < inf:
                 supply_penalties(supplies, block, price, lower, upper, cost, lowered, raised)
@@ -73,7 +75,7 @@ def _restricted(
 
 
 @step
-def _fits(supplies: Supplies, item: int, pattern: FloatArray) -> bool:
+def keeps_lot_limits(supplies: Supplies, item: int, pattern: FloatArray) -> bool:
     _, periods, lots = supplies.limit.shape
     fits, setups = True, (lots - 1) * periods
     for machine in range(lots - 1):

@@ -1,6 +1,7 @@
 """What one lot, or one period's stock, does to the cost curve of an item's cumulative supply."""
 
 from math import inf
+from typing import NamedTuple
 
 from bnb.jit import routine, step
 from bnb.node import FloatArray, IntArray
@@ -18,6 +19,16 @@ from relaxations.blocks.curves import (
 )
 
 _SHORT_TAIL = 6  # pieces, which are not worth blurring
+
+
+class Lot(NamedTuple):
+    """The terms of one lot, at given prices and within a node's ranges."""
+
+    setup: float
+    price: float
+    least: float
+    limit: float  # 0 if there can be no lot
+    is_forced: bool  # its setup is made, and so it must make its minimum
 
 
 @routine
@@ -49,6 +60,29 @@ def with_a_lot(
     if partial == len(out):
         return partial
     return lower_envelope(work[0, :partial], out[:full], work[2], trace)
+
+
+@routine
+def with_a_minimum_lot(
+    curve: FloatArray, lot: Lot, most: float, work: FloatArray, queue: IntArray, trace: float
+) -> int:
+    """As `with_a_lot`, for a lot that may have a minimum. That is the minimum, and then a rest without a setup."""
+    has_minimum, out = lot.least > 0, work[2]
+    setup, rest, size = 0.0 if has_minimum else lot.setup, lot.limit - lot.least, 0
+    if rest > (trace if has_minimum else 0.0):
+        size = with_a_lot(curve, setup, lot.price, rest, most - lot.least, work, queue, trace)
+    if size == len(out) or not has_minimum:
+        return size
+    rests, cost = work[0], lot.setup + lot.price * lot.least
+    pieces, size = lower_envelope(curve, out[:size], rests, trace), 0
+    for piece in range(pieces):
+        start = rests[piece, START]
+        if start + lot.least > most + trace:
+            break
+        end = max(min(rests[piece, END], most - lot.least), start)
+        at_start, at_end = rests[piece, AT_START] + cost, value_at(rests, piece, end, trace) + cost
+        size = append(out, size, start + lot.least, end + lot.least, at_start, at_end, rests[piece, SLOPE], trace)
+    return pieces if pieces == len(out) else size
 
 
 @step
@@ -95,18 +129,19 @@ def _cheaper_end(curve: FloatArray, piece: int, price: float) -> tuple[float, fl
 
 
 @step
-def best_origin(curve: FloatArray, supply: float, setup: float, price: float, limit: float, trace: float) -> float:
+def best_origin(curve: FloatArray, supply: float, lot: Lot, trace: float) -> float:
     """The supply before a lot, on a cheapest way to `supply` after it. No lot wins a tie."""
     best, best_origin, without = inf, supply, inf
     for piece in range(len(curve)):
-        first, last = max(curve[piece, START], supply - limit), min(curve[piece, END], supply)
+        start, end = curve[piece, START], curve[piece, END]
+        first, last = max(start, supply - lot.limit), min(end, supply - lot.least)
         if first <= last + trace:
-            origin = min(first, last) if curve[piece, SLOPE] > price else last
-            cost = value_at(curve, piece, origin, trace) + setup + price * (supply - origin)
+            origin = min(first, last) if curve[piece, SLOPE] > lot.price else last
+            cost = value_at(curve, piece, origin, trace) + lot.setup + lot.price * (supply - origin)
             if cost < best and supply - origin > trace:
                 best, best_origin = cost, origin
-            if last >= supply - trace:
-                without = min(without, value_at(curve, piece, supply, trace))
+        if start - trace <= supply <= end + trace and not lot.is_forced:
+            without = min(without, value_at(curve, piece, supply, trace))
     return supply if without <= best + 1e-14 * abs(best) else best_origin
 
 

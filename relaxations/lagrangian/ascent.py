@@ -81,8 +81,9 @@ class Ascent:
 
     @property
     def values(self) -> FloatArray:
-        """The quantities in `point`."""
-        return self.point[np.arange(self.point.shape[1]) < np.diff(self.problem.master.first)[:, None]]
+        """The quantities in `point`. One that is in no block has its least value."""
+        own = self.point[np.arange(self.point.shape[1]) < np.diff(self.problem.master.first)[:, None]]
+        return np.append(own, self._visit.lower[len(own) :])
 
     @property
     def bound(self) -> float:
@@ -91,7 +92,8 @@ class Ascent:
     @property
     def mean_values(self) -> FloatArray:
         """Each quantity's mean over the steps, by the rule's weights. It tends to its value in the master LP."""
-        return self._visit.mean.copy()
+        in_blocks = self.problem.in_blocks
+        return np.append(self._visit.mean[:in_blocks], self._visit.lower[in_blocks:])
 
     @property
     def feasible_point(self) -> FloatArray | None:

@@ -56,7 +56,7 @@ class LagrangianBounding(ABC):
         if search.problem is not self._problem:  # a subclass's `start` has not called this one
             LagrangianBounding.start(self, search)
         prices, lower, upper = search.problem.inherit(node, search)
-        if (lower < upper).any():
+        if not search.problem.is_leaf(lower, upper):
             if self._suspects_infeasibility:
                 if self._leaves.bound_within(lower, upper, prices, search).bound == inf:
                     return PricedRelaxation(inf)
@@ -64,13 +64,14 @@ class LagrangianBounding(ABC):
             prices = np.zeros(len(search.problem.master.limit)) if prices is None else prices.copy()
             relaxation = self._completed(self.relax((lower, upper), prices, search), (lower, upper), search)
             self.witness = relaxation.prices
-            if relaxation.bound >= search.cutoff or (relaxation.lower != relaxation.upper).any():
+            if relaxation.bound >= search.cutoff or not search.problem.is_leaf(relaxation.lower, relaxation.upper):
                 return relaxation
             lower, upper = relaxation.lower, relaxation.upper
         else:
             relaxation = PricedRelaxation(-inf, prices=prices)
         leaf = self._leaves.bound_within(lower, upper, relaxation.prices, search)
         leaf.discarded, self.witness = relaxation.discarded, self._leaves.witness
+        leaf.warm_start = leaf.prices, lower, upper  # for any children, which branch on quantities in rows
         self._suspects_infeasibility = self.fixing and leaf.bound == inf and search.incumbent is None
         return leaf
 

@@ -133,7 +133,7 @@ class Fleet(LotSizing):
         side = None
         if self._has_machine:
             limit, size = instance.shop.scaled_capacity(instance.most_made)
-            blueprint.side_limit = (limit / size).ravel()
+            blueprint.side_limit, blueprint.first_linking_row = (limit / size).ravel(), limit.size
             side = Source(np.arange(periods), instance.shop.unit_time / size, instance.shop.setup_time / size)
         add_lots(blueprint, instance, items, Source(space, self._space[:, None], 0.0), side, self._unit_cost[:, None])
         return blueprint

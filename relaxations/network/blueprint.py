@@ -79,7 +79,8 @@ class Blueprint:
         self._values, self._production, self._side = _Columns(3), _Columns(3), _Columns(3)
         self._others = _Columns(3)
         self.linking_nodes: Indices = np.empty(0, np.intp)
-        """The nodes that are the master's linking rows, in its order and scale. Side rows come before them."""
+        """The nodes that are the master's linking rows, in its order and scale, from `first_linking_row` on."""
+        self.first_linking_row = 0
         self._groups: list[tuple[Indices, Callable[[int, int], str]]] = []
         self._kinds: list[tuple[str, Indices]] = []
 

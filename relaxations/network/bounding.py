@@ -38,7 +38,7 @@ class NetworkBound:
         if (lower > upper).any():
             return PricedRelaxation(inf)
         relaxation = PricedRelaxation(-inf, lower=lower, upper=upper)
-        if (lower < upper).any():
+        if not problem.is_leaf(lower, upper):
             basis, side_prices = inherited or (None, np.zeros(len(self._relaxed.blueprint.side_limit)))
             if basis:
                 self.network.restore(basis, check=False)
@@ -46,11 +46,11 @@ class NetworkBound:
             relaxation.bound = problem.trimmed(relaxation.bound)
             if relaxation.bound >= search.cutoff:
                 return relaxation
-            if (lower < upper).any():
+            if not problem.is_leaf(lower, upper):
                 relaxation.warm_start = (self.network.save(), side_prices), lower, upper
                 return relaxation
         leaf = self._leaves.bound_within(lower, upper, None, search)
-        leaf.discarded, leaf.warm_start = relaxation.discarded, None
+        leaf.discarded, leaf.warm_start = relaxation.discarded, (None, lower, upper)
         return leaf
 
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
@@ -104,8 +104,10 @@ class NetworkBound:
     def _read_flow(self, relaxation: PricedRelaxation, search: Search) -> None:
         problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
         values, is_whole = self._relaxed.values()
+        values[problem.in_blocks :] = lower[problem.in_blocks :]  # the network does not keep their ranges
         relaxation.values, relaxation.point = values, problem.point_of(self._relaxed.production())
         if is_whole:
             whole = values.round().astype(np.int32).clip(lower, upper)
-            leaf = self._leaves.bound_within(whole, whole, None, search)
+            greatest = np.append(whole[: problem.in_blocks], upper[problem.in_blocks :])
+            leaf = self._leaves.bound_within(whole, greatest, None, search)
             relaxation.solution = leaf.solution or relaxation.solution

@@ -35,8 +35,8 @@ def add_stock(blueprint: Blueprint, items: Indices, holding_cost: FloatArray, mo
     blueprint.add_arcs("stock", items[:, :-1], items[:, 1:], holding_cost[:, :-1], most_made[:, 1:])
 
 
-def add_machines(blueprint: Blueprint, instance: Instance) -> Source:
-    """A node per machine and period that supplies its capacity, with a loop for idle time."""
+def add_machines(blueprint: Blueprint, instance: Instance, regular: FloatArray | float = np.inf) -> Source:
+    """A node per machine and period that supplies its capacity, or its `regular` part, with a loop for idle time."""
     shop = instance.shop
     if np.isinf(shop.capacity).all():
         return NO_SOURCE
@@ -45,7 +45,7 @@ def add_machines(blueprint: Blueprint, instance: Instance) -> Source:
     def label(machine: int, period: int) -> str:
         return f"machine {instance.label('j', machine)}, {instance.where(t=period)}"
 
-    machines = blueprint.add_nodes(label, -capacity, size)
+    machines = blueprint.add_nodes(label, -np.minimum(capacity, regular), size)
     blueprint.linking_nodes = machines.ravel()
     blueprint.add_arcs("idle", machines, OUTSIDE, 0.0, capacity)
     return Source(machines, shop.unit_time, shop.setup_time)
@@ -58,16 +58,18 @@ def add_lots(
     source: Source,
     side: Source | None = None,
     unit_cost: FloatArray | None = None,
+    sizes: tuple[FloatArray, FloatArray] | None = None,
 ) -> None:
     """Three arcs per setup (Toledo and Armentano 2007, section 4.2).
 
     While the setup is free it equals x / M, so the relaxed arc carries a share of its cost and time. Once it is
     fixed to 1, that arc closes, the plain one opens, and the setup's own arc carries one unit. The paper does
-    this with costs of plus and minus B; bounds do it exactly (see the errata).
+    this with costs of plus and minus B; bounds do it exactly (see the errata). `sizes` are the least and the
+    greatest lot, if the model has limits of its own.
     """
     shop, heads = instance.shop, items[:, None, :]
     setup = np.arange(np.prod(instance.shape)).reshape(instance.shape)
-    largest = shop.largest_lots(instance.most_made)
+    smallest, largest = sizes or (0.0, shop.largest_lots(instance.most_made))
     unit_cost = shop.unit_cost if unit_cost is None else unit_cost
     can_make = largest > 0
     share = 1 / np.where(can_make, largest, 1.0)
@@ -77,7 +79,7 @@ def add_lots(
     plain = blueprint.add_arcs("lot", source.places, heads, unit_cost, use=source.per_unit, where=can_make)
     paid = blueprint.add_arcs("setup", source.places, OUTSIDE, shop.setup_cost, use=source.per_setup)
     blueprint.tie(relaxed, setup, 0.0, -largest, largest)
-    blueprint.tie(plain, setup, 0.0, largest, 0.0)
+    blueprint.tie(plain, setup, smallest, largest, 0.0)
     blueprint.tie(paid, setup, 1.0, 1.0, 0.0)
     blueprint.count_in_value(relaxed, setup, share)
     blueprint.count_in_value(paid, setup, 1.0)

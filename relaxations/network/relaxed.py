@@ -59,7 +59,8 @@ class RelaxedNetwork:
     def prices(self) -> FloatArray:
         """The potentials, as prices of the problem's linking rows. A side row gets 0."""
         prices, master = np.zeros(len(self.problem.master.limit)), self.problem.master
-        prices[len(self.blueprint.side_limit) :] = self.network.potential[self.blueprint.linking_nodes]
+        nodes, first = self.blueprint.linking_nodes, self.blueprint.first_linking_row
+        prices[first : first + len(nodes)] = self.network.potential[nodes]
         return np.where(master.is_balance, prices, np.maximum(prices, 0.0))
 
     def plan(self, quantities: IntArray) -> Plan:
@@ -67,5 +68,5 @@ class RelaxedNetwork:
         problem, first = self.problem, self.problem.master.first
         point = problem.point_of(self.production())
         point += self.parts.others.of(self.network.flow, point.size).reshape(point.shape).clip(0)
-        point[np.arange(point.shape[1]) < np.diff(first)[:, None]] = quantities
+        point[np.arange(point.shape[1]) < np.diff(first)[:, None]] = quantities[: problem.in_blocks]
         return problem.plan(point)

@@ -195,5 +195,6 @@ def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray,
             is_whole &= abs(value - round(value)) <= INTEGRALITY
     for row in range(len(master.quantity)):
         if master.quantity[row] >= 0:
-            values[master.quantity[row]] = activity(master.by_row, row, point)
+            values[master.quantity[row]] = value = activity(master.by_row, row, point)
+            is_whole &= abs(value - round(value)) <= INTEGRALITY
     return is_whole

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import lotbound
-from heuristics.search.cut_out import Part, WorkingPlan
+from heuristics.search.cut_out import Part
+from heuristics.search.parts import working_plan
 from heuristics.search.replanning import Replanning
 from instances import check_plan
 from instances.generators import shaped
@@ -19,12 +20,12 @@ def test_what_a_part_saves_the_whole_plan_saves(model):
         poor = lotbound.solve(instance.replace(setup_cost=0, unit_cost=0), node_limit=20, blocks="uncapacitated").plan
         if poor is None:
             continue
-        (items, machines, periods), working = instance.shape, WorkingPlan(instance, poor)
+        (items, machines, periods), working = instance.shape, working_plan(MODELS[model].problem(instance), poor)
         first, last = np.sort(random.integers(periods, size=2))
         chosen = [np.sort(random.permutation(size)[: random.integers(1, size + 1)]) for size in (items, machines)]
         shares_more = model in ("transport", "piecewise")
         part = Part(np.arange(items) if shares_more else chosen[0], chosen[1], np.arange(first, last + 1))
-        small, present = working.cut_out(part)
+        small, present = working.cut_out(part := working.widened(part))
         before, best = check_plan(small, present), lotbound.solve(small, gap=1e-6, blocks="uncapacitated")
         assert before.feasible, seed
         working.put_back(part, best.plan)

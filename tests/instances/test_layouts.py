@@ -247,7 +247,7 @@ def with_column(text, title, value):
         (with_column(BY_PERIOD, "Lead time", 1), "E1.*a lead time, which lotbound does not model"),
         (with_column(BY_PERIOD, "Temperature", 1), "E1.*'Temperature' is no field"),
         (with_column(BY_PERIOD, "Forecast", 1), "E1.*demand has two columns"),
-        (with_column(BY_PERIOD, "Safety stock", 1), "E2.*hard floor"),
+        (with_column(BY_PERIOD, "Closing stock", 1), "E1.*may ask for min_stock"),
         (with_column(BY_PERIOD.replace("Demand", "Usage"), "Made", 1), "B1.*'Usage' is no field.*write item:"),
         (BY_PERIOD.replace("Setup cost", "Setup cots"), "C1.*did you mean 'setup_cost'"),
         (BY_PERIOD.replace("Feb,0,50", "Feb,0,"), "C3.*setup_cost of period 'Feb': the cell is empty"),
@@ -279,7 +279,7 @@ def with_column(text, title, value):
         ("Product,Jan,Feb,,Product,Holding cost; Rye,7,0,,Oats,1; Oats,4,5,,Rye,2", "E2.*second table"),
         ({"Items": with_column(ITEMS, "Weight", 3), "Demand": WIDE}, "D1.*'Weight' is no field"),
         ({"Items": with_column(ITEMS, "Weight", 3), "Sheet2": WIDE}, "D1.*'Weight' is no field"),
-        ({"Items": with_column(ITEMS, "MOQ", 3), "Demand": WIDE}, "D1.*a minimum lot"),
+        ({"Items": with_column(ITEMS, "Lot size", 3), "Demand": WIDE}, "D1.*may ask for batch_size"),
         ({"Items": with_column(ITEMS, "Capacity", 3), "Demand": WIDE}, "D2.*share the capacity"),
         ({"Items": ITEMS + "; Spelt,1,1", "Demand": WIDE}, "A4.*unknown item 'Spelt'"),
         ({"Items": ITEMS.removesuffix("; Rye,50,2"), "Demand": WIDE}, "no entry for holding_cost of item 'Rye'"),
@@ -296,16 +296,20 @@ def with_column(text, title, value):
         ({"Low": BY_PERIOD, "High": BY_PERIOD.replace("7", "8")}, "--sheet"),
         ("Stage,Usage,Holding cost; 1,5,1; 2,6,1", "A1.*items or periods"),
         (with_column(WHOLE, "Unit price", 3), "G1.*is no field that lotbound models(?!.*did you mean)"),
-        ({"Plan": WHOLE, "More": "Product,MOQ; Rye,3; Oats,3"}, "B1.*a minimum lot"),
+        ({"Plan": WHOLE, "More": "Product,Parent item; Rye,3; Oats,3"}, "B1.*a bill of materials"),
         ({"Demand": WIDE, "Holding cost": "2", "More": "Product,Lead time; Rye,3"}, "B1.*a lead time"),
         (ON_LINES | {"Routes": "Product,Machine; Rye,Old; Oats,New"}, "B1.*'eligible'"),
         (ON_LINES | {"Capacity": HOURS}, "each machine needs a capacity"),
-        (ON_LINES | {"Policy": "Safety stock,3"}, "safety_stock together with several machines"),
+        (ON_LINES | {"Policy": "Deficit cost,3"}, "deficit_cost together with several machines"),
     ],
 )
 def test_a_doubtful_layout_is_refused_with_its_place(reading, tables, message):
     with pytest.raises(InputError, match=message):
         reading(tables)
+
+
+def _cell(number):
+    return repr(float(number)) if number < np.inf else ""
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -319,7 +323,7 @@ def test_every_model_is_read_from_long_tables_in_any_order(tmp_path, model):
         for number, field in enumerate(field for field in instance.fields if getattr(instance, field.name) is not None):
             values = np.asarray(getattr(instance, field.name), dtype=float)
             rows = [
-                [*(labels[axis][at] for axis, at in zip(field.axes, index, strict=True)), repr(float(values[index]))]
+                [*(labels[axis][at] for axis, at in zip(field.axes, index, strict=True)), _cell(values[index])]
                 for index in np.ndindex(values.shape)
             ]
             if "j" not in field.axes:  # the first mention sets the order of items and machines
@@ -329,7 +333,7 @@ def test_every_model_is_read_from_long_tables_in_any_order(tmp_path, model):
                 map(",".join, [header, *rows] if field.axes else [header + rows[0]])
             )
         found = read(save_folder(tmp_path / str(seed), tables))
-        assert found.fingerprint() == instance.fingerprint() or (model, instance.shape[1]) == ("parallel", 1)
+        assert found.fingerprint() == instance.fingerprint() or (instance.plan_axes, instance.shape[1]) == ("ijt", 1)
         assert np.array_equal(found.shop.setup_cost, instance.shop.setup_cost)
 
 
@@ -386,15 +390,9 @@ def test_a_file_in_no_known_format_is_told_the_formats(tmp_path, content):
 def test_every_shared_layout_gives_its_expected_line():
     with (SHARED / "layouts/expected.txt").open() as file:
         expected = {f"layouts/{row['name']}": row["optimum"] for row in csv.DictReader(file)}
-    lacking = {
-        "plant-backlog": "backlog",
-        "plant-safety": "hard floor",
-        "plant-minimum": "minimum lot",
-        "refuse": "cell",
-    }
     for name, optimum in (expected | {"faults/period-numbers-past-999.csv": "40"}).items():
-        if cause := next((cause for start, cause in lacking.items() if start in name), None):
-            with pytest.raises(InputError, match=cause):
+        if optimum == "refused":
+            with pytest.raises(InputError, match="cell"):
                 read(SHARED / name)
         else:
             assert lotbound.solve(read(SHARED / name), gap=0).objective == pytest.approx(float(optimum)), name

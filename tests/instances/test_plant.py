@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from instances import InputError, Plan, Plant, check_plan, first_overload
+from instances import InputError, Plan, Plant, check_plan, first_overload, read, write
+from tests.instances.sheets import save_folder, save_workbook
 
 BASE = {"demand": [[10, 20, 30]], "holding_cost": 1, "items": ["Bolts"], "periods": ["Mon", "Tue", "Wed"]}
 CREW = {"shared_capacity": [25], "resources": ["crew"]}
@@ -79,3 +80,63 @@ def test_bad_data_and_foreign_rules_are_refused_by_name(rules, message):
 )
 def test_an_infeasible_plant_says_why_in_its_own_labels(rules, reason):
     assert reason in first_overload(Plant(**BASE | rules))
+
+
+ITEMS = {"demand": [[10, 20], [5, 0]], "holding_cost": [1, 2], "items": ["Rye", "Oats"], "periods": ["Jan", "Feb"]}
+TABLES = {"Demand": "Product,Jan,Feb; Rye,10,20; Oats,5,0", "Holding cost": "Product,Value; Rye,1; Oats,2"}
+OVERTIME = {"capacity": [[30, 25]], "overtime_limit": [[5, 0]], "overtime_cost": 3}
+
+
+@pytest.mark.parametrize(
+    ("tables", "rules"),
+    [
+        (
+            {
+                "Plan": "Product,Holding cost,MOQ,Safety stock,Backlog cost,Max stock,Jan,Feb;"
+                "Rye,1,25,,0,,10,20; Oats,2,,3,,9,5,"
+            },
+            {"min_lot": [25, 0], "min_stock": [0, 3], "backlog_cost": [0, None], "max_stock": [None, 9]},
+        ),
+        (
+            {"Plan": "Product,Holding cost,Batch size,Jan,Feb; Rye,1,6,10,20; Oats,2,0,5,0; Capacity,,,30,25"},
+            {"batch_size": [6, 0], "capacity": [[30, 25]]},
+        ),
+        (
+            {
+                "Plan": "Product,Holding cost,Jan,Feb; Rye,1,10,20; Oats,2,5,0; Capacity,,30,25;"
+                "Overtime limit,,5,0; Overtime cost,,3,3"
+            },
+            OVERTIME,
+        ),
+        (TABLES | {"Hours": "Month,Capacity,Max overtime,Overtime cost; Jan,30,5,3; Feb,25,0,3"}, OVERTIME),
+        (
+            TABLES | {"Capacity": "Period,Value; Jan,30; Feb,25", "Minimum lot": "Item,Value; Rye,7; Oats,8"},
+            {"capacity": [[30, 25]], "min_lot": [7, 8]},
+        ),
+        (
+            TABLES
+            | {
+                "Resources": "Resource,Shared capacity; Crew,2; Store,90",
+                "Uses": "Product,Resource,Shared setup use,Shared stock use; Rye,Crew,1,; Rye,Store,,2; Oats,Crew,1,",
+            },
+            {"resources": ["Crew", "Store"], "shared_capacity": [2, 90]}
+            | {"shared_setup_use": [[1, 0], [1, 0]], "shared_stock_use": [[0, 2], [0, 0]]},
+        ),
+        (
+            TABLES
+            | {"Shared capacity": "Period,Value; Jan,30; Feb,25", "Shared stock use": "Item,Value; Rye,7; Oats,8"},
+            {"shared_capacity": [[30, 25]], "shared_stock_use": [7, 8]},
+        ),
+    ],
+)
+@pytest.mark.parametrize("save", [save_folder, save_workbook])
+def test_a_planners_tables_give_the_rules(tmp_path, save, tables, rules):
+    assert read(save(tmp_path / "week", tables)) == Plant(name="week", **ITEMS | rules)
+
+
+def test_one_machine_and_its_blanks_fit_in_a_table(tmp_path):
+    plant = Plant(name="week", **ITEMS, capacity=[[30, 25]], backlog_cost=[None, 2], max_stock=[40, None], min_lot=5)
+    write(plant, tmp_path / "week.csv")
+    assert read(tmp_path / "week.csv") == plant
+    with pytest.raises(InputError, match="does not fit in one table"):
+        write(plant.replace(overtime_limit=3), tmp_path / "more.csv")

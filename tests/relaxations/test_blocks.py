@@ -7,6 +7,7 @@ import pytest
 
 from lotbound.models import MODELS
 from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
+from relaxations.shortcuts import Shortcut, without_shortcuts
 from tests.irregular import irregular, unlinked
 from tests.oracle import optimum
 
@@ -19,7 +20,8 @@ def or_infinity(value):
 def test_the_program_and_its_penalties_are_exact_under_fixed_setups(model):
     for seed in range(40):
         instance = unlinked(irregular(model, seed, most_items=1, most_periods=7))
-        problem, random = MODELS[model].problem(instance), np.random.default_rng(seed)
+        with without_shortcuts(Shortcut.SURPLUS):  # it holds for the best setups, and not for any
+            problem, random = MODELS[model].problem(instance), np.random.default_rng(seed)
         lower, upper, setups = problem.lower.copy(), problem.upper.copy(), problem.setups
         upper[:setups] &= random.random(setups) > 0.2
         lower[:setups] = upper[:setups] & (random.random(setups) < 0.2)

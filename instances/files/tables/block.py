@@ -9,6 +9,7 @@ from instances.fields import Field, FloatArray, first_index
 from instances.files.tables import names
 from instances.files.tables.outline import Outline
 from instances.files.tables.periods import patterns
+from instances.files.tables.rules import if_empty
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.totals import find_totals
 
@@ -63,8 +64,7 @@ class Block:
         self.sheet.check_unmerged(rows, columns)
         self.sheet.note_hidden(rows, columns)
         values = self._at(rows, columns)
-        if field.name in ("demand", "initial_stock"):
-            values[np.isnan(values)] = 0.0
+        values[np.isnan(values)] = if_empty(field)
         for faulty, cause in ((np.isnan(values), "the cell is empty, but needs a number"), *field.faults(values)):
             if faulty.any():
                 at = first_index(faulty)

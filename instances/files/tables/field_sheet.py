@@ -44,6 +44,8 @@ def parse_field(sheet: Sheet, field: Field, labels: _Labels) -> FloatArray:
     numbers = sheet.numbers(rows, data, lambda *_: field.name)
     sheet.check_unmerged(rows, data)
     sheet.note_hidden(rows, data)
+    if field.may_be_blank:
+        numbers = np.where(np.isnan(numbers), np.inf, numbers)
     shape = [len(labels[axis]) for axis in given]
     flat = np.broadcast_to(np.ravel_multi_index(index, shape) if given else 0, numbers.shape)
     _, first = np.unique(flat, return_index=True)

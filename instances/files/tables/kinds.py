@@ -21,6 +21,9 @@ def is_planners_table(sheet: Sheet) -> bool:
     if header is None or _has_rows_of_fields(sheet, header):
         return False
     titles = {column: sheet.text(header, column) for column in sheet.filled_columns(header)}
+    captions = (sheet.text(row, min(titles)) for row in range(max(header, len(sheet.rows) - 10), len(sheet.rows)))
+    if any(_is_of_no_item(text) for text in (*titles.values(), *captions)):
+        return False
     keys = {column: axis for column, title in titles.items() if (axis := names.axis_named(title))}
     items = next((column for column, axis in keys.items() if axis == "i"), None)
     body = _top_rows(sheet, header + 1)
@@ -109,6 +112,12 @@ def _has_rows_of_fields(sheet: Sheet, header: int) -> bool:
             if any(names.field_meant(sheet.text(row, column)) for column in named if named[column] != "demand"):
                 return True
     return False
+
+
+def _is_of_no_item(text: str) -> bool:
+    """Whether `text` names a field of the machines or of the shared resources, other than the capacity."""
+    field = names.field_named(text)
+    return field is not None and (names.FIELDS[field].axes == "jt" or "r" in names.FIELDS[field].axes)
 
 
 def _is_plain(title: str) -> bool:

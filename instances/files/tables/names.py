@@ -39,6 +39,13 @@ _SYNONYMS = {
     " onhand stockonhand anfangsbestand",
     "shortage_cost": "lostsalescost lostsalecost",
     "backlog_cost": "backordercost backloggingcost",
+    "min_lot": "moq minimumlot minlotsize minimumlotsize minorder minimumorder minorderqty minorderquantity"
+    " minimumorderqty minimumorderquantity minimumrun minrun mindestlosgrösse mindestmenge mindestbestellmenge",
+    "batch_size": "lotmultiple ordermultiple packsize casesize casepack roundingvalue",
+    "min_stock": "minimumstock mininventory minimuminventory minstocklevel minimumstocklevel mindestbestand",
+    "max_stock": "maximumstock maxinventory maximuminventory maxstocklevel maximumstocklevel höchstbestand",
+    "overtime_limit": "maxovertime maximumovertime overtimecapacity overtimeavailable availableovertime",
+    "overtime_cost": "overtimerate",
 }
 # These could also name an item or a period, so they count only where a field is looked for.
 _LOOSE_SYNONYMS = {
@@ -57,7 +64,7 @@ _FIELD_WORDS = re.compile(r"costs?\b|price|kosten|stock\b|inventory|capacit|setu
 _SQUEEZED = {name.replace("_", ""): name for name in FIELDS}
 _NAMED = _SQUEEZED | {word: field for field, words in _SYNONYMS.items() for word in words.split()}
 _PER_UNIT = re.compile(r"(?<=cost)(?:per)?(?:unit|setup|order)(?:(?:per|and)?period)?$")
-_FORCED = re.compile(r"(?:item|period|machine|segment|name):(.*)", re.DOTALL | re.IGNORECASE)
+_FORCED = re.compile(r"(?:item|period|machine|segment|resource|name):(.*)", re.DOTALL | re.IGNORECASE)
 
 
 def squeezed(text: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from instances.checker import check_plan
+from instances.fields import AXIS_NAMES
 from instances.models import Instance
 from instances.plan import Plan
 
@@ -26,7 +27,9 @@ def plan_sheets(instance: Instance, plan: Plan | None, summary: Mapping[str, Any
 
 def plan_table(instance: Instance, plan: Plan | None, summary: Mapping[str, Any]) -> _Rows:
     """The same in one table, whose column `quantity` says what each row holds."""
-    kinds = ["item", "machine"] if "j" in instance.plan_axes else ["item"]
+    kinds = [
+        AXIS_NAMES[axis] for axis in "ijr" if axis in instance.plan_axes or (axis == "r" and axis in instance.sizes)
+    ]
     rows: _Rows = [[*kinds, "quantity", *_periods(instance)]]
     rows += [[*(keys.get(kind, "") for kind in kinds), name, *values] for name, keys, values in _series(instance, plan)]
     rest = [""] * (instance.shape[2] - 1)
@@ -46,14 +49,9 @@ def _series(instance: Instance, plan: Plan | None) -> Iterator[tuple[str, dict[s
     if plan is None:
         return
     arrays = {"production": plan.production, "setup": plan.setup, **check_plan(instance, plan).series}
-    if np.isfinite(capacity := instance.shop.capacity).all():
-        arrays["capacity"] = capacity.reshape(instance.plan_shape[1:])
-    for name, array in arrays.items():
-        axes = ("j" if name in ("load", "capacity") else "ij")[: array.ndim - 1]
+    for name, array in (arrays | instance.limits()).items():
+        axes = instance.axes_of(name, array)[:-1]
         for index in np.ndindex(array.shape[:-1]):
-            keys = {
-                "item" if axis == "i" else "machine": instance.label(axis, at)
-                for axis, at in zip(axes, index, strict=True)
-            }
+            keys = {AXIS_NAMES[axis]: instance.label(axis, at) for axis, at in zip(axes, index, strict=True)}
             # Twelve digits, so that 119.99999999999997 does not reach the shop floor.
             yield name.replace("_", " "), keys, [float(f"{value:.12g}") for value in array[index].tolist()]

@@ -5,18 +5,18 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError, shown
-from instances.fields import compact
+from instances.fields import compact, with_blanks
 from instances.files.tables import names
 from instances.files.tables.block import Block
 from instances.files.tables.orientation import corner_axis
 from instances.files.tables.outline import Outline, check_period_names, find_header, outline
 from instances.files.tables.periods import is_time, pattern, time_order
-from instances.files.tables.rules import choose_model
+from instances.files.tables.rules import choose_model, fields_as_read
 from instances.files.tables.sheet import Sheet
 from instances.limits import check_size
-from instances.models import Clsp, Instance, SafetyStock, Transport
+from instances.models import Clsp, Instance, Plant, SafetyStock, Transport
 
-_MODELS = (Clsp, SafetyStock, Transport)  # those that need no axis besides items and periods
+_MODELS = (Clsp, SafetyStock, Transport, Plant)  # those that can do without an axis besides items and periods
 
 
 def parse_table(sheet: Sheet, name: str) -> Instance:
@@ -26,15 +26,20 @@ def parse_table(sheet: Sheet, name: str) -> Instance:
         raise InputError(f"{sheet.name}: no header names holding_cost")
     parts = outline(sheet, header)
     for field, column in parts.fields.items():
-        if field in ("demand", "capacity") or not any(field in _names(model) for model in _MODELS):
+        if field in ("demand", "capacity", "eligible") or not any(field in _names(model) for model in _MODELS):
             where = {"demand": "a column per period", "capacity": "a row"}.get(
                 field, "a workbook with a sheet per field"
             )
             raise InputError(f"{sheet.place(header, column)}: {field} cannot be a column; it needs {where}")
     _check_lone_period(sheet, parts)
     values = {key: value for key, value in table_values(sheet, parts).items() if value is not None}
-    places = {field: sheet.place(header, parts.fields.get(field, 0)) for field in values if field in names.FIELDS}
-    return choose_model(places)(name=name, **values)
+    columns = {field.name: parts.fields[name] for name, field in fields_as_read(parts.fields).items()}
+    model = choose_model(
+        {field: sheet.place(header, columns.get(field, 0)) for field in values if field in names.FIELDS}
+    )
+    if "j" in model.plan_axes and "capacity" in values:
+        values["capacity"] = values["capacity"][None]
+    return model(name=name, **values)
 
 
 def table_values(sheet: Sheet, parts: Outline) -> dict[str, Any]:
@@ -51,8 +56,8 @@ def table_values(sheet: Sheet, parts: Outline) -> dict[str, Any]:
         periods = labels_of(sheet, [(parts.header, column) for column in columns], "period")
         sheet.notes.append("put the periods in the order of time")
     values = {"periods": periods, "demand": block.checked(names.FIELDS["demand"], rows, columns)}
-    for field, column in parts.fields.items():
-        values[field] = block.field(names.FIELDS[field], column)
+    for name, field in fields_as_read(parts.fields).items():
+        values[field.name] = block.field(field, parts.fields[name])
     values["items"] = labels_of(sheet, [(row, parts.item_column) for row in rows], "item")
     if parts.capacity is not None:
         block.check_only_periods(parts.capacity)
@@ -79,19 +84,22 @@ def labels_of(sheet: Sheet, cells: list[tuple[int, int]], kind: str) -> list[str
 
 def table_rows(instance: Instance, force: bool) -> list[list[Any]]:
     """The table that holds `instance`. With `force`, every label is marked as one."""
-    if not isinstance(instance, _MODELS):
-        raise InputError(f"a {instance.model} instance does not fit in one table; write .xlsx or .json")
+    if not isinstance(instance, _MODELS) or not _has_only_items_and_periods(instance):
+        raise InputError(f"this {instance.model} instance does not fit in one table; write .xlsx or .json")
     columns = {}
     for field in instance.fields:
-        if field.name not in ("demand", "capacity") and (value := getattr(instance, field.name)) is not None:
+        if (
+            field.name not in ("demand", "capacity", "eligible")
+            and (value := getattr(instance, field.name)) is not None
+        ):
             if (array := compact(np.asarray(value))).ndim > 1:
                 raise InputError(f"{field.name}: varies by period, so it does not fit in a table; write .xlsx or .json")
             columns[field.name] = np.broadcast_to(array, instance.shape[:1])
-    body = np.column_stack([*columns.values(), instance.demand]).tolist()
+    body = with_blanks(np.column_stack([*columns.values(), instance.demand]), "")
     rows = [["item", *columns, *spelt_labels(instance, "t", "period", force)]]
     rows += [[label, *cells] for label, cells in zip(spelt_labels(instance, "i", "item", force), body, strict=True)]
     if instance.capacity is not None:
-        rows.append(["capacity", *[""] * len(columns), *instance.capacity.tolist()])
+        rows.append(["capacity", *[""] * len(columns), *instance.capacity.ravel().tolist()])
     return rows
 
 
@@ -100,6 +108,12 @@ def spelt_labels(instance: Instance, axis: str, kind: str, force: bool) -> list[
     has_labels = bool(getattr(instance, f"{kind}s", None))
     labels = (instance.label(axis, position) for position in range(instance.sizes[axis]))
     return [names.spelt(kind, label, force and has_labels) for label in labels]
+
+
+def _has_only_items_and_periods(instance: Instance) -> bool:
+    given = [field.axes for field in instance.fields if getattr(instance, field.name) is not None]
+    is_by_machine = given.count("jt") > (getattr(instance, "capacity", None) is not None)
+    return instance.shape[1] == 1 and instance.shop.eligible.all() and not is_by_machine and "r" not in instance.sizes
 
 
 def _check_lone_period(sheet: Sheet, parts: Outline) -> None:

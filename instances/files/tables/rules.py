@@ -1,76 +1,86 @@
 """The rules of planning that a table may ask for: the model that has them, or the refusal that names them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from instances.errors import InputError, shown
+from instances.fields import Field
 from instances.files.tables import names
 from instances.models import MODELS, Instance
+from instances.unmodelled import PRICE, refusal, rule_named, words_of
 
-PRICE = "a selling price"  # it changes no plan that meets all demand, so a price list beside a table is left out
+__all__ = ["PRICE", "check_modelled", "choose_model", "fields_as_read", "if_empty", "unmodelled"]
 
-# A rule that a model gains becomes a field, and moves from here to the synonyms in `names`.
-_UNMODELLED = {
-    "a lead time": r"lead ?times?|\blt\b|lieferzeit|(delivery|transit|replenishment) (time|days)|d[ée]lai",
-    "a minimum lot": r"\bmoq\b|\bmin(imum|imal)? ?(lot|order|batch|run|qty|quantity|production)|mindest(los|menge)",
-    "a maximum lot": r"\bmax(imum|imal)? ?(lot|order|batch|run|qty|quantity|production|output)",
-    "a fixed batch size": r"(batch|lot|pack|case|pallet) ?(size|multiple|qty|quantity)|order multiple|^batch$|losgr",
-    "a hard floor on the stock": r"\bmin(imum|imal)? ?(stock|inventory)|(end(ing)?|final|closing) (stock|inventory)",
-    "a ceiling on the stock": r"\bmax(imum)? ?(stock|inventory)|(storage|warehouse|stock) (capacity|limit|space)",
-    "overtime": r"over ?time|überstunden",
-    "a shelf life": r"shelf ?life|expiry|best before",
-    "a yield or scrap rate": r"\b(yield|scrap) (rate|factor|loss)|^(yield|scrap)$",
-    "a service level or a reorder point": r"service level|reorder (point|level)",
-    "scheduled receipts": r"\breceipts?\b|on order|open orders",
-    PRICE: r"(selling|sales?) price|^(revenue|margin|profit)$",
+# Words near to a rule of `plant` that do not say which field they are. "Lot size" may be a minimum, or a multiple.
+_UNCLEAR = {
+    "min_lot": r"\bmoq\b|\bmin(imum|imal)? ?(lot|order|batch|run|qty|quantity|production)|mindest(los|menge)",
+    "batch_size": r"(batch|lot|pack|case|pallet) ?(size|multiple|qty|quantity)|order multiple|^batch$|losgr",
+    "min_stock": r"\bmin(imum|imal)? ?(stock|inventory)|(end(ing)?|final|closing) (stock|inventory)",
+    "max_stock or shared_capacity": r"\bmax(imum)? ?(stock|inventory)|(storage|warehouse|stock) (capacity|limit|space)",
+    "overtime_limit or overtime_cost": r"over ?time|überstunden",
 }
-_PATTERNS = {rule: re.compile(words) for rule, words in _UNMODELLED.items()}
-# What a field means where the fields that its model also needs are all absent.
-_ALONE = {
-    "safety_stock": "a hard floor on the stock (a minimum stock)",
-    "backlog_cost": "a backlog without containers",
-}
+_PATTERNS = {fields: re.compile(words) for fields, words in _UNCLEAR.items()}
+_ZERO_IF_EMPTY = ("min_lot", "batch_size", "min_stock", "shared_unit_use", "shared_setup_use", "shared_stock_use")
 
 
 def unmodelled(text: str, whole: bool = False) -> str | None:
-    """The rule that a header or a caption asks for, if no model has it. With `whole`, all its words must say so.
+    """The rule that a header or a caption asks for, if it is no field. With `whole`, all its words must say so.
 
-    >>> unmodelled("Lead time (weeks)"), unmodelled("Setup time")
-    ('a lead time', None)
+    >>> unmodelled("Lead time (weeks)"), unmodelled("Lot size"), unmodelled("Setup time")
+    ('a lead time', 'batch_size', None)
     """
     if names.forced(text) is not None or names.field_named(text):
         return None
-    words = re.sub(r"[\W_]+", " ", re.sub(r"\([^()]*\)", "", text[:200].casefold())).strip()
-    return next((rule for rule, one in _PATTERNS.items() if (one.fullmatch if whole else one.search)(words)), None)
+    words = words_of(text)
+    near = (fields for fields, one in _PATTERNS.items() if (one.fullmatch if whole else one.search)(words))
+    return rule_named(text, whole) or next(near, None)
 
 
 def check_modelled(text: str, place: str) -> None:
-    if rule := unmodelled(text):
+    if (rule := unmodelled(text)) in _UNCLEAR:
         raise InputError(
-            f"{place}: {shown(text)} asks for {rule}, which lotbound does not model; "
-            "remove it only if the plan may ignore that rule"
+            f"{place}: {shown(text)} may ask for {rule}, but does not say so; give it the field's name, "
+            "or remove it if the plan may ignore it"
         )
+    if rule:
+        raise InputError(f"{place}: {refusal(text, rule)}")
+
+
+def fields_as_read(given: Collection[str]) -> dict[str, Field]:
+    """The field that each name stands for among the `given` ones. A safety stock without a deficit cost is a floor."""
+    meant = {name: name for name in given}
+    if "safety_stock" in given and not {"deficit_cost", "shortage_cost", "min_stock"} & {*given}:
+        meant["safety_stock"] = "min_stock"
+    may_be_late = {*meant.values()} <= _fields(MODELS["plant"])  # `transport` has no item that is never late
+    fields = {name: names.FIELDS[field] for name, field in meant.items()}
+    return {
+        name: replace(field, may_be_blank=may_be_late) if name == "backlog_cost" else field
+        for name, field in fields.items()
+    }
+
+
+def if_empty(field: Field) -> float:
+    """What an empty cell stands for; NaN if it needs a number."""
+    if field.may_be_blank:
+        return float("inf")
+    return 0.0 if field.name in ("demand", "initial_stock", *_ZERO_IF_EMPTY) else float("nan")
 
 
 def choose_model(places: Mapping[str, str], has_machines: bool = False) -> type[Instance]:
     """The first model that has all the given fields and needs no other. `places` says where each is given."""
+    if has_machines and "capacity" not in places:
+        raise InputError("capacity: required for several machines, but missing")
     models = [model for model in MODELS.values() if ("j" in model.plan_axes) or not has_machines]
     for model in models:
         if places.keys() <= _fields(model) and not _lacking(model, places):
             return model
     model = max(models, key=lambda model: len(places.keys() & _fields(model)))
-    own = [field for field in places if field not in _fields(MODELS["clsp"])]
     if strange := next((field for field in places if field not in _fields(model)), None):
         rival = next(model for model in MODELS.values() if strange in _fields(model))
-        beside = "several machines" if has_machines else ", ".join(sorted(places.keys() - _fields(rival)))
+        beside = ", ".join(sorted(places.keys() - _fields(rival) - {"eligible"})) or "several machines"
         raise InputError(f"{places[strange]}: lotbound does not model {strange} together with {beside}")
-    lacking = _lacking(model, places)
-    if len(own) == 1 and own[0] in _ALONE:
-        raise InputError(
-            f"{places[own[0]]}: {own[0]} alone asks for {_ALONE[own[0]]}, which lotbound does not model; "
-            f"the {model.model} model has it, but also needs {', '.join(lacking)}"
-        )
-    raise InputError(f"{', '.join(lacking)}: required by the {model.model} model, but missing")
+    raise InputError(f"{', '.join(_lacking(model, places))}: required by the {model.model} model, but missing")
 
 
 def _fields(model: type[Instance]) -> set[str]:

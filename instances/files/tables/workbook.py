@@ -4,20 +4,21 @@ The sheet `lotbound` has the format, version, model and name. Each other sheet h
 leading axis, and then either a column per position on the last axis, or one column `value`.
 """
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from instances.errors import InputError, unknown
-from instances.fields import AXIS_NAMES, compact
+from instances.fields import AXIS_NAMES, compact, with_blanks
 from instances.files.json_document import check_version
 from instances.files.tables import names
 from instances.files.tables.field_sheet import header_row, parse_field, used_columns
 from instances.files.tables.kinds import is_data
 from instances.files.tables.outline import outline
 from instances.files.tables.planner import counted, labels_of, spelt_labels, table_values
-from instances.files.tables.rules import check_modelled, choose_model, unmodelled
+from instances.files.tables.rules import check_modelled, choose_model, fields_as_read, unmodelled
 from instances.files.tables.sheet import Sheet
 from instances.limits import check_size
 from instances.models import MODELS, Instance
@@ -30,7 +31,7 @@ def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]
     about = {"format": FORMAT, "version": float(VERSION), "model": instance.model}
     sheets: dict[str, list[list[Any]]] = {"lotbound": [list(pair) for pair in about.items()]}
     sheets["lotbound"].append(["name", names.spelt("name", instance.name, False)])
-    if instance.machines and "j" not in instance.plan_axes:
+    if instance.machines and ("j" not in instance.plan_axes or getattr(instance, "capacity", None) is None):
         sheets["lotbound"].append(["machine", names.spelt("machine", instance.machines[0], False)])
     labels = {axis: spelt_labels(instance, axis, AXIS_NAMES[axis], force) for axis in instance.sizes}
     for field in instance.fields:
@@ -40,7 +41,7 @@ def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]
             is_wide = array.ndim == len(field.axes) > 1
             leading = field.axes[: array.ndim - is_wide]
             header = [*(AXIS_NAMES[axis] for axis in leading), *(labels[field.axes[-1]] if is_wide else ["value"])]
-            body = array.reshape(-1, len(header) - len(leading)).tolist()
+            body = with_blanks(array.reshape(-1, len(header) - len(leading)), "")
             keys = product(*(labels[axis] for axis in leading))
             sheets[field.name] = [header, *([*key, *cells] for key, cells in zip(keys, body, strict=True))]
     return sheets
@@ -66,6 +67,8 @@ def parse_workbook(sheets: list[Sheet], name: str) -> Instance:
             sheet.notes.append(f"left out the {sheet.name}")
     if "demand" not in fields:
         raise InputError("demand: no sheet has this name, though others have a field's; to read one table, use --sheet")
+    if "model" not in about:
+        fields = {field.name: fields[name] for name, field in fields_as_read(fields).items()}
     model = _model(about.get("model"), fields)
     demand = fields.pop("demand")
     parts = outline(demand, header_row(demand))
@@ -75,21 +78,34 @@ def parse_workbook(sheets: list[Sheet], name: str) -> Instance:
     values |= {"machines": [names.label_in(about["machine"])]} if "machine" in about else {}
     sizes = zip("it", ("items", "periods"), values["demand"].shape, strict=True)
     labels = {axis: values[key] or counted(size) for axis, key, size in sizes}
+    known, keys = {field.name: field for field in model.fields}, {axis: key for key, axis in model.labelled.items()}
     for axis, field in model.sized_by.items():
-        if field not in fields:
+        if field not in fields and known[field].default == "required":
             raise InputError(f"{field}: this field is required, but no sheet has its name")
+        if known[field].default != "required" and not (field in fields and _is_headed(fields[field], axis)):
+            labels[axis] = values.get(keys[axis]) or counted(1)
+            continue
         sheet = fields[field]
         rows, column = list(sheet.filled_rows(header_row(sheet) + 1)), used_columns(sheet)[0]
         found = labels_of(sheet, [(row, column) for row in rows], AXIS_NAMES[axis])
         labels[axis] = found or counted(len(rows))
-        values |= {"machines": found} if axis == "j" else {}
+        values |= {keys[axis]: found} if axis in keys else {}
     check_size(len(labels["i"]), len(labels.get("j", "1")), len(labels["t"]))
-    known = {field.name: field for field in model.fields}
     for field, sheet in fields.items():
         if field not in known:
             raise unknown(f"{model.model} field", field, known)
-        values[field] = parse_field(sheet, known[field], labels)
+        # A sheet need not name the only machine or resource.
+        axes = known[field].axes
+        lone = [axis for axis in axes if axis in "jr" and len(labels[axis]) == 1 and not _is_headed(sheet, axis)]
+        lone = [] if axes[-1:] in lone else lone
+        array = parse_field(sheet, replace(known[field], axes="".join(a for a in axes if a not in lone)), labels)
+        values[field] = np.expand_dims(array, tuple(map(axes.index, lone)))
     return model(**values)
+
+
+def _is_headed(sheet: Sheet, axis: str) -> bool:
+    """Whether a column of the sheet holds the labels of `axis`."""
+    return any(names.squeezed(sheet.text(header_row(sheet), at)) == AXIS_NAMES[axis] for at in used_columns(sheet))
 
 
 def _model(declared: str | None, fields: dict[str, Sheet]) -> type[Instance]:
@@ -97,11 +113,8 @@ def _model(declared: str | None, fields: dict[str, Sheet]) -> type[Instance]:
         if declared.lower() not in MODELS:
             raise unknown("model", declared, MODELS)
         return MODELS[declared.lower()]
-    if "capacity" in fields:
-        sheet = fields["capacity"]
-        if names.squeezed(sheet.text(header_row(sheet), used_columns(sheet)[0])) == "machine":
-            return MODELS["parallel"]
-    return choose_model({field: sheet.name for field, sheet in fields.items()})
+    has_machines = "capacity" in fields and _is_headed(fields["capacity"], "j")
+    return choose_model({field: sheet.name for field, sheet in fields.items()}, has_machines)
 
 
 def _whole(text: str | None) -> object:

@@ -8,6 +8,7 @@ from instances.errors import InputError, shown
 from instances.fields import AXIS_NAMES, BoolArray, Field, FloatArray, first_index
 from instances.files.tables.keyed.axes import Axis
 from instances.files.tables.keyed.entries import Entries
+from instances.files.tables.rules import if_empty
 
 
 class FieldArray:
@@ -31,10 +32,9 @@ class FieldArray:
     def complete(self, unused: BoolArray | bool = False) -> FloatArray:
         """The array with all of its axes. Raises `InputError` for a missing number, unless it is `unused`."""
         values = np.broadcast_to(self.values, [len(self.axes[axis]) for axis in self.field.axes])
+        values = np.where(np.isnan(values), if_empty(self.field), values)
         is_missing = np.isnan(values)
         may_be_empty = is_missing & unused
-        if self.field.name in ("demand", "initial_stock"):
-            may_be_empty = is_missing
         if (is_missing := is_missing & ~may_be_empty).any():
             raise self._missing(dict(zip(self.field.axes, first_index(is_missing), strict=True)))
         return np.where(may_be_empty, 0.0, values)

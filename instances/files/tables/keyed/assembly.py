@@ -17,29 +17,36 @@ from instances.files.tables.keyed.layout import lay_out
 from instances.files.tables.keyed.rows import read_rows
 from instances.files.tables.orientation import listed_items
 from instances.files.tables.periods import patterns
-from instances.files.tables.rules import check_modelled, choose_model
+from instances.files.tables.rules import check_modelled, choose_model, fields_as_read
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.totals import check_unnamed_totals
 from instances.limits import check_size
 from instances.models import Instance
-from instances.models.base import LABELS
 
 
 def parse_keyed(sheets: Sequence[Sheet], name: str) -> Instance:
     """The instance that `sheets` hold together. The demand sets the items and the periods, and the fields the model."""
     blocks: dict[str, list[Entries]] = defaultdict(list)
     for block in _blocks(sheets):
+        block.name_resources()
         blocks[block.field].append(block)
     _check_demand(blocks.get("demand", []))
     every = [block for field in blocks.values() for block in field]
-    axes = {letter: Axis(letter, blocks["demand"] if letter in "it" else every) for letter in "ijtk"}
+    axes = {letter: Axis(letter, blocks["demand"] if letter in "it" else every) for letter in AXIS_NAMES}
     if not axes["i"].labels and len((named := Axis("i", every)).labels) == 1:
         axes["i"] = named
     check_size(len(axes["i"]), len(axes["j"]), len(axes["t"]))
     given = [field for field in blocks if field == "demand" or not all(block.is_empty for block in blocks[field])]
-    model = choose_model({field: blocks[field][0].place(0, 0) for field in given}, len(axes["j"]) > 1)
-    arrays = {field.name: FieldArray(field, blocks[field.name], axes) for field in model.fields if field.name in given}
-    labels = {key: axes[letter].own_labels for key, letter in LABELS.items()}
+    meant = {field.name: blocks[name] for name, field in fields_as_read(given).items()}
+    model = choose_model({field: found[0].place(0, 0) for field, found in meant.items()}, len(axes["j"]) > 1)
+    arrays = {field.name: FieldArray(field, meant[field.name], axes) for field in model.fields if field.name in meant}
+    labels = {key: axes[letter].own_labels for key, letter in model.labelled.items()}
+    if (
+        "shared_capacity" in arrays
+        and len(axes["r"]) > 1
+        and not all("r" in one.labels for one in meant["shared_capacity"])
+    ):
+        raise InputError(f"{meant['shared_capacity'][0].place(0, 0)}: each resource needs a capacity of its own")
     return model(name=name, **labels, **_completed(arrays, axes))
 
 

@@ -33,6 +33,12 @@ class Entries:
     across: str | None = None
     table: Layout | None = None
 
+    def name_resources(self) -> None:
+        """A column headed `resource` holds machines, but for a field that is about the shared resources."""
+        if "r" in names.FIELDS[self.field].axes:
+            self.labels = {"r" if axis == "j" else axis: labels for axis, labels in self.labels.items()}
+            self.across = "r" if self.across == "j" else self.across
+
     def place(self, row: int, column: int) -> str:
         return self.sheet.place(self.rows[row], self.columns[column])
 
@@ -40,7 +46,7 @@ class Entries:
         assert self.table is not None
         if axis == self.across:
             return self.sheet.place(self.table.header, self.columns[position])
-        return self.sheet.place(self.rows[position], self.table.keys[axis][-1])
+        return self.sheet.place(self.rows[position], self.table.keys["j" if axis == "r" else axis][-1])
 
     @property
     def is_empty(self) -> bool:

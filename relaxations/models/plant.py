@@ -1,0 +1,207 @@
+"""`plant`: a block per item that keeps its own rules, tied by the machines and the shared resources.
+
+Overtime is variables in the machines' rows, in blocks of their own. The tree branches on setups, and on the batches
+that a machine has made of an item so far: a batch that is forbidden in one period would only turn up in the next.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb import Decision
+from bnb.node import FloatArray, IntArray
+from instances import Plan, Plant
+from instances.models.plant_needs import rounded_up
+from relaxations.blocks.capacitated import Supplies, make_supplies
+from relaxations.blocks.plant import PlantBlocks, make_plant_blocks
+from relaxations.cuts.cut import Cut
+from relaxations.master import Rows
+from relaxations.models.machines import Machines
+from relaxations.models.plant_network import plant_network
+from relaxations.network.blueprint import Blueprint
+from relaxations.problem import LotSizing, range_in_words
+from relaxations.shortcuts import Shortcut
+from relaxations.symmetry import find_twins
+
+_STATES = 1000  # of an item's table of batches; with more, the curves without batches are several times quicker
+_SMALL_TABLE, _LARGEST_TABLE = 2**15, 2**22  # entries
+_OVERTIME_BLOCKS = 12  # at least; one for all would need many patterns, and one for each would be many to price
+
+
+def plant(instance: Plant) -> LotSizing:
+    """The decomposition of a `plant` instance. With no rule in use it is that of `parallel`."""
+    return PlantRules(instance) if instance.rules_in_use else Machines(instance)
+
+
+class PlantRules(LotSizing):
+    """The rows are the capacities, the shared resources, and then one for each count of batches.
+
+    An item's variables are its setups, its lots, its stock above `needs.level`, and its backlog if any item may be
+    late. The stock up to that level is in every plan, so what it costs and takes is a constant.
+    """
+
+    instance: Plant
+    has_own_rules = True
+
+    def __init__(self, instance: Plant) -> None:
+        super().__init__(instance)
+        (items, machines, periods), rules, needs = instance.shape, instance.rules, instance.needs
+        self.smallest = rounded_up(instance.min_lot, instance.batch_size[:, :, None])
+        """What a setup makes at least."""
+        setup_lower, setup_upper = self._setup_ranges()
+        is_open = setup_upper.reshape(instance.shape) > 0
+        self.largest = instance.most_made[:, None] * is_open
+        self.most = self._most_supply(is_open)
+        self.batched = np.argwhere((instance.batch_size > 0) & instance.eligible)
+        """The item and the machine of each run of counts."""
+        self._has_backlog, in_hand = bool((needs.least < needs.level).any()), needs.level - needs.due
+        backlog_cost = np.where(needs.least < needs.level, rules.backlog_cost, 0.0)
+        parts = [instance.setup_cost, instance.unit_cost, instance.holding_cost] + [backlog_cost] * self._has_backlog
+        cost, rows = np.hstack([part.reshape(items, -1) for part in parts]), Rows()
+
+        self._add_capacity(rows, cost.shape[1], rules.capacity)
+        self.overtime = np.zeros((machines, periods))
+        if instance.capacity is not None:
+            self.overtime = (instance.shop.scaled_capacity(instance.most_made)[0] - rules.capacity).clip(min=0)
+        self._overtime_limits, overtime_cost = self._add_overtime(rows, cost.shape[1])
+        self.shared_limit = rules.shared_capacity - rules.shared_stock_use.T @ in_hand
+        self._add_shared(rows, cost.shape[1])
+        counts = self._add_counts(rows, cost.shape[1])
+
+        offset = (instance.holding_cost * in_hand).sum()
+        quantities = [machines * periods] * items + [0] * len(overtime_cost)
+        self.master = rows.master(self.blocks(self.largest), np.vstack([cost, overtime_cost]), quantities, offset)
+        self.lower, self.upper = np.append(setup_lower, 0 * counts), np.append(setup_upper, counts)
+        self.effort = 2 if self.master.blocks.first_try.all() else 10 + 4 * machines
+        dearest_unit = instance.unit_cost.max(axis=(1, 2)) + (instance.holding_cost + backlog_cost).sum(axis=1)
+        fixed = offset + instance.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
+        self._set_ceiling(fixed + dearest_unit @ np.maximum(self.most, needs.level)[:, -1])
+
+    def supplies(self, limit: FloatArray) -> Supplies:
+        needs, limit = self.instance.needs, np.minimum(limit, self.largest)
+        supplies = make_supplies(needs.least, needs.level, self.most, limit, self._has_backlog, smallest=self.smallest)
+        return supplies._replace(trace=np.maximum(supplies.trace, 1e-14 * needs.scale.max(axis=1)))
+
+    def blocks(self, limit: FloatArray, states: int = _STATES) -> PlantBlocks:
+        """New blocks with lots up to `limit`. An item keeps whole batches in its own if that takes so many `states`."""
+        instance, lots = self.instance, self.setups // self.instance.shape[0]
+        states = min(max(states, _SMALL_TABLE // lots), _LARGEST_TABLE // lots)
+        stops_early = self._takes(Shortcut.EARLY_STOP)
+        return make_plant_blocks(self.supplies(limit), instance.batch_size, self._overtime_limits, states, stops_early)
+
+    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Any:
+        return self.blocks(self.instance.needs.fitting_lot)
+
+    def network(self) -> Blueprint:
+        sizes = self.smallest, np.minimum(self.largest, self.instance.needs.fitting_lot)
+        shared = self.shared_limit, self._shared_size
+        return plant_network(self.instance, self.master.offset, sizes, self.most, self.overtime, shared)
+
+    def cuts(self, point: FloatArray) -> Iterator[Cut]:
+        """None: they would tell the blocks of limits that they keep already."""
+        return iter(())
+
+    @cached_property
+    def twins(self) -> IntArray:
+        """A count of batches runs over several periods, so swapping two machines in one period would change it."""
+        instance, rules = self.instance, self.instance.rules
+        further = self.smallest, rules.capacity[None], rules.overtime_cost[None]
+        twins = find_twins(instance, *further)
+        return twins if self._takes(Shortcut.SYMMETRY) and not len(self.batched) else twins[:0]
+
+    def plan(self, point: FloatArray) -> Plan:
+        made, size = self._lots(point), self.instance.batch_size[:, :, None]
+        production = np.where(size > 0, np.round(made / np.where(size > 0, size, 1.0)) * size, made)
+        return Plan(production, production > 0)
+
+    def quantities(self, plan: Plan) -> IntArray:
+        return (
+            np.append(plan.setup, self._counts(plan.production).round()).clip(self.lower, self.upper).astype(np.int32)
+        )
+
+    def row_sizes(self) -> dict[str, FloatArray]:
+        counts = np.ones(len(self.lower) - self.setups)
+        return super().row_sizes() | {"shared": self._shared_size.ravel(), "batches": counts}
+
+    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
+        if quantity < self.setups:
+            return super().name_split(quantity, at)
+        run, period = divmod(quantity - self.setups, self.instance.shape[2])
+        return ("batches", *self.batched[run].tolist(), period), at
+
+    def _describe_own(self, decision: Decision) -> str:
+        run, period = divmod(decision.quantity - self.setups, self.instance.shape[2])
+        (item, machine), where = self.batched[run], self.instance.where
+        return f"{range_in_words(decision)} batches of {where(i=item, j=machine)} by {where(t=period)}"
+
+    def _counts(self, lots: FloatArray) -> FloatArray:
+        """The batches so far, `[run, period]`."""
+        items, machines = self.batched.T
+        return np.cumsum(lots[items, machines] / self.instance.batch_size[items, machines, None], axis=1)
+
+    def _setup_ranges(self) -> tuple[IntArray, IntArray]:
+        """A setup whose minimum lot does not fit is in no plan. One that can make nothing, or only surplus, is useless.
+        One is free only if it also has no minimum lot, and takes no shared resource.
+        """
+        instance, needs = self.instance, self.instance.needs
+        lower, upper = (ends.reshape(instance.shape) for ends in super()._setup_ranges())
+        upper = upper & ((needs.fitting_lot > 0) | (self.smallest == 0))
+        if self._takes(Shortcut.USELESS_SETUPS):
+            is_needed = np.pad(needs.least[:, :-1], ((0, 0), (1, 0))) < needs.least[:, -1:]
+            upper = upper & (needs.fitting_lot > 0) & is_needed[:, None]
+        is_free = (self.smallest == 0) & ~instance.rules.shared_setup_use.any(axis=1)[:, None, None]
+        return (lower & upper & is_free).ravel(), upper.ravel()
+
+    def _most_supply(self, is_open: NDArray[np.bool_]) -> FloatArray:
+        """The ceilings, and a limit on the surplus that some best plan keeps.
+
+        Under any setups, take an item's last lot that is above its minimum. If the supply then passes all that is ever
+        needed by a batch, or at all without batches, the lot can be cut: no cost and no use of a resource rises. So the
+        surplus is less than that batch and the later minimum lots. And if the setups are free to choose, the last lot
+        of all can be dropped or cut unless the surplus is less than its minimum or its batch.
+        """
+        needs = self.instance.needs
+        smallest = needs.smallest_lot * is_open
+        surplus = smallest.max(axis=(1, 2)) if self._takes(Shortcut.SURPLUS) else smallest.sum(axis=(1, 2))
+        return np.minimum(needs.most, (needs.least[:, -1] + surplus)[:, None])
+
+    def _add_overtime(self, rows: Rows, width: int) -> tuple[FloatArray, FloatArray]:
+        """The limits and the costs of the overtime blocks. The periods take turns among them."""
+        (items, _, periods), cells = self.instance.shape, np.flatnonzero(self.overtime)
+        _, block = np.unique(cells % periods % max(items // 4, _OVERTIME_BLOCKS), return_inverse=True)
+        limit, cost = np.zeros((2, block.max(initial=-1) + 1, width))
+        limit[block, cells], cost[block, cells] = (
+            self.overtime.flat[cells],
+            self.instance.rules.overtime_cost.flat[cells],
+        )
+        rows.put(cells, width * (items + block) + cells, -1.0)
+        return limit, cost
+
+    def _add_shared(self, rows: Rows, width: int) -> None:
+        (items, machines, periods), rules = self.instance.shape, self.instance.rules
+        uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
+        most_load = machines * uses[0].sum(axis=0) + (uses[1] + uses[2]).T @ self.most[:, -1].clip(min=0)
+        size = np.maximum(rules.shared_capacity, 1e-4 * most_load[:, None] / periods)
+        self._shared_size = np.where(size > 0, size, 1.0)
+        first = width * np.arange(items)[:, None, None] + np.arange(periods)
+        setup = first + periods * np.arange(machines)[:, None]
+        variables = setup, setup + machines * periods, first + 2 * machines * periods
+        for resource, row in enumerate(rows.add(self.shared_limit, self._shared_size)):
+            for variable, use in zip(variables, uses, strict=True):
+                rows.put(row, variable, use[:, resource, None, None])
+
+    def _add_counts(self, rows: Rows, width: int) -> IntArray:
+        """A row for the batches so far of each run and period. Returns the most that each can be."""
+        (_, machines, periods), (item, machine) = self.instance.shape, self.batched.T
+        size = self.instance.batch_size[item, machine, None]
+        most = np.minimum(self._counts(self.largest), self.most[item].clip(min=0) / size)
+        most = np.floor(most * (1 + 1e-9)).clip(max=2**30)
+        counts = rows.add(most, np.ones(most.shape))
+        rows.quantity[counts] = self.setups + np.arange(most.size).reshape(most.shape)
+        until, made = np.tril_indices(periods if most.size else 0)
+        lots = width * item + (machines + machine) * periods
+        rows.put(counts[:, until], lots[:, None] + made, 1 / size)
+        return most.ravel().astype(np.int32)
