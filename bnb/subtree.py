@@ -28,6 +28,8 @@ class Subtree(NamedTuple):
     first_id: int = 0
     first_order: int = 0
     """The search sets these two: the `id` of the first node below the root, and the `order` of the first bounded."""
+    witnesses: FloatArray | None = None
+    """If a proof is being written: for each node that was bounded, its own bound and then the evidence for that."""
 
     @property
     def bounded(self) -> int:

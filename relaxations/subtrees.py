@@ -25,6 +25,8 @@ class CompiledSubtrees:
     """
 
     name = "subtrees"
+    keeps_prices = False
+    """Whether a subtree comes with its `witnesses`, for a proof."""
 
     def __init__(self, size: int = 50, first: float = 0.5) -> None:
         self.size, self.first = size, first
@@ -63,11 +65,12 @@ class CompiledSubtrees:
             return None
         if distance > 0.7 * self._reach:  # a much nearer node says little about the limit
             self._reach *= (self.size / max(descent.nodes, 1)) ** 0.03
-        return descent.subtree()
+        subtree = descent.subtree()
+        return None if self.keeps_prices and len(subtree.rows) < 2 else subtree  # no observer would see its prices
 
     def _descend(self, relaxation: Relaxation, bounding: ExactDual, search: Search[LotSizing]) -> Descent:
         if self._descent is None or self._descent.simplex is not bounding.simplex:
-            self._descent = Descent(bounding.simplex)
+            self._descent = Descent(bounding.simplex, self.keeps_prices)
         bounding.return_to(relaxation)
         for plan in self._descent.plans(self._history, bounding.wanted, _ABANDON * self.size, search):
             search.offer(plan, self.name)

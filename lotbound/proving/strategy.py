@@ -34,7 +34,11 @@ def proving(assemble: Callable[..., Strategy]) -> Strategy:
             "use exact-dual, subgradient or surrogate"
         )
     switches = {name: False for name in _OF_THE_PRESET if strategy.settings.get(name)}
+    if hasattr(strategy.subtrees, "keeps_prices"):
+        del switches["subtrees"]
     strategy = assemble(**switches) if switches else strategy
+    if strategy.subtrees:
+        strategy.subtrees.keeps_prices = True
     own = {name: False for name in _OF_THE_BOUNDING if getattr(strategy.bounding, name, False)}
     bounding = copy(strategy.bounding) if own else strategy.bounding  # it may be the user's object
     vars(bounding).update(own)

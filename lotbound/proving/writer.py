@@ -6,16 +6,20 @@ from contextlib import suppress
 from math import inf
 from pathlib import Path
 from tempfile import gettempdir
+from typing import Any
 
 import numpy as np
 
-from bnb import Node, Outcome, Relaxation, Search
+from bnb import Node, Outcome, Relaxation, Search, Subtree
 from bnb.search import ROUNDING
+from bnb.subtree import UPPER
 from instances import InputError, Instance
 from instances.files.disk import PathLike, replacing
 from lotbound.proving.draft import BRANCHING, LEAF, OPEN, Draft, Entry, beside, open_witnesses
 from lotbound.proving.witness import Witness, better
 from lotbound.proving.wording import Wording, header, rounded_down
+
+_Child = tuple[Any, int, Witness | None]  # its decision, its id and its own witness
 
 
 class ProofWriter:
@@ -68,23 +72,43 @@ class ProofWriter:
         self._note(node.id, node.witness)
 
     def node_closed(self, node: Node, search: Search) -> None:
+        self._note(node.id, node.witness)
+        if node.outcome is not Outcome.BRANCHED:
+            self._close(node.id, None)
+        elif children := search.frontier.newest:  # else a subtree follows
+            self._close(node.id, [(one.decision, one.id, one.witness) for one in children])
+
+    def subtree_closed(self, node: Node, subtree: Subtree, search: Search) -> None:
+        assert subtree.witnesses is not None
+        witnesses = list(map(Witness, subtree.witnesses[:, 0].tolist(), subtree.witnesses[:, 1:]))
+        decisions = subtree.rows[:, : UPPER + 1].astype(int).tolist()
+        children: dict[int, list[_Child]] = {node.id: []}
+        path = [node.id]
+        for row, (depth, *decision) in enumerate(decisions[1:], start=1):
+            path[depth:] = [number := subtree.first_id + row - 1]
+            children[path[depth - 1]].append((decision, number, witnesses[row]))
+            children[number] = []
+        self._note(node.id, witnesses[0])
+        for number, below in children.items():
+            self._close(number, below)
+
+    def _close(self, number: int, children: list[_Child] | None) -> None:
         assert self._wording
-        witness = better(self._open[node.id], node.witness)
-        if node.outcome is Outcome.BRANCHED:
-            down, up = sorted(search.frontier.newest, key=lambda child: child.decision or ())
-            assert down.decision
-            text = self._wording.branching(node.id, down.id, up.id, down.decision.quantity, down.decision.upper)
-            entry = Entry(BRANCHING, node.id, inf, text)
-            self._open |= {child.id: better(witness, child.witness) for child in (down, up)}
-            self._unsaved |= {down.id, up.id}
+        witness = self._open[number]
+        if children:
+            ((quantity, _, at), down, _), (_, up, _) = sorted(children)
+            entry = Entry(BRANCHING, number, inf, self._wording.branching(number, down, up, quantity, at))
+            for _, child, own in children:
+                self._open[child] = better(witness, own)
+                self._unsaved.add(child)
         else:
             claim, prices = self._wording.leaf(witness)
-            entry = Entry(LEAF, node.id, claim, _leaf_line(node.id, prices))
+            entry = Entry(LEAF, number, claim, _leaf_line(number, prices))
             self._least_claim, self._least_bound = min(self._least_claim, claim), min(self._least_bound, witness.bound)
-        del self._open[node.id]
-        self._unsaved.discard(node.id)
+        del self._open[number]
+        self._unsaved.discard(number)
         self._try(self._draft.add, entry)
-        if not search.frontier:  # the last save of a checkpoint asks for no flush
+        if not self._open:  # the last save of a checkpoint asks for no flush
             self.flush()
 
     def flush(self) -> None:

@@ -24,6 +24,7 @@ _MOST_BASES, _BASIS_BYTES = 64, 2**28
 _NO_HISTORY = History(0)
 # Fields of a pending node. The first four are those of a row of a `Subtree`.
 _DEPTH, _QUANTITY, _LOWER, _UPPER, _SHIFT, _PARENT_BOUND = range(6)
+_OWN_BOUND = len(FIELDS)
 
 
 class _Path(NamedTuple):
@@ -41,10 +42,12 @@ class Descent:
     """A depth-first search of the node at which `simplex` stands.
 
     However the search ends, `bound` is then valid for all of that node, and `nodes` counts the bounds computed.
+    With `keeps_prices`, a node's row goes on with its own bound and the prices that gave it.
     """
 
-    def __init__(self, simplex: DualSimplex) -> None:
+    def __init__(self, simplex: DualSimplex, keeps_prices: bool = False) -> None:
         self.simplex, self.bound, self.nodes = simplex, -inf, 0
+        self._width = _OWN_BOUND + keeps_prices * (1 + len(simplex.basis.prices))
         kept = min(max(_BASIS_BYTES // simplex.memory.nbytes, 2), _MOST_BASES)
         bases = np.empty((kept, simplex.memory.nbytes), np.uint8)
         depths, sizes = np.zeros((2, kept), np.int32)
@@ -59,7 +62,7 @@ class Descent:
         tables = (history or _NO_HISTORY).tables
         pending[0] = 0, 0, 0, 0, 0, -inf
         # A row for each node that leaves the stack: the root, and two children for each node that is bounded.
-        rows, logged = np.empty((2 * most_nodes + 1, len(FIELDS))), 0
+        rows, logged = np.empty((2 * most_nodes + 1, self._width)), 0
         self.bound, self.nodes, least, size, code = -inf, 0, inf, 1, FRACTIONAL
         while size and self.nodes < most_nodes and not search.should_stop():
             cutoff = min(search.cutoff, problem.ceiling)
@@ -76,15 +79,22 @@ class Descent:
                 if ending.code != FRACTIONAL:
                     size, code = size - 1, CUT_OFF
                     bound = max(ending.bound, pending[size, _PARENT_BOUND])
+                    rows[logged, _OWN_BOUND:] = np.append(ending.bound, simplex.witness)[: self._width - _OWN_BOUND]
                     least, logged = min(least, bound), _log(pending[size], bound, PRUNED, rows, logged)
         self.bound = problem.trimmed(float(pending[:size, _PARENT_BOUND].min(initial=least)))
-        self._rows, self._ceiling = rows[:logged], problem.ceiling
+        left, last = pending[:size][::-1], rows[logged : logged + size]  # their parents' bounds may close them too
+        last[:, :_SHIFT], last[:, BOUND], last[:, ENDING] = left[:, :_SHIFT], left[:, _PARENT_BOUND], SKIPPED
+        self._rows, self._ceiling = rows[: logged + size], problem.ceiling
 
     def subtree(self) -> Subtree:
-        """The last search, with every node that it has closed."""
-        rows = self._rows.copy()
+        """The last search, with every node that it has made."""
+        rows, witnesses = self._rows[:, :_OWN_BOUND].copy(), self._rows[:, _OWN_BOUND:].copy()
         rows[rows[:, BOUND] >= self._ceiling, BOUND] = inf
-        return Subtree(self.bound, rows)
+        if not witnesses.size:
+            return Subtree(self.bound, rows)
+        witnesses[rows[:, ENDING] == SKIPPED] = -inf
+        witnesses[witnesses[:, 0] >= self._ceiling, 0] = inf
+        return Subtree(self.bound, rows, witnesses=witnesses)
 
 
 @bundle_kernel
@@ -124,6 +134,10 @@ def _descend(
             decide(state.contents[6], quantity, int(node[_LOWER]), int(node[_UPPER]), basis.lower, basis.upper)
         code, objective, spent = pivot(state, cutoff, most_pivots)
         code, bound, discarded = certify(state, code, objective, cutoff, wanted)
+        if rows.shape[1] > _OWN_BOUND:
+            rows[logged, _OWN_BOUND] = bound
+            for row in range(len(basis.prices)):
+                rows[logged, _OWN_BOUND + 1 + row] = basis.prices[row]
         nodes, pivots, bound, least = nodes + 1, pivots + spent + 1, max(bound, parent_bound), min(least, discarded)
         if code in (UNFINISHED, STALLED):
             break

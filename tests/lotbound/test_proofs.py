@@ -67,6 +67,14 @@ def test_other_strategies_give_proofs(path, options):
         assert_proved(lotbound.solve(instance, proof=path, node_limit=100, **options), path)
 
 
+@pytest.mark.parametrize("size", [1, 50])
+def test_compiled_subtrees_are_in_the_proof(path, size):
+    """At the size 1, some end at their limit of nodes."""
+    result = lotbound.solve(trigeiro_like(5, 10, load=0.95, seed=2), branching=f"look-ahead(size={size})", proof=path)
+    assert result.total_nodes > result.nodes
+    assert_proved(result, path)
+
+
 def test_the_bound_of_a_warm_up_is_proved(path):
     class StopAtTheRoot:
         def next_node(self, search):
