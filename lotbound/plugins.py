@@ -20,7 +20,9 @@ def _by_name(*classes: Any) -> dict[str, Callable[..., Any]]:
     return {plugin.name: plugin for plugin in classes}
 
 
-BOUNDINGS = _by_name(relaxations.ExactDual, relaxations.Subgradient, relaxations.NetworkBound, relaxations.Surrogate)
+BOUNDINGS = _by_name(
+    relaxations.ExactDual, relaxations.Subgradient, relaxations.NetworkBound, relaxations.Surrogate, relaxations.Period
+)
 SELECTIONS = _by_name(bnb.BestBound, bnb.DepthFirst, bnb.BreadthFirst, bnb.BestEstimate, bnb.Plunge, bnb.TaHybrid)
 BRANCHINGS = _by_name(
     bnb.MostFractional,

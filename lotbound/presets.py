@@ -15,6 +15,7 @@ from lotbound.names import parse_name
 from lotbound.plugins import BOUNDINGS, SELECTIONS, resolve, resolve_branching
 from relaxations import CompiledSubtrees, ExactDual, LotSizing
 from relaxations.branching.counts import asks_for_counts, with_counts
+from relaxations.lagrangian.periods.second_tree import SecondTree
 from relaxations.limited_lots import BLOCKS, with_blocks
 
 __all__ = ["HEURISTICS", "PRESETS", "Preset", "Strategy", "assemble"]
@@ -36,6 +37,8 @@ class Preset:
     blocks: str = "uncapacitated"
     step_rule: str | None = None
     """For a bounding that takes subgradient steps, in place of its own default."""
+    periods: bool = False
+    """Whether the bound by periods runs beside the preset's own bounding, where it is higher."""
 
 
 PRESETS = {
@@ -47,6 +50,7 @@ PRESETS = {
         True,
         cuts=True,
         blocks="auto",
+        periods=True,
     ),
     "ta-lagrangian": Preset(
         "subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False, step_rule="schedule"
@@ -116,8 +120,10 @@ def assemble(
     cuts: bool | None = None,
     blocks: str | None = None,
     subtrees: bool | None = None,
+    *,
+    periods: bool = True,
 ) -> Strategy:
-    """The preset's plug-ins, but for those that are given."""
+    """The preset's plug-ins, but for those that are given. Only its own bounding gets a second, by `periods`."""
     if not isinstance(preset, str) or preset not in PRESETS:
         raise unknown("preset", preset, PRESETS)
     if heuristics is not None and not isinstance(heuristics, list | tuple):
@@ -150,7 +156,9 @@ def assemble(
     solver = subtrees_of(rule)
     if subtrees is not None:
         solver = (solver or CompiledSubtrees()) if subtrees else None
-    settings = {"preset": preset} | {role: _name(choice) for role, choice in choices.items()}
+    if periods := periods and base.periods and bounding is None:
+        finders.insert(0, SecondTree())  # first, so that no heuristic delays it
+    settings = {"preset": preset, "periods": periods} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
         selection=resolve("selection", choices["selection"], SELECTIONS),

@@ -1,7 +1,7 @@
 """All that it takes to build one search, here or in a worker."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -51,5 +51,6 @@ class Recipe:
         )
 
     def __call__(self, lane: int, observers: Sequence[object]) -> Search:
-        """The search of a team's helper."""
-        return self.search(self.strategy(), observers, Clock(), lane)
+        """The search of a team's helper. The leader alone runs the second bound."""
+        strategy = replace(self, choices=self.choices | {"periods": False}).strategy()
+        return self.search(strategy, observers, Clock(), lane)

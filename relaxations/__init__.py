@@ -7,6 +7,7 @@ from relaxations.branching.toledo_armentano import LargestSetupCost, TaHybridBra
 from relaxations.lagrangian.bounding import LagrangianBounding
 from relaxations.lagrangian.exact_dual import ExactDual
 from relaxations.lagrangian.oracle import Evaluation, Lagrangian
+from relaxations.lagrangian.periods.bounding import Period
 from relaxations.lagrangian.steps import Climb, LevelRule, Schedule, StepRule, VolumeRule
 from relaxations.lagrangian.subgradient import Subgradient
 from relaxations.lagrangian.surrogate import Surrogate
@@ -28,6 +29,7 @@ __all__ = [
     "LookAhead",
     "LotSizing",
     "NetworkBound",
+    "Period",
     "PricedRelaxation",
     "Schedule",
     "SetupCounts",

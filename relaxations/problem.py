@@ -21,6 +21,7 @@ from relaxations.master import Master, Rows
 from relaxations.network.blueprint import Blueprint
 from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut, allowed_shortcuts
 from relaxations.symmetry import find_twins
+from relaxations.tariffs import Tariffs, make_tariffs
 
 
 class LotSizing(ABC):
@@ -82,6 +83,11 @@ class LotSizing(ABC):
         master = self.master
         by_block, room = np.pad(is_limited, (0, len(master.cost) - len(is_limited))), np.zeros(master.cost.shape[1])
         return Limited(master.blocks, self.supplies(limit), by_block, self.relaxes_supplies, room)
+
+    def tariffs(self) -> Tariffs:
+        """The periods as the bound by periods takes them. Unless a model says otherwise, each is a capacity."""
+        shop = self.instance.shop
+        return make_tariffs(shop.unit_time, shop.setup_time, (0, np.minimum(shop.capacity, 1e300), 0, 0))
 
     @abstractmethod
     def plan(self, point: FloatArray) -> Plan:
@@ -165,6 +171,14 @@ class LotSizing(ABC):
         """The prices that `relaxation` has for this problem's rows. Those of any counts and cuts come after them."""
         prices: FloatArray | None = getattr(relaxation, "prices", None)
         return None if prices is None else prices[: len(self.master.limit)]
+
+    def priced(self, prices: FloatArray | None) -> FloatArray:
+        """The Lagrangian cost of each variable, `cost + prices @ A`, as `[block, variable]`."""
+        master = self.master
+        if prices is None or not len(prices):
+            return master.cost
+        charges = np.repeat(prices, np.diff(master.by_row.start.astype(int))) * master.by_row.value
+        return master.cost + np.bincount(master.by_row.position, charges, master.cost.size).reshape(master.cost.shape)
 
     def padded(self, prices: FloatArray) -> FloatArray:
         """The prices of `plain`, with 0 for this problem's further rows."""

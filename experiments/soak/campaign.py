@@ -45,13 +45,21 @@ class Campaign:
     """The trials of one seed and list of models. It goes on from `folder`, unless those or lotbound's code differ."""
 
     def __init__(
-        self, folder: Path, seed: int, models: Sequence[str], is_tight: bool = False, verifies: bool = False
+        self,
+        folder: Path,
+        seed: int,
+        models: Sequence[str],
+        is_tight: bool = False,
+        verifies: bool = False,
+        bounding: str | None = None,
     ) -> None:
         self.folder = folder
-        self._draw = partial(draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies)
+        self._draw = partial(
+            draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies, bounding=bounding
+        )
         self._path = folder / "soak.json"
         self._identity = {"seed": seed, "models": list(models), "tight": is_tight, "verify": verifies}
-        self._identity["code"] = _code_digest()
+        self._identity |= {"bounding": bounding, "code": _code_digest()}
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
 

@@ -17,6 +17,7 @@ def soak(
     faults: Annotated[int, Option(min=1, metavar="N", help="Stop after so many faults.")] = 10,
     tight: Annotated[bool, Option("--tight", help="Few items, small machines, and the capacitated block.")] = False,
     verify: Annotated[bool, Option("--verify", help="Write a proof in each trial, and check it.")] = False,
+    bounding: Annotated[str | None, Option(metavar="NAME", help="Use this bounding in every trial.")] = None,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
     out: Annotated[
@@ -30,12 +31,15 @@ def soak(
     from experiments.soak.campaign import Campaign, Tally
     from instances import MODELS
     from instances.errors import unknown
+    from lotbound.plugins import BOUNDINGS, resolve
 
+    if bounding is not None:
+        resolve("bounding", bounding, BOUNDINGS)
     for model in set(models or ()) - MODELS.keys():
         raise unknown("model", model, MODELS)
     for peer in PEERS.values():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify), 0.0
+    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding), 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

@@ -32,7 +32,14 @@ class Trial(NamedTuple):
         return self.plain if self.units == (1, 1, 1) else in_other_units(self.plain, *self.units)
 
 
-def draw_trial(seed: int, number: int, models: Sequence[str], is_tight: bool = False, verifies: bool = False) -> Trial:
+def draw_trial(
+    seed: int,
+    number: int,
+    models: Sequence[str],
+    is_tight: bool = False,
+    verifies: bool = False,
+    bounding: str | None = None,
+) -> Trial:
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
 
     A tight trial has lots that its machines cannot hold, and the capacitated block. One that `verifies` has the default
@@ -53,6 +60,7 @@ def draw_trial(seed: int, number: int, models: Sequence[str], is_tight: bool = F
     options |= {"blocks": "capacitated"} if is_tight else {}
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[options["bounding"]]):
         del options["bounding"]
+    options |= {"bounding": bounding} if bounding else {}
     return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None, verifies)
 
 

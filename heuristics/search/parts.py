@@ -20,6 +20,8 @@ _LARGE = 600  # items x machines x periods
 _MANY_ROWS, _LONG = 40, 50
 _WORTHWHILE = 0.02  # the share of the gap that a round must close for the next to follow at once
 _MOST_PER_ROUND = 100
+_MOST_COUNTED = 10  # items, toward the size of a part that must hold them all
+_SLOW = 300  # effort x periods
 _PIVOTS_PER_NODE = 10
 _NODES_PER_PART = 60  # besides its own: what it takes to build one
 
@@ -59,13 +61,13 @@ class Parts:
         self._random, self._size = np.random.default_rng(search.seed), 50.0
         self._due, self._wait, self._period = 0.0, 1.0, 0
         problem, (items, machines, periods) = search.problem, search.problem.instance.shape
-        self._needs_all_items = (
-            len(problem.master.cost) > items and not problem.plain.has_own_rules
-        )  # vehicles, tariffs
-        is_large = periods >= _LONG or (problem.setups >= _LARGE and machines * periods >= _MANY_ROWS)
-        self._applies = (
-            is_large and (problem.lower < problem.upper).any() and not (self._needs_all_items and items > 40)
-        )
+        # Vehicles and tariffs are shared by all items.
+        self._needs_all_items = len(problem.master.cost) > items and not problem.plain.has_own_rules
+        rows = machines * periods * (1 + self._needs_all_items)
+        has_slow_blocks = periods >= _LONG or problem.effort * periods >= _SLOW
+        is_large = has_slow_blocks or (problem.setups >= _LARGE and rows >= _MANY_ROWS)
+        self._applies = is_large and (problem.lower < problem.upper).any()
+        self._items = min(items, _MOST_COUNTED) if self._needs_all_items else items
 
     def seed(self, search: Search) -> Iterator[Plan] | None:
         """Before a root that was worth warming up."""
@@ -84,8 +86,8 @@ class Parts:
                 return
 
     def _round(self, working: WorkingPlan, search: Search) -> Iterator[Plan]:
-        has_improved = False
-        for _ in range(min(int(2 * search.problem.setups / self._size) + 10, _MOST_PER_ROUND)):
+        has_improved, whole = False, self._items * prod(search.problem.instance.shape[1:])
+        for _ in range(min(int(2 * whole / self._size) + 10, _MOST_PER_ROUND)):
             if search.should_stop():
                 break
             if plan := self._improve(working, part := working.widened(self._choose(working)), search):
@@ -98,7 +100,11 @@ class Parts:
         """The windows sweep the horizon. Items that have lots in the part are the ones that can give way."""
         random, (items, machines, periods) = self._random, working.instance.shape
         chosen = np.sort(random.permutation(machines)[: random.integers(2, 5)])
-        length = self._size / len(chosen) / (items if self._needs_all_items else min(items, int(random.integers(3, 9))))
+        length = (
+            self._size
+            / len(chosen)
+            / (self._items if self._needs_all_items else min(items, int(random.integers(3, 9))))
+        )
         length = min(max(round(length), 3), periods)
         first = min(self._period, periods - length)
         self._period = 0 if first + length == periods else first + int(random.integers(1, length))

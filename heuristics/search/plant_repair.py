@@ -42,7 +42,7 @@ class PlantRepair(Replanning):
     ) -> Plan | None:
         """A plan near `point`, if the overloads can be moved."""
         problem, items = self.problem, len(self._unlimited)
-        priced, self._point = self._priced(prices)[:items], point[:items].copy()
+        priced, self._point = self.problem.priced(prices)[:items], point[:items].copy()
         self._use = np.array([self._use_of(item, pattern) for item, pattern in enumerate(self._point)])
         is_unfit = self._are_unfit()
         self._use[is_unfit] = 0.0

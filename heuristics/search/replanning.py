@@ -52,7 +52,7 @@ class Replanning:
     ) -> Plan | None:
         """A plan near `point`, if the overloads can be moved."""
         shop, cells, items = self._shop, self._cells, len(self._unlimited)
-        priced, self._point = self._priced(prices)[:items], point[:items].copy()
+        priced, self._point = self.problem.priced(prices)[:items], point[:items].copy()
         rent = np.broadcast_to(self.problem.capacity_prices(prices), cells).reshape(shop.capacity.shape)
         cost = self.problem.master.cost if len(point) == items else priced.copy()
         if len(point) > items:  # the prices of vehicles or of a tariff stand for their costs
@@ -76,13 +76,6 @@ class Replanning:
             return self.problem.plan(self._point)
         production = self.problem.production(self._point).reshape(self.problem.instance.plan_shape)
         return Plan(production, production > 0)
-
-    def _priced(self, prices: FloatArray | None) -> FloatArray:
-        master = self.problem.master
-        if prices is None or not len(prices):
-            return master.cost
-        charges = np.repeat(prices, np.diff(master.by_row.start.astype(int))) * master.by_row.value
-        return master.cost + np.bincount(master.by_row.position, charges, master.cost.size).reshape(master.cost.shape)
 
     def _clear_overloads(self, priced: FloatArray, should_stop: Callable[[], bool]) -> bool:
         for share in _TOLERATED:

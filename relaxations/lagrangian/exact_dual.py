@@ -58,6 +58,7 @@ class ExactDual:
         problem, rows = search.problem, len(search.problem.master.limit)
         if problem is not self._problem or len(self.simplex.master.limit) > rows:
             self._problem, self.simplex = problem, DualSimplex(problem)
+        self._earlier_work = -self.simplex.work
         self._last: tuple[Node, PricedRelaxation] | None = None
         self._last_prices: FloatArray | None = None
         self._are_cuts_due, self._cut_prices = self.cuts, np.empty(0)
@@ -114,6 +115,11 @@ class ExactDual:
             self.simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
 
     @property
+    def work(self) -> float:
+        """About how many array entries its pivots have touched in this search."""
+        return self._earlier_work + self.simplex.work
+
+    @property
     def wanted(self) -> int:
         """What a node asks of the simplex."""
         return WITH_FIXING if self.fixing else WITH_POINT
@@ -132,6 +138,7 @@ class ExactDual:
         if root and root.cuts:
             gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
             if root.bound - root.plain_bound >= _WORTHWHILE * gap:
+                self._earlier_work += self.simplex.work
                 self.simplex, self._cut_prices = (
                     DualSimplex(problem, with_cuts(problem.master, root.cuts)),
                     root.prices,

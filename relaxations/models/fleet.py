@@ -22,6 +22,7 @@ from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, add_stock, following
 from relaxations.problem import LotSizing, range_in_words
 from relaxations.shortcuts import Shortcut
+from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows, with_vehicles
 
 
 class Vehicles(NamedTuple):
@@ -78,6 +79,15 @@ class Fleet(LotSizing):
     def supplies(self, limit: FloatArray) -> Supplies:
         least, due = (np.cumsum(part, axis=1) for part in (self.instance.required_demand, self.instance.net_demand))
         return make_supplies(least, due, due[:, -1:], limit, has_below=self._backlog_cost is not None)
+
+    def tariffs(self) -> Tariffs:
+        """The vehicles are kept whole, and the machine is priced."""
+        shop, vehicles = self.instance.shop, self._vehicles
+        tariffs = make_tariffs(self._space[:, None], 0.0, (0, 0, 0, 0))
+        if self._has_machine:
+            limit, size = shop.scaled_capacity(self.instance.most_made)
+            tariffs = with_side_rows(tariffs, shop.unit_time / size, shop.setup_time / size, limit / size)
+        return with_vehicles(tariffs, vehicles.size, vehicles.cost, vehicles.available)
 
     def plan(self, point: FloatArray) -> Plan:
         has_vehicle = np.diff(point[-1, : self.instance.shape[2]], prepend=0.0) > 0.5

@@ -25,6 +25,7 @@ from relaxations.network.blueprint import Blueprint
 from relaxations.problem import LotSizing, range_in_words
 from relaxations.shortcuts import Shortcut
 from relaxations.symmetry import find_twins
+from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
 
 _STATES = 1000  # of an item's table of batches; with more, the curves without batches are several times quicker
 _SMALL_TABLE, _LARGEST_TABLE = 2**15, 2**22  # entries
@@ -84,6 +85,21 @@ class PlantRules(LotSizing):
         needs, limit = self.instance.needs, np.minimum(limit, self.largest)
         supplies = make_supplies(needs.least, needs.level, self.most, limit, self._has_backlog, smallest=self.smallest)
         return supplies._replace(trace=np.maximum(supplies.trace, 1e-14 * needs.scale.max(axis=1)))
+
+    def tariffs(self) -> Tariffs:
+        """Overtime is a second bracket, and the shared resources are side rows.
+
+        Minimum lots, batches, ceilings and what stock takes of a resource are left out, which can only lower a bound.
+        """
+        shop, rules, nothing = self.instance.shop, self.instance.rules, np.zeros(self.overtime.shape)
+        regular = np.minimum(rules.capacity + nothing, 1e300)
+        brackets = [nothing, regular], [regular, regular + self.overtime], 0, [nothing, rules.overtime_cost + nothing]
+        tariffs = make_tariffs(shop.unit_time, shop.setup_time, brackets)
+        per_unit, per_setup = (
+            use[:, :, None] / self._shared_size for use in (rules.shared_unit_use, rules.shared_setup_use)
+        )
+        limit = self.shared_limit / self._shared_size
+        return with_side_rows(tariffs, per_unit, per_setup, limit, first_row=self._capacity_size.size)
 
     def blocks(self, limit: FloatArray, states: int = _STATES) -> PlantBlocks:
         """New blocks with lots up to `limit`. An item keeps whole batches in its own if that takes so many `states`."""

@@ -16,6 +16,7 @@ from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, following
 from relaxations.problem import LotSizing
 from relaxations.shortcuts import Shortcut
+from relaxations.tariffs import Tariffs, make_tariffs
 
 
 def piecewise(instance: Piecewise) -> LotSizing:
@@ -71,6 +72,13 @@ class Segments(LotSizing):
     def supplies(self, limit: FloatArray) -> Supplies:
         due = np.cumsum(self.instance.net_demand, axis=1)
         return make_supplies(due, due, self._most_stock[:, None], limit, has_below=False)
+
+    def tariffs(self) -> Tariffs:
+        """A bracket for buying nothing, and one for each segment."""
+        tariff, start = self.instance.tariff, self._start[:, None]
+        parts = start, start + self._length[:, None], tariff.entry_cost, tariff.rate
+        start, end, entry, rate = (np.pad(part, ((1, 0), (0, 0)))[:, None] for part in parts)
+        return make_tariffs(self.instance.shop.unit_time, 0.0, (start, end, entry, rate))._replace(has_flags=True)
 
     def plan(self, point: FloatArray) -> Plan:
         is_entered = point[self.instance.shape[0] :, 0] > 0.5

@@ -1,0 +1,163 @@
+"""The bounding that keeps each period's capacity, vehicles or tariff whole."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from bnb import Decision, Node, Relaxation, Search
+from bnb.node import FloatArray, IntArray
+from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.periods.function import PeriodDual
+from relaxations.lagrangian.steps import Climb, VolumeRule, step_rule
+from relaxations.lagrangian.volume import Volume
+from relaxations.problem import LotSizing, PricedRelaxation
+
+_ITEM_STEPS = 100  # on the dual by items, whose prices give the root a start
+_ROUND = 50  # steps at the root between two looks at its progress
+_TAILING_OFF = 0.002  # the share of the gap that a round must close
+_NOISE = 0.02  # a mean this near to a whole number is taken for it
+_OVERSHOOT = 0.2  # of the root's gap: how far above the cutoff the steps aim
+_SHORT_STEPS = VolumeRule(first=0.01)  # every climb starts near its end
+
+
+class _Climbed(NamedTuple):
+    """Where a climb ended."""
+
+    bound: float
+    prices: FloatArray
+    mean_values: FloatArray
+
+
+class Period:
+    """Price the demand, and solve a knapsack with setups for each machine and period (Jans and Degraeve 2004).
+
+    The root takes up to `root_steps` steps of the `rule`, and stops when they tail off. Any other node takes
+    `steps` from its parent's prices, and a probe `probe_steps`. A quantity's relaxed value is its mean over the steps.
+    With `fixing`, a setup or a segment whose penalty reaches the cutoff is fixed for the whole subtree.
+
+    Steps stop short of the dual's optimum, so a node that leaves the knapsacks no choice is bounded by its LP.
+    """
+
+    name = "period"
+
+    def __init__(
+        self,
+        steps: int = 25,
+        root_steps: int = 1000,
+        probe_steps: int = 10,
+        rule: object = _SHORT_STEPS,
+        fixing: bool = True,
+    ) -> None:
+        self.steps, self.root_steps, self.probe_steps = max(steps, 1), max(root_steps, 1), max(probe_steps, 1)
+        self.rule, self.fixing = step_rule(rule), fixing
+        self.item_prices: FloatArray | None = None
+        """Prices of the linking rows to start from, if the caller has good ones."""
+        self._leaves = ExactDual(fixing=False)
+        self._problem: LotSizing | None = None
+
+    def start(self, search: Search) -> None:
+        self._problem, self.dual = search.problem, PeriodDual(search.problem)
+        self._climb = Climb(self.dual, np.zeros(self.dual.rows), rule=self.rule)
+        self._root: _Climbed | None = None
+        self._suspects_infeasibility = False
+
+    def bound(self, node: Node, search: Search) -> PricedRelaxation:
+        if search.problem is not self._problem:
+            self.start(search)
+        prices, lower, upper = search.problem.inherit(node, search)
+        search.problem.close_ranges(lower, upper)
+        if (lower > upper).any() or self._is_refuted(lower, upper, search):
+            return PricedRelaxation(inf)
+        discarded = inf
+        if self._has_choice(lower, upper):
+            relaxation = self._relax(prices, lower, upper, search)
+            if relaxation.bound >= search.cutoff or self._has_choice(lower, upper):
+                return relaxation
+            discarded = relaxation.discarded
+        leaf = self._leaves.bound_within(lower, upper, None, search)
+        leaf.discarded = discarded
+        leaf.warm_start = None if leaf.lower is None else (None, leaf.lower, leaf.upper)
+        self._suspects_infeasibility = leaf.bound == inf and search.incumbent is None
+        return leaf
+
+    def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
+        lower, upper = relaxation.lower.copy(), relaxation.upper.copy()
+        lower[decision.quantity], upper[decision.quantity] = decision.lower, decision.upper
+        search.problem.close_ranges(lower, upper)
+        if (lower > upper).any():
+            return inf
+        if not self._has_choice(relaxation.lower, relaxation.upper):
+            return self._leaves.bound_within(lower, upper, None, search).bound
+        self._stand_at(relaxation.warm_start[0], lower, upper)
+        return self._take_steps(self.probe_steps, np.zeros(len(lower)), search).bound
+
+    def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
+        """What an open node holds: a price for each layer and the ranges, or its whole relaxation."""
+        items, _, periods = problem.instance.shape
+        return 8 * (2 * items * periods + (1 + is_kept_whole) * (len(problem.lower) + 50))
+
+    def _has_choice(self, lower: IntArray, upper: IntArray) -> bool:
+        return bool((lower < upper)[: self.dual.known].any())
+
+    def _is_refuted(self, lower: IntArray, upper: IntArray, search: Search) -> bool:
+        """After an infeasible leaf, with no plan, ask the LP: steps might try every leaf of an infeasible node."""
+        if self._suspects_infeasibility:
+            self._suspects_infeasibility = self._leaves.bound_within(lower, upper, None, search).bound == inf
+        return self._suspects_infeasibility
+
+    def _relax(self, prices: FloatArray | None, lower: IntArray, upper: IntArray, search: Search) -> PricedRelaxation:
+        """Narrows `lower` and `upper` by the penalties."""
+        problem = search.problem
+        if self._root is None:
+            climbed = self._root = self._climb_root(lower, upper, search)
+        else:
+            self._stand_at(self._root.prices if prices is None else prices, lower, upper)
+            climbed = self._take_steps(self.steps, np.zeros(len(lower)), search)
+        relaxation = PricedRelaxation(climbed.bound, lower=lower, upper=upper, is_averaged=True)
+        if climbed.bound >= search.cutoff:
+            return relaxation
+        if self.fixing:
+            relaxation.discarded = problem.trimmed(self.dual.fix(climbed.prices, min(search.cutoff, problem.ceiling)))
+            lower[:], upper[:] = self.dual.lower, self.dual.upper
+        mean, nearest = climbed.mean_values, np.rint(climbed.mean_values)
+        relaxation.values = np.where(np.abs(mean - nearest) < _NOISE, nearest, mean).clip(lower, upper)
+        relaxation.warm_start = climbed.prices, lower, upper
+        return relaxation
+
+    def _climb_root(self, lower: IntArray, upper: IntArray, search: Search) -> _Climbed:
+        self.dual.confine(lower, upper)
+        item_prices = _item_prices(search) if self.item_prices is None else self.item_prices
+        self._stand_at(self.dual.first_prices(item_prices), lower, upper)
+        climb, mean, before = self._climb, np.zeros(len(lower)), -inf
+        while True:
+            steps = min(climb.steps + _ROUND, self.root_steps)
+            climbed = self._take_steps(steps, mean, search)
+            gap = min(search.cutoff - climbed.bound, abs(climbed.bound))
+            if climb.steps < steps or steps == self.root_steps or not climbed.bound - before > _TAILING_OFF * gap:
+                return climbed
+            before = climbed.bound
+
+    def _stand_at(self, prices: FloatArray, lower: IntArray, upper: IntArray) -> None:
+        self.dual.confine(lower, upper)
+        self._climb.restart(prices)
+
+    def _take_steps(self, steps: int, mean: FloatArray, search: Search) -> _Climbed:
+        """Go on until the climb has taken `steps`, and keep the `mean` of its values."""
+        climb, cutoff = self._climb, min(search.cutoff, search.problem.ceiling)
+        # Steps that aim at the cutoff itself would only ever come near it.
+        target = cutoff + _OVERSHOOT * (cutoff - self._root.bound if self._root else 0.0)
+        while climb.steps < steps:
+            can_rise = climb.step(target, cutoff)
+            mean += climb.weight * (self.dual.values - mean)
+            if not can_rise or (climb.steps % self.dual.steps_per_look == 0 and search.should_stop()):
+                break
+        return _Climbed(search.problem.trimmed(climb.bound), climb.best_prices.copy(), mean)
+
+
+def _item_prices(search: Search) -> FloatArray:
+    volume = Volume(search.problem.published)
+    for _ in range(_ITEM_STEPS):
+        if search.should_stop() or not volume.step(search.objective):
+            break
+    return volume.prices
