@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bnb.record import Tree
+from bnb.record import Tree, TreeNode
 
 _FARTHEST = 1e100
 
@@ -14,26 +14,37 @@ def drawable(values: Any) -> Any:
     return np.where(np.isfinite(values), np.clip(values, -_FARTHEST, _FARTHEST), values)
 
 
-def across(tree: Tree) -> dict[int, float]:
-    """The leaves stand side by side, and each parent midway between its children."""
-    places: dict[int, float] = {}
-    walk, stack, leaves = [], list(reversed(tree.children.get(None, []))), 0
+def preorder(tree: Tree) -> list[TreeNode]:
+    """The nodes, each before its children, and the down side before the up side."""
+    walk, stack = [], list(reversed(tree.children.get(None, [])))
     while stack:
         walk.append(node := stack.pop())
         stack += reversed(tree.children.get(node.id, []))
-        if node.id not in tree.children:
-            places[node.id], leaves = leaves, leaves + 1
+    return walk
+
+
+def across(tree: Tree) -> dict[int, float]:
+    """The horizontal place of each node: the leaves stand side by side, and a parent midway between its children."""
+    walk = preorder(tree)
+    leaves = (node.id for node in walk if node.id not in tree.children)
+    places = {number: float(place) for place, number in enumerate(leaves)}
     for node in reversed(walk):
         if children := tree.children.get(node.id):
             places[node.id] = (places[children[0].id] + places[children[-1].id]) / 2
     return places
 
 
-def heights_by_bound(tree: Tree) -> dict[int, float]:
-    """Each node's bound, up to a little past the best solution. A node that has none sits at that end, or the other."""
+def bound_range(tree: Tree) -> tuple[float, float]:
+    """The bounds worth showing: from the least, to a little past the best solution. Pruned nodes can lie far beyond."""
     bounds = [node.bound for node in tree.nodes.values() if node.bound is not None] or [0.0]
-    least, incumbents = min(bounds), tree.incumbents
-    greatest = min(max(bounds), least + 1.3 * (incumbents[-1]["objective"] - least)) if incumbents else max(bounds)
+    best = [one["objective"] for one in tree.incumbents[-1:]]
+    least, greatest, *best = drawable([float(value) for value in (min(bounds), max(bounds), *best)]).tolist()
+    return least, max(least, min(greatest, least + 1.3 * (best[0] - least))) if best else greatest
+
+
+def heights_by_bound(tree: Tree) -> dict[int, float]:
+    """Each node's bound, within `bound_range`. A node that has none sits at the far end if infeasible, else on top."""
+    least, greatest = bound_range(tree)
     missing = {"infeasible": greatest}
     return {
         node.id: missing.get(node.outcome, least) if node.bound is None else min(node.bound, greatest)

@@ -11,3 +11,9 @@ OUTCOMES = {"branched": BLUE, "pruned": GREY, "infeasible": VERMILION, "open": O
 def legible(text: object) -> str:
     """Users' text on one line, with anything that cannot be printed spelt out."""
     return "".join(one if one.isprintable() else one.encode("unicode_escape").decode() for one in str(text))
+
+
+def brief(text: object, longest: int = 200) -> str:
+    """`legible` text that ends in three dots if it had more than `longest` characters."""
+    words = legible(str(text)[: longest + 1])
+    return words if len(words) <= longest else words[: longest - 3] + "..."
