@@ -21,6 +21,8 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
     import matplotlib.pyplot as plt
     import networkx as nx
 
+    from networks.lettering import Lettering
+
     ax = ax or plt.subplots(figsize=(11, 7), layout="constrained")[1]
     places = nx.get_node_attributes(graph, "pos")
     places = places if len(places) == len(graph) else nx.circular_layout(graph)
@@ -32,7 +34,7 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
             "ec": "#555555",
             "fc": _SUPPLY if demand < 0 else _DEMAND if demand else _NEITHER,
         }
-        label = str(graph.nodes[node].get("label", node)) + (f"\n{demand:+.5g}" if demand else "")
+        label = str(graph.nodes[node].get("label", node)).replace(", ", ",\n") + (f"\n{demand:+.5g}" if demand else "")
         across, up = places[node]
         labels[node] = ax.text(
             across,
@@ -45,6 +47,7 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
             parse_math=False,
             zorder=3,
         )
+    edge_labels = []
     drawn: Counter[frozenset[Hashable]] = Counter()
     for tail, head, *key, data in (
         graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
@@ -54,50 +57,43 @@ def draw_network(graph: Any, flows: Mapping[Hashable, Any] | None = None, ax: "A
         flow = flow * abs(gain - 1) if flow and tail == head else flow
         text = f"{flow:.4g}" if is_used else f"x{gain:.3g}" if flows is None and gain != 1 and tail != head else ""
         rank, drawn[frozenset((tail, head))] = drawn[frozenset((tail, head))], drawn[frozenset((tail, head))] + 1
-        _draw_edge(ax, labels[tail], labels[head], gain, rank, is_used, text if is_small else "")
+        if written := _draw_edge(ax, labels[tail], labels[head], gain, rank, is_used, text if is_small else ""):
+            edge_labels.append((written, places[tail], places[head]))
+    if len(graph) <= _MOST_LABELS:
+        ax.add_artist(Lettering(list(labels.values()), edge_labels))
     ax.update_datalim(list(places.values()) or [(0, 0)])
-    ax.margins(0.08)
+    ax.margins(0.12)
     ax.autoscale_view()
     ax.set_axis_off()
     return ax
 
 
-def _draw_edge(ax: "Axes", tail: Any, head: Any, gain: float, rank: int, is_used: bool, text: str) -> None:
-    """Join two nodes' labels. `rank` counts the edges already drawn between them."""
+def _draw_edge(ax: "Axes", tail: Any, head: Any, gain: float, rank: int, is_used: bool, text: str) -> Any:
+    """Join two nodes' labels, and return any label on the way. `rank` counts the edges already drawn between them."""
     start, end = tail.get_position(), head.get_position()
-    colour, width = (_USED, 1.6) if is_used else (_IDLE, 0.7)
+    colour, width = (_USED, 1.2) if is_used else (_IDLE, 0.5)
     arrow: dict[str, Any] = {"arrowstyle": "-|>", "color": colour, "lw": width, "patchB": head.get_bbox_patch()}
     if tuple(start) == tuple(end):
         arrow |= {"arrowstyle": "-|>" if gain > 1 else "<|-"}
         ax.annotate(
             text,
             end,
-            (-38 + 14 * rank, 26),
+            (-46 + 14 * rank, 28),
             textcoords="offset points",
             size=6,
             color=colour,
             zorder=4,
             arrowprops=arrow,
         )
-        return
+        return None
     ax.annotate(
         "",
         end,
         start,
-        zorder=4,
+        zorder=2 + is_used / 2,
         arrowprops=arrow | {"patchA": tail.get_bbox_patch(), "connectionstyle": f"arc3,rad={0.18 * rank}"},
     )
-    if text:
-        middle = [0.35 * near + 0.65 * far for near, far in zip(start, end, strict=True)]
-        box = {"fc": "white", "ec": "none", "pad": 0.5}
-        ax.annotate(
-            text,
-            (middle[0], middle[1]),
-            (0, -11 * rank),
-            textcoords="offset points",
-            size=6,
-            ha="center",
-            va="center",
-            bbox=box,
-            zorder=5,
-        )
+    if not text:
+        return None
+    style: Any = {"size": 6, "ha": "center", "va": "center", "bbox": {"fc": "white", "ec": "none", "pad": 0.5}}
+    return ax.annotate(text, end, (0, -11 * rank), textcoords="offset points", zorder=5, in_layout=False, **style)

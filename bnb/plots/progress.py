@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from bnb.plots.layout import drawable
+from bnb.plots.lettering import legend_below
+from bnb.plots.sizing import new_axes
 from bnb.record import Tree
 from bnb.record.palette import SERIES, legible
 
@@ -21,7 +23,7 @@ def plot_progress(
     """Draw a tree record, or a history of (seconds, nodes, objective, bound). Call it again to add another run."""
     if against not in ("seconds", "nodes"):
         raise ValueError(f"against: choose seconds or nodes, not {against!r}")
-    ax = ax or plt.subplots(figsize=(8, 5), layout="constrained")[1]
+    ax = ax or new_axes(8, 5)
     history = np.array(_history(source) if isinstance(source, Tree) else source, dtype=float).reshape(-1, 4)
     seconds, nodes, objective, bound = drawable(history).T
     # Before the root is bounded there is only a trivial bound, which would flatten the picture.
@@ -30,11 +32,12 @@ def plot_progress(
     for values, name, style in ((objective, "incumbent", "-"), (bound, "bound", "--")):
         when = seconds if against == "seconds" else nodes
         ax.step(when, values, style, where="post", color=colour, marker="o", markevery=[-1], label=prefix + name)
-    for text in ax.legend(ax.lines, [str(line.get_label()) for line in ax.lines], frameon=False).get_texts():
-        text.set_parse_math(False)
     ax.set(xlabel=against, ylabel="cost")
     ax.ticklabel_format(useOffset=False)
     ax.spines[["top", "right"]].set_visible(False)
+    ax.locator_params(axis="x", nbins=5, integer=against == "nodes")
+    keys = [Line2D([], [], color=line.get_color(), ls=line.get_linestyle()) for line in ax.lines]  # without the dots
+    legend_below(ax, keys, [str(line.get_label()) for line in ax.lines])
     return ax
 
 

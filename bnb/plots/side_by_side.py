@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Literal
 
-import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
+from bnb.plots.sizing import new_figure, panels_across
 from bnb.plots.tree import plot_tree
 from bnb.record import Tree
 
@@ -15,7 +15,10 @@ def plot_trees(
 ) -> list[Axes]:
     """Draw each tree on its own axes, all with the same range of heights."""
     if axes is None:
-        axes = plt.subplots(1, len(trees), figsize=(6.5 * len(trees), 6), layout="constrained", squeeze=False)[1][0]
+        columns = panels_across(len(trees))
+        rows = -(-len(trees) // columns)
+        figure = new_figure(6.5 * columns, 6 * rows, rows)
+        axes = [figure.add_subplot(rows, columns, position + 1) for position in range(len(trees))]
     drawn = [plot_tree(tree, ax, height) for tree, ax in zip(trees, axes, strict=True)]
     limits = [end for ax in drawn for end in ax.get_ylim()]
     for ax in drawn:

@@ -91,10 +91,10 @@ def _highs(mip: Mip, limits: Limits, seed: int, start: Start) -> Answer:
     if start:
         highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values())))
     found: list[tuple[float, float]] = []
+    began = perf_counter()
     highs.cbMipImprovingSolution.subscribe(
         lambda event: found.append((perf_counter() - began, event.data_out.objective_function_value))
     )
-    began = perf_counter()
     highs.run()
     seconds, info = perf_counter() - began, highs.getInfo()
     statuses = {
@@ -154,11 +154,11 @@ def _scip(mip: Mip, limits: Limits, seed: int, start: Start) -> Answer:
         }
     )
     found: list[tuple[float, float]] = []
+    began = perf_counter()
     model.attachEventHandlerCallback(
         lambda *_: found.append((perf_counter() - began, model.getSolObjVal(model.getBestSol()))),
         [SCIP_EVENTTYPE.BESTSOLFOUND],
     )
-    began = perf_counter()
     model.optimizeNogil()  # `optimize` holds the GIL, which would stop a Dask worker's heartbeat
     seconds = perf_counter() - began
     statuses = {

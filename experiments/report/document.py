@@ -1,12 +1,13 @@
 """A comparison's report, in Markdown and in LaTeX."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from experiments.grid.runs import FAILED, Run
 from experiments.report.latex import latex_text
 from experiments.report.measures import contradictions, run_warnings
-from experiments.report.profiles import plot_profile
+from experiments.report.profiles import Measure, plot_profile
 from experiments.report.tables import Table, markdown_text
 from instances.files.disk import write_text
 
@@ -19,26 +20,34 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 def write_report(runs: Sequence[Run], tables: Sequence[Table], folder: Path) -> None:
-    """Write `report.md`, `report.tex`, and the profiles as PNG and PDF."""
-    from matplotlib.figure import Figure
-
-    from lotbound.plots.saving import save_figure
-
+    """Write `report.md`, `report.tex`, and the profiles: as PNG for a screen, and as PDF at a column's width."""
     paragraphs = _paragraphs(runs)
     markdown = ["# Comparison", *map(markdown_text, paragraphs), *(table.markdown().rstrip() for table in tables)]
     latex = [_PREAMBLE, *map(latex_text, paragraphs), *(table.latex() for table in tables)]
     markdown.append("## Performance profiles")
     for measure in ("seconds", "nodes"):
-        figure, stem = Figure(figsize=(7, 4.5), layout="constrained"), f"profile-{measure}"
-        plot_profile(runs, figure.add_subplot(), measure)
-        for suffix in (".png", ".pdf"):
-            save_figure(figure, folder / (stem + suffix))
+        stem = f"profile-{measure}"
+        _save_profile(runs, measure, folder / stem)
         caption = f"Performance profile of the {measure}"
         markdown.append(f"![{caption}]({stem}.png)")
-        picture = rf"\includegraphics[width=0.7\linewidth]{{{stem}.pdf}}"
+        picture = rf"\includegraphics{{{stem}.pdf}}"
         latex.append(rf"\begin{{figure}}\centering{picture}\caption{{{caption}.}}\end{{figure}}")
     write_text(folder / "report.md", "\n\n".join(markdown) + "\n")
     write_text(folder / "report.tex", "\n\n".join([*latex, r"\end{document}"]) + "\n")
+
+
+def _save_profile(runs: Sequence[Run], measure: Measure, stem: Path) -> None:
+    from matplotlib.figure import Figure  # not through pyplot, which would show it in a notebook
+
+    from bnb.plots.sizing import WIDTHS, paper_style
+    from lotbound.plots.saving import save_figure
+
+    legend = 0.15 * len({run.strategy for run in runs})  # inches
+    for suffix, style, size in ((".png", nullcontext(), (7, 4.2)), (".pdf", paper_style(), (WIDTHS["column"], 2.3))):
+        with style:
+            figure = Figure(figsize=(size[0], size[1] + legend), layout="constrained")
+            plot_profile(runs, figure.add_subplot(), measure)
+            save_figure(figure, stem.with_suffix(suffix))
 
 
 def _paragraphs(runs: Sequence[Run]) -> list[str]:

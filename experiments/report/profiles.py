@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from bnb.record.palette import SERIES, legible
+from bnb.record.palette import SERIES, brief
 from experiments.grid.runs import Run
 from experiments.report.measures import group, trials
 
@@ -30,18 +30,23 @@ def performance_ratios(runs: Sequence[Run], measure: Measure) -> dict[str, list[
 
 def plot_profile(runs: Sequence[Run], ax: "Axes | None" = None, measure: Measure = "seconds") -> "Axes":
     """For each factor, the share of trials that a strategy proves within that factor of the best. Higher is better."""
-    import matplotlib.pyplot as plt
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-    ax = ax or plt.subplots(figsize=(7, 4.5), layout="constrained")[1]
+    from bnb.plots.lettering import legend_below
+    from bnb.plots.sizing import new_axes
+
+    ax = ax or new_axes(7, 4.5)
     ratios, lines = performance_ratios(runs, measure), []
     end = 1.5 * max((ratio for own in ratios.values() for ratio in own if ratio < inf), default=1.0)
     for own, colour, style in zip(ratios.values(), cycle(SERIES), cycle(("-", "--", "-.", ":", (0, (5, 1))))):
         factors = np.unique([1.0, *(ratio for ratio in own if ratio < inf), end])
         shares = np.searchsorted(np.sort(own), factors, side="right") / max(len(own), 1)
-        lines += ax.step(factors, shares, where="post", color=colour, ls=style, lw=1.8)
+        lines += ax.step(factors, shares, where="post", color=colour, ls=style)
     ax.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.02), ylabel="share of trials proved")
     ax.set_xlabel(f"{'total nodes' if measure == 'nodes' else measure}, as a multiple of the best strategy's")
     ax.spines[["top", "right"]].set_visible(False)
-    for text in ax.legend(lines, [legible(label)[:60] for label in ratios], fontsize=9).get_texts():
-        text.set_parse_math(False)
+    # Plain factors such as 2 and 5, where a logarithmic axis would write powers of ten on top of each other.
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 1.2, 1.5, 2, 3) if end < 4 else (1, 2, 5) if end < 300 else (1,)))
+    ax.xaxis.set(major_formatter=FuncFormatter(lambda factor, _: f"{factor:g}"), minor_formatter=NullFormatter())
+    legend_below(ax, lines, [brief(label, 80) for label in ratios])
     return ax

@@ -1,6 +1,7 @@
 """`lotbound plot`."""
 
 import re
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,13 +16,15 @@ from instances.files.json_result import read_result
 from lotbound.cli.console import err, say
 from lotbound.errata import doubt_about_file
 
-_PICTURES, _TEXTS = (".png", ".svg", ".pdf"), (".dot", ".vbc")
+_PICTURES, _TEXTS = (".png", ".svg", ".pdf"), (".html", ".dot", ".vbc")
 _KINDS = {"tree record": ("tree", "progress"), "result": ("plan", "progress"), "instance": ("convergence", "network")}
 
 
 def plot(
     files: Annotated[list[Path], Argument(metavar="FILE...", help="Tree records, results, or an instance.")],
-    out: Annotated[Path, Option(metavar="PICTURE", help=".png, .svg or .pdf; for a tree also .dot or .vbc.")],
+    out: Annotated[
+        Path, Option(metavar="PICTURE", help=".png, .svg or .pdf; for trees also .html (an explorer), .dot or .vbc.")
+    ],
     kind: Annotated[
         str | None,
         Option(
@@ -30,8 +33,12 @@ def plot(
     ] = None,
     height: Annotated[Literal["depth", "bound"], Option(help="A tree's vertical axis.")] = "depth",
     against: Annotated[Literal["seconds", "nodes"], Option(help="The horizontal axis of progress.")] = "seconds",
+    width: Annotated[
+        str | None,
+        Option(help="For a paper: column, page, or inches. By default a PDF or SVG has a column's width."),
+    ] = None,
 ) -> None:
-    """Draw trees side by side, the progress of searches, a plan, or an instance's bounds."""
+    """Draw or explore trees side by side, the progress of searches, a plan, or an instance's bounds."""
     suffix = out.suffix.lower()
     with located(out):
         if suffix not in _PICTURES + _TEXTS:
@@ -45,16 +52,24 @@ def plot(
             raise InputError(f"{file}: {unknown(f'kind of picture for this {content},', kind, _KINDS[content])}")
     if suffix in _TEXTS and kind != "tree":
         raise InputError(f"{out}: only a tree can be written as {suffix}")
-    if len(files) > 1 and (suffix in _TEXTS or kind not in ("tree", "progress")):
+    if len(files) > 1 and (suffix in (".dot", ".vbc") or kind not in ("tree", "progress")):
         raise InputError(f"{out}: takes one file, not {len(files)}")
+    if width and suffix in _TEXTS:
+        raise InputError(f"{out}: only a picture has a width")
     sources = [_load(file, content) for file, content in zip(files, contents, strict=True)]
     for file, source, content in zip(files, sources, contents, strict=True):
         if content != "instance" and (doubt := doubt_about_file(source if content == "result" else source.header)):
             say(f"warning: {file}: {doubt}; run it again", err)
-    if suffix in _TEXTS:
+    if suffix == ".html":
+        from bnb.plots.explorer import explore, record_names
+
+        write_text(out, explore(*sources, labels=record_names(files), height=height).html())
+    elif suffix in _TEXTS:
         write_text(out, sources[0].to_dot() if suffix == ".dot" else sources[0].to_vbc())
     else:
-        _draw(kind, files, sources, out, height, against)
+        is_wide = kind == "network" or (kind == "tree" and len(files) > 1)
+        with _style(width or (None if suffix == ".png" else "page" if is_wide else "column")):
+            _draw(kind, files, sources, out, height, against)
     say(f"Wrote {out}", err)
 
 
@@ -77,14 +92,23 @@ def _load(file: Path, content: str) -> Any:
         raise InputError(str(error)) from None
 
 
-def _draw(kind: str, files: list[Path], sources: list[Any], out: Path, height: Any, against: Any) -> None:
+def _style(width: str | None) -> AbstractContextManager[None]:
     import matplotlib
 
     matplotlib.use("Agg")
-    import lotbound
+    from bnb.plots.sizing import inches, paper_style
+
+    if width is None:
+        return nullcontext()
+    try:
+        return paper_style(inches(float(width) if re.fullmatch(r"[0-9]*\.?[0-9]+", width) else width))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _draw(kind: str, files: list[Path], sources: list[Any], out: Path, height: Any, against: Any) -> None:
     from lotbound import plots
     from lotbound.plots.saving import save_figure
-    from networks import draw_network, generalized_network_simplex
 
     ax = None
     if kind == "tree":
@@ -99,11 +123,7 @@ def _draw(kind: str, files: list[Path], sources: list[Any], out: Path, height: A
             elif kind == "convergence":
                 ax = plots.plot_convergence(source)
             elif kind == "network":
-                graph = lotbound.network_graph(source)
-                is_feasible = (
-                    lotbound.solve(source, bounding="network", heuristics=[], node_limit=1).root_bound is not None
-                )
-                ax = draw_network(graph, generalized_network_simplex(graph)[1] if is_feasible else None)
+                ax = plots.plot_network(source)
     assert ax is not None
     save_figure(ax.figure, out)
 

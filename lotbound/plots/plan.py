@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 
-from bnb.record.palette import legible
+from bnb.plots.sizing import new_figure, panels_across
+from bnb.record.palette import brief
 from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
 from lotbound.plots.load import plot_load, plot_resource
 from lotbound.plots.stock import plot_stock
@@ -26,11 +26,10 @@ def plot_plan(result: Source, axes: Sequence[Axes] | None = None) -> list[Axes]:
     panels += [partial(plot_resource, resource=resource) for resource in range(resources)]
     panels += [plot_stock, *(panel for series, panel in _EXTRAS.items() if series in plan)]
     if axes is None:
-        columns = 1 if len(panels) <= 3 else 2
+        columns = panels_across(1 if len(panels) <= 3 else 2)
         rows = -(-len(panels) // columns)
-        figure = plt.figure(figsize=(8 * columns, 3 * rows + 0.4), layout="constrained")
-        figure.suptitle(
-            legible(f"{plan.data.get('name') or 'plan'}: {plan.data.get('status')}")[:100], parse_math=False
-        )
+        figure = new_figure(8 * columns, 3.3 * rows + 0.4, rows)
+        name = brief(plan.data.get("name") or "plan", int(10 * figure.get_figwidth()))
+        figure.suptitle(f"{name}: {brief(plan.data.get('status'), 12)}", parse_math=False)
         axes = [figure.add_subplot(rows, columns, position + 1) for position in range(len(panels))]
     return [panel(plan, ax) for panel, ax in zip(panels, axes, strict=True)]

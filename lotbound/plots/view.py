@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
+from bnb.plots.lettering import legend_below, letters_across, set_title
+from bnb.plots.sizing import new_axes
 from bnb.record.palette import GREY, SERIES, legible
 from instances.errors import InputError, located
 from instances.fields import Field, FloatArray
@@ -60,7 +61,8 @@ class PlanView:
         ax = plain_axes(ax, title)
         every = -(-self.periods // _MOST_TICKS)
         labels = self.labels("periods", self.periods)[::every]
-        slant: Any = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 48 else {}
+        is_crowded = len(labels) * (max(map(len, labels)) + 1) > letters_across(ax)
+        slant: Any = {"rotation": 45, "rotation_mode": "anchor", "ha": "right"} if is_crowded else {}
         ax.set_xticks(self.x[::every], labels, parse_math=False, **slant)
         ax.set_xlabel("period")
         return ax
@@ -82,14 +84,11 @@ Source: TypeAlias = "Result | Mapping[str, Any] | PlanView"
 
 
 def plain_axes(ax: Axes | None, title: str) -> Axes:
-    ax = ax or plt.subplots(figsize=(8, 4.5), layout="constrained")[1]
-    ax.set_title(title, size=11, parse_math=False)
+    ax = ax or new_axes(8, 4.5)
+    set_title(ax, title)
     ax.spines[["top", "right"]].set_visible(False)
     ax.use_sticky_edges = False
     return ax
 
 
-def add_legend(ax: Axes, *entries: Any) -> None:
-    """To the right of the axes. Labels are shown as they are, never as formulas."""
-    for text in ax.legend(*entries, frameon=False, fontsize=8, loc="upper left", bbox_to_anchor=(1, 1)).get_texts():
-        text.set_parse_math(False)
+add_legend = legend_below
