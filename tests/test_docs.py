@@ -1,7 +1,11 @@
+import doctest
 import re
 import subprocess
 import sys
 
+import pytest
+
+import lotbound
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
@@ -28,6 +32,21 @@ def test_the_tutorial_runs(tmp_path):
     assert re.search(r"\| mine \| \d+ of 10 \| 0 \|", finished.stdout)
     assert (tmp_path / "trees.png").stat().st_size > 0
     assert (tmp_path / "bounds/report.md").exists()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```pycon" in page.read_text(encoding="utf-8")], ids=lambda page: page.stem
+)
+def test_a_worked_example_prints_what_its_page_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```pycon\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page.name, str(page), 0)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_the_citation_names_this_release():
+    assert f"\nversion: {lotbound.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 def test_every_link_and_every_named_source_file_exists():

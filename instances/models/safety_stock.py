@@ -45,7 +45,7 @@ class SafetyStock(Clsp):
 
     @property
     def most_made(self) -> FloatArray:
-        """A lot may serve all later demand and still leave a safety stock (see the errata on M)."""
+        """A lot may serve all later demand and still leave a safety stock."""
         return remaining(self.demand) + np.maximum.accumulate(self.safety_stock[:, ::-1], axis=1)[:, ::-1]
 
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
