@@ -32,6 +32,7 @@ plugins:
           options:
             docstring_style: null
             filters: public
+            line_length: 76
             merge_init_into_class: true
             preload_modules: [bnb, instances]
             separate_signature: true

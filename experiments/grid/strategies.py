@@ -4,7 +4,7 @@ import inspect
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 from uuid import uuid4
 
 from bnb.statistics import name_of
@@ -34,7 +34,7 @@ class Strategy:
         if self.peer:
             return [self.peer.package, self.peer.facility_location]
         parts = assemble(MODELS["clsp"], **self.options)
-        plugins = (parts.bounding, parts.selection, parts.branching, *parts.seeds, *parts.heuristics)
+        plugins = (parts.bounding, parts.selection, parts.branching, parts.subtrees, *parts.seeds, *parts.heuristics)
         try:
             return [parts.settings, digest_of(plugins)]
         except UntraceableError as error:
@@ -81,7 +81,7 @@ def _parse_text(text: str) -> dict[str, Any]:
             raise InputError(f"say which role the plug-in has, as in {role}={value}")
         if key in options:
             raise InputError(f"{key} is given twice")
-        is_flag = _KEYS.get(key) == bool | None and value.lower() in _FLAGS
+        is_flag = bool in get_args(_KEYS.get(key)) and value.lower() in _FLAGS
         options[key] = split_names(value) if key == "heuristics" else _FLAGS[value.lower()] if is_flag else value
     return options
 

@@ -7,10 +7,11 @@ from math import inf
 import numpy as np
 from matplotlib.axes import Axes
 
+from bnb.plots.lettering import legend_below
 from bnb.record.palette import BLACK, SERIES, legible
 from instances import InputError, Instance
 from lotbound.models import MODELS
-from lotbound.plots.view import add_legend, plain_axes
+from lotbound.plots.view import plain_axes
 from lotbound.solving import solve
 from relaxations.lagrangian.convergence import ascent_bounds
 
@@ -39,5 +40,5 @@ def plot_convergence(
     ax.axhline(exact, color=BLACK, ls="--", lw=1, label=f"exact dual: {exact:.8g}")
     ax.set(xlabel="step (dotted: with no plan to aim at)", ylabel="best bound")
     ax.ticklabel_format(useOffset=False)
-    add_legend(ax)
+    legend_below(ax)
     return ax

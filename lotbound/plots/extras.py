@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from bnb.plots.lettering import legend_below
 from bnb.record.palette import BLACK, BLUE, GREY, ORANGE, VERMILION
-from lotbound.plots.view import PlanView, Source, add_legend, plain_axes
+from lotbound.plots.view import PlanView, Source, plain_axes
 
 
 def plot_deficits(result: Source, ax: Axes | None = None) -> Axes:
@@ -18,7 +19,7 @@ def plot_deficits(result: Source, ax: Axes | None = None) -> Axes:
             plan.x + offset, plan.array(name, (plan.items, plan.periods)).sum(axis=0), 0.4, color=colour, label=label
         )
     ax.set_ylim(bottom=0)
-    add_legend(ax)
+    legend_below(ax)
     return ax
 
 
@@ -32,7 +33,7 @@ def plot_containers(result: Source, ax: Axes | None = None) -> Axes:
     filled = plan.array("production", (plan.items, plan.periods)).sum(axis=0) / plan.array("container_size", ())
     ax.plot(plan.x, filled, "o", color=BLACK, markersize=4, label="filled")
     ax.set_ylim(bottom=0)
-    add_legend(ax)
+    legend_below(ax)
     return ax
 
 
@@ -52,5 +53,5 @@ def plot_cost_curve(result: Source, ax: Axes | None = None) -> Axes:
         ax.plot(amounts.ravel(), costs.ravel(), label="tariff" if period == curves[0] else None, **style)
     ax.plot(load, cost, "o", color=ORANGE, markeredgecolor=BLACK, markeredgewidth=0.5, label="periods")
     ax.set(xlabel="amount in a period", ylabel="cost")
-    add_legend(ax)
+    legend_below(ax)
     return ax

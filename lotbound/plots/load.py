@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from bnb.plots.lettering import legend_below
 from bnb.record.palette import BLACK, BLUE, ORANGE
 from instances.fields import FloatArray
-from lotbound.plots.view import PlanView, Source, add_legend
+from lotbound.plots.view import PlanView, Source
 
 
 def plot_load(result: Source, ax: Axes | None = None, machine: int = 0) -> Axes:
@@ -22,7 +23,7 @@ def plot_load(result: Source, ax: Axes | None = None, machine: int = 0) -> Axes:
             ax.bar(plan.x, overtime, bottom=capacity, color=ORANGE, label="overtime")
             _draw_limit(ax, capacity + limit, "with all overtime", ":")
     ax.set_ylim(bottom=0)
-    add_legend(ax)
+    legend_below(ax)
     return ax
 
 
@@ -34,7 +35,7 @@ def plot_resource(result: Source, ax: Axes | None = None, resource: int = 0) -> 
     ax.bar(plan.x, load[resource], color=BLUE, label="load")
     _draw_limit(ax, plan.array("shared_capacity", load.shape)[resource], "capacity")
     ax.set_ylim(bottom=0)
-    add_legend(ax)
+    legend_below(ax)
     return ax
 
 

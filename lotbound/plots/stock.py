@@ -2,8 +2,9 @@
 
 from matplotlib.axes import Axes
 
+from bnb.plots.lettering import legend_below
 from bnb.record.palette import BLACK
-from lotbound.plots.view import PlanView, Source, add_legend
+from lotbound.plots.view import PlanView, Source
 
 
 def plot_stock(result: Source, ax: Axes | None = None) -> Axes:
@@ -19,5 +20,5 @@ def plot_stock(result: Source, ax: Axes | None = None) -> Axes:
             keys += ax.plot(plan.x, total, ".--", color=BLACK)
             names.append(name)
     ax.axhline(0, color=BLACK, lw=0.6)
-    add_legend(ax, keys, names)
+    legend_below(ax, keys, names)
     return ax

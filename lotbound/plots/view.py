@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 
-from bnb.plots.lettering import legend_below, letters_across, set_title
+from bnb.plots.lettering import letters_across, set_title
 from bnb.plots.sizing import new_axes
 from bnb.record.palette import GREY, SERIES, legible
 from instances.errors import InputError, located
@@ -89,6 +89,3 @@ def plain_axes(ax: Axes | None, title: str) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.use_sticky_edges = False
     return ax
-
-
-add_legend = legend_below

@@ -26,6 +26,7 @@ def seven_nodes(words="set up rye in May"):
     for line in (lines[2], lines[5]):
         found = {"objective": line["bound"], "source": "leaf", "nodes": line["order"], "seconds": line["seconds"]}
         line["incumbents"] = [found]
+    lines[5]["in_subtree"] = lines[6]["in_subtree"] = True
     lines[-1]["end"] = {"status": "optimal"}
     return lines
 

@@ -92,7 +92,7 @@ def test_the_keys_walk_fold_and_follow_the_path_to_the_optimum(visit, small):
     press(page, "u")
     assert drawn(page) == list(range(7))
     assert (press(page, "o"), drawn(page)) == ("Node 6", [0, 1, 2, 5, 6])
-    assert facts(page)["Holds the optimum"] == "yes"
+    assert facts(page)["Holds the optimum"] == facts(page)["In a compiled subtree"] == "yes"
     assert [press(page, "n"), press(page, "n"), press(page, "Home")] == ["Node 3", "Node 6", "Node 0"]
 
 

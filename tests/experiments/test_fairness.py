@@ -186,6 +186,11 @@ def test_step_counts_are_compared_from_the_command_line(tmp_path):
     assert {"total_nodes", "probes", "primal_integral"} <= few.keys()
 
 
+def test_every_switch_of_a_solve_works_in_a_strategy():
+    options = parse_strategy("fixing=off, cuts=False, subtrees=on, blocks=capacitated").options
+    assert options == {"fixing": False, "cuts": False, "subtrees": True, "blocks": "capacitated"}
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [("subgradient(steps=5)", "as in bounding=subgradient"), ("bounding=subgradient(steps=5", "closing . is missing")],

@@ -30,6 +30,7 @@ def describe_tree(tree: Tree, label: str) -> dict[str, Any]:
         "bound": [node.bound for node in nodes],
         "outcome": [outcomes[node.outcome] for node in nodes],
         "isBounded": [int(node.order is not None) for node in nodes],
+        "inSubtree": [int(node.in_subtree) for node in nodes],
         "closed": {
             "nodes": [timeline.closed[node.id].nodes for node in nodes],
             "seconds": [timeline.closed[node.id].seconds for node in nodes],

@@ -32,6 +32,7 @@ function factsOf(tree, node) {
     tree.isBounded[node] ? ["Bounded in turn", number(turn, 12)] : ["Bound taken from", "parent or probe"],
   );
   if (tree.outcome[node] !== OUTCOME.open) facts.push(["Closed after", `${number(tree.closed.seconds[node], 3)} s`]);
+  if (tree.inSubtree[node]) facts.push(["In a compiled subtree", "yes"]);
   if (tree.onPath.has(node)) facts.push([`Holds the ${tree.goal}`, "yes"]);
   for (const one of tree.incumbents.filter((found) => found.node === node)) {
     facts.push(["New solution", `${number(one.objective, 10)} (${one.source})`]);
