@@ -1,6 +1,7 @@
 """Branch and bound for any minimisation over whole-number quantities. See `examples/knapsack.py`."""
 
 from bnb.branching import Chain, MostFractional, PseudoCost, Reliability, Strong, Wrapper
+from bnb.debugging import DebugSolution, SolutionExcludedError
 from bnb.limits import NodeLimit, TimeLimit
 from bnb.moved import redirect_old_paths
 from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
@@ -21,6 +22,7 @@ __all__ = [
     "BreadthFirst",
     "Chain",
     "Checkpoint",
+    "DebugSolution",
     "Decision",
     "DepthFirst",
     "Heuristic",
@@ -39,6 +41,7 @@ __all__ = [
     "Search",
     "Seed",
     "Selection",
+    "SolutionExcludedError",
     "Split",
     "Status",
     "Strong",

@@ -17,6 +17,7 @@ from instances.errors import shown
 from instances.files.disk import PathLike, check_outputs
 from instances.generators.arguments import check_amount, check_whole
 from lotbound import __version__
+from lotbound.debugging import DebugPlan
 from lotbound.first_answer import interpreting_at_first
 from lotbound.garbage import without_full_collections
 from lotbound.keeping import keeping
@@ -26,6 +27,7 @@ from lotbound.refuting import refuting
 from lotbound.reporting import report
 from lotbound.result import Result
 from lotbound.workers import make_team
+from relaxations.shortcuts import Shortcut, without_shortcuts
 
 DEFAULT_MEMORY_LIMIT = 1024  # MiB
 _MOST_WORKERS = 256
@@ -57,6 +59,7 @@ def solve(
     start: PlanSource | None = None,
     proof: PathLike | None = None,
     subtrees: bool | None = None,
+    debug_plan: PlanSource | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
@@ -69,6 +72,8 @@ def solve(
     `observers` watch the search.
 
     `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.
+    `debug_plan` is given in the same way. The first bound, fixing or cut that excludes that plan, while it is better
+    than the incumbent, raises `bnb.SolutionExcludedError`.
 
     A proof of the bound is written to the file `proof`, for `lotbound.verify`. What it cannot hold then stays off, and
     is named in `settings["off_for_proof"]`.
@@ -89,14 +94,22 @@ def solve(
     limits = checked_limits(gap, time_limit, node_limit, workers, seed, memory_limit)
     check_amount("checkpoint_interval", checkpoint_interval)
     first_plan, first_cost = known_plan(instance, start, "start")
-    if isinstance(start, str | os.PathLike):
-        check_outputs(start, checkpoint, tree, proof)
+    watched_plan, watched_cost = known_plan(instance, debug_plan, "debug_plan")
+    if watched_plan and (workers > 1 or scheduler is not None or checkpoint is not None):
+        raise InputError(
+            "debug_plan: it follows the plan from the root in one process, so use no workers or checkpoint"
+        )
+    for source in (start, debug_plan):
+        if isinstance(source, str | os.PathLike):
+            check_outputs(source, checkpoint, tree, proof)
     choices: dict[str, Any] = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks, "subtrees": subtrees}
     recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
     with without_full_collections(), ExitStack() as stack:
         strategy, trace = recipe.strategy(), Trace()
-        settings = strategy.settings | limits | {"start": first_cost, "version": __version__}
+        settings = (
+            strategy.settings | limits | {"start": first_cost, "debug_plan": watched_cost, "version": __version__}
+        )
         keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings, proof))
         if first_plan is None and proof is None and first_overload(instance):  # nothing is left to limit or share
             strategy, time_limit, node_limit, workers, scheduler = refuting(strategy), None, None, 1, None
@@ -105,7 +118,9 @@ def solve(
         stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
         with clock.watching_compiler():
             watchers = [*stops, *filter(None, (*keepers, team)), trace, *observers]
-            search = recipe.search(strategy, watchers, clock, start=first_plan)
+            watchers += [DebugPlan(watched_plan)] if watched_plan else []
+            with without_shortcuts(Shortcut.SYMMETRY if watched_plan else Shortcut(0)):  # it keeps only a mirror image
+                search = recipe.search(strategy, watchers, clock, start=first_plan)
             with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]

@@ -2,6 +2,8 @@
 
 import gc
 import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -49,6 +51,10 @@ def solve(
     start: Annotated[
         Path | None, Option(metavar="RESULT", help="Begin from the plan in this result file, once it is checked.")
     ] = None,
+    debug_plan: Annotated[
+        Path | None,
+        Option(metavar="RESULT", help="Stop with status 1 at the first bound, fixing or cut that excludes this plan."),
+    ] = None,
     gap: Gap = 1e-4,
     time_limit: TimeLimit = None,
     node_limit: NodeLimit = None,
@@ -89,7 +95,7 @@ def solve(
 
     from lotbound.cli.progress import showing_progress  # loads Numba, so only once the input is known to be good
 
-    with without_full_collections(), showing_progress() as progress:
+    with _reporting_exclusion(), without_full_collections(), showing_progress() as progress:
         result = lotbound.solve(
             instance,
             preset,
@@ -107,6 +113,7 @@ def solve(
             blocks=blocks,
             subtrees=subtrees,
             start=start,
+            debug_plan=debug_plan,
             observers=[progress],
             memory_limit=memory_limit,
             tree=tree,
@@ -128,3 +135,14 @@ def solve(
             print_result(result, statistics)
     if result.status == "interrupted":
         raise typer.Exit(143 if terminations else 130)
+
+
+@contextmanager
+def _reporting_exclusion() -> Iterator[None]:
+    from bnb import SolutionExcludedError
+
+    try:
+        yield
+    except SolutionExcludedError as error:
+        say(f"The plan to debug with is excluded: {error}", err)
+        raise typer.Exit(1) from None
