@@ -121,7 +121,7 @@ class Observer(Protocol[SearchT]):
 
 def describe(problem: Problem, decision: Decision) -> str:
     """`decision` in the problem's own words, if it has any."""
-    if isinstance(problem, Describing):
+    if hasattr(problem, "describe"):  # as `isinstance(problem, Describing)`, which takes longer than most descriptions
         return str(problem.describe(decision))
     quantity, lower, upper = decision
     return f"x{quantity} = {lower}" if lower == upper else f"{lower} <= x{quantity} <= {upper}"

@@ -125,7 +125,8 @@ def solve(
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]
             warnings = keepers.warnings() + (team.warnings if team else [])
-            return report(search, usages, trace.entries, settings, warnings, keepers.prover and keepers.prover.claim)
+            claim = keepers.prover.claim if keepers.prover else None
+            return report(search, usages, trace.entries, settings, warnings, claim)
 
 
 def checked_limits(

@@ -147,7 +147,8 @@ class TreeRecorder:
     def _in_words(self, numbers: tuple[float, ...], search: Search) -> str:
         """The two fields of a decision. They are kept, since a tree repeats its decisions."""
         decision = Decision(*map(int, numbers))
-        self._words[decision] = json.dumps({"decision": describe(search.problem, decision), "range": decision})[1:-1]
+        words = json.dumps(describe(search.problem, decision))
+        self._words[decision] = f'"decision": {words}, "range": {list(decision)}'
         return self._words[decision]
 
     def _line(self, node: Node, search: Search, seconds: float, tree_bound: float) -> str:
