@@ -11,7 +11,7 @@ from typing import Any
 MOVED = {
     "bnb.checkpoint": "bnb.storage.checkpoint",
     "bnb.compiled": "bnb.jit",
-    "bnb.drafts": "bnb.storage.drafts",
+    "bnb.drafts": "bnb.storage.atomic",
     "bnb.errors": "bnb.storage.errors",
     "bnb.executors": "bnb.workers.executors",
     "bnb.packing": "bnb.storage.packing",

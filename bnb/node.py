@@ -57,7 +57,10 @@ class Relaxation:
     upper: IntArray = None  # type: ignore[assignment]
     """The ranges that are left to search. If they are not set, the search fills in the node's own."""
     discarded: float = inf
-    """If those ranges were narrowed against the cutoff: a bound on all that was cut away."""
+    """If fixing has narrowed those ranges: a bound on all solutions that it has cut away.
+
+    Those may be cheaper than the incumbent, within the gap, so the search counts this in its own bound.
+    """
     warm_start: Any = None
     """Handed to the children, as `node.warm_start`."""
 

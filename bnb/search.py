@@ -58,7 +58,7 @@ class Search(Generic[ProblemT]):
         self.cutoff = cutoff
         """A node with this bound or more is not worth searching."""
         self.dropped = inf
-        """The least bound of all that was closed without being branched."""
+        """The least bound of all that was pruned or fixed away. Within the gap, it can lie below the objective."""
         self.floor = -inf
         """A bound on all solutions that was proved outside the tree. See `raise_floor`."""
         self.nodes = 0
@@ -71,7 +71,7 @@ class Search(Generic[ProblemT]):
         """Further bounds of nodes outside the tree: in subtrees that were given up, by helpers, or in earlier runs."""
         self.created = 0
         self.node: Node | None = None
-        """The node in hand, or the last one."""
+        """The node in hand, which is the one being processed; or else the last one."""
         self.root_bound: float | None = None
         self.status: Status | None = None
 

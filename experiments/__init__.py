@@ -4,8 +4,9 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from experiments.moved import LazyRedirect
+from experiments.moved import MOVED
 from lotbound.first_answer import always_compile
+from lotbound.moved import LazyRedirect
 
 if TYPE_CHECKING:
     from experiments.comparison import Comparison, compare, load
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Comparison", "Run", "compare", "load", "plot_profile"]
 
-sys.meta_path.append(LazyRedirect())
+sys.meta_path.append(LazyRedirect(MOVED))
 always_compile()  # the laboratory measures time, here and in every worker
 
 _HOMES = {"Run": "experiments.grid.runs", "plot_profile": "experiments.report.profiles"}

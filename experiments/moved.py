@@ -1,7 +1,5 @@
 """The import paths of release 0.1.0, and the module that now stands in the place of each."""
 
-from importlib.machinery import ModuleSpec
-
 MOVED = {
     "experiments.cases": "experiments.grid.cases",
     "experiments.journal": "experiments.grid.journal",
@@ -19,14 +17,3 @@ MOVED = {
     "experiments.tables": "experiments.report.tables",
     "experiments.tidy": "experiments.report.tidy",
 }
-
-
-class LazyRedirect:
-    """Imports `bnb`, and with it Numba, only once an old path is asked for."""
-
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name not in MOVED:
-            return None
-        from bnb.moved import Redirect
-
-        return Redirect(MOVED).find_spec(name)

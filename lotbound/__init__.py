@@ -8,10 +8,12 @@
 optimal 300.0
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lotbound.clash import check_names
+from lotbound.moved import MOVED, LazyRedirect
 
 if TYPE_CHECKING:
     from instances import (
@@ -53,6 +55,8 @@ __all__ = [
     "verify",
     "write",
 ]
+
+sys.meta_path.append(LazyRedirect(MOVED))
 
 _HOMES = {"network_graph": "lotbound.models", "Result": "lotbound.result", "solve": "lotbound.solving"}
 _HOMES |= {"ProofError": "instances.proof", "verify": "instances.proof"}

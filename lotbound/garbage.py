@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def without_full_collections() -> Iterator[None]:
-    """A full collection visits every node, and takes seconds on a million."""
+    """Inside this block, only young objects are collected. A full collection takes seconds on a million nodes."""
     thresholds = gc.get_threshold()
     gc.set_threshold(10_000, 10, 2**30)
     try:

@@ -18,14 +18,14 @@ from instances.files.disk import PathLike, check_outputs
 from instances.generators.arguments import check_amount, check_whole
 from lotbound import __version__
 from lotbound.debugging import DebugPlan
+from lotbound.factory import SearchFactory
 from lotbound.first_answer import interpreting_at_first
 from lotbound.garbage import without_full_collections
-from lotbound.keeping import keeping
 from lotbound.known_plans import PlanSource, known_plan
-from lotbound.recipe import Recipe
-from lotbound.refuting import refuting
+from lotbound.overloaded import for_overloaded
 from lotbound.reporting import report
 from lotbound.result import Result
+from lotbound.search_files import open_search_files
 from lotbound.workers import make_team
 from relaxations.shortcuts import Shortcut, without_shortcuts
 
@@ -104,28 +104,28 @@ def solve(
             check_outputs(source, checkpoint, tree, proof)
     choices: dict[str, Any] = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks, "subtrees": subtrees}
-    recipe = Recipe(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
+    factory = SearchFactory(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
     with without_full_collections(), ExitStack() as stack:
-        strategy, trace = recipe.strategy(), Trace()
+        strategy, trace = factory.strategy(), Trace()
         settings = (
             strategy.settings | limits | {"start": first_cost, "debug_plan": watched_cost, "version": __version__}
         )
-        keepers = stack.enter_context(keeping(instance, checkpoint, checkpoint_interval, tree, settings, proof))
+        files = stack.enter_context(open_search_files(instance, checkpoint, checkpoint_interval, tree, settings, proof))
         if first_plan is None and proof is None and first_overload(instance):  # nothing is left to limit or share
-            strategy, time_limit, node_limit, workers, scheduler = refuting(strategy), None, None, 1, None
-        team, saved, clock = make_team(stack, recipe, workers, scheduler), keepers.checkpoint, Clock()
+            strategy, time_limit, node_limit, workers, scheduler = for_overloaded(strategy), None, None, 1, None
+        team, saved, clock = make_team(stack, factory, workers, scheduler), files.checkpoint, Clock()
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
         stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
         with clock.watching_compiler():
-            watchers = [*stops, *filter(None, (*keepers, team)), trace, *observers]
+            watchers = [*stops, *filter(None, (*files, team)), trace, *observers]
             watchers += [DebugPlan(watched_plan)] if watched_plan else []
             with without_shortcuts(Shortcut.SYMMETRY if watched_plan else Shortcut(0)):  # it keeps only a mirror image
-                search = recipe.search(strategy, watchers, clock, start=first_plan)
-            with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(keepers)):
+                search = factory.search(strategy, watchers, clock, start=first_plan)
+            with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(files)):
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]
-            warnings = keepers.warnings() + (team.warnings if team else [])
-            claim = keepers.prover.claim if keepers.prover else None
+            warnings = files.warnings() + (team.warnings if team else [])
+            claim = files.prover.claim if files.prover else None
             return report(search, usages, trace.entries, settings, warnings, claim)
 
 

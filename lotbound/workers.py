@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from bnb.workers import Team
 from bnb.workers.executors import open_lanes
 from instances.errors import InputError, shown
-from lotbound.recipe import Recipe
+from lotbound.factory import SearchFactory
 
 
 @contextmanager
@@ -21,14 +21,14 @@ def connecting(scheduler: str | None) -> Iterator[None]:
         raise InputError(f"scheduler {shown(scheduler)}: cannot connect: {error}") from None
 
 
-def make_team(stack: ExitStack, recipe: Recipe, workers: int, scheduler: str | None) -> Team | None:
+def make_team(stack: ExitStack, factory: SearchFactory, workers: int, scheduler: str | None) -> Team | None:
     """Helpers that live as long as `stack`. The calling process is one of the `workers`."""
     if workers == 1 and scheduler is None:
         return None
     import cloudpickle
 
     try:
-        pickled = cloudpickle.dumps(recipe)
+        pickled = cloudpickle.dumps(factory)
     except Exception as error:
         raise InputError(f"workers: a plug-in cannot be sent to another process: {error}") from None
     with connecting(scheduler):

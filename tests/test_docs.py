@@ -30,6 +30,7 @@ def test_the_tutorial_on_a_bound_of_ones_own_runs(tmp_path):
 def test_the_tutorial_runs(tmp_path):
     finished = run_page("tutorial.md", tmp_path)
     assert re.search(r"\| mine \| \d+ of 10 \| 0 \|", finished.stdout)
+    assert "| wrapped | 10 of 10 | 0 |" in finished.stdout
     assert (tmp_path / "trees.png").stat().st_size > 0
     assert (tmp_path / "bounds/report.md").exists()
 

@@ -1,4 +1,9 @@
-"""Pseudo-costs: how much the bound has risen per unit that a quantity was moved (Benichou et al. 1971)."""
+"""Pseudo-costs, which predict how much a branching will raise the bound (Benichou et al. 1971).
+
+A quantity's pseudo-cost on one side is the mean rise of the bound per unit that its relaxed value was moved that way.
+At a value with the fraction f, the expected gains are f * (the down pseudo-cost) and (1 - f) * (the up one). A quantity
+that has not been observed on a side takes the mean of all quantities.
+"""
 
 from math import floor, inf
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -46,8 +51,11 @@ class History:
         record_gain(self.gains, self.counts, quantity, float(shift), float(gain))
 
     def rank(self, relaxation: Relaxation, trusted: float) -> tuple[list[list[float]], float]:
-        """Fractional quantities, best first, as score, quantity, down and up gain, and observations; and the sum of
-        each one's lesser gain. Of those with `trusted` observations only the best is listed: no other can win.
+        """The candidates for branching, best first, and the expected cost of rounding them all.
+
+        Each fractional quantity has a row: its score, its number, its expected down and up gain, and how often its
+        rarer side was observed. Of those with at least `trusted` observations only the best is listed, since no other
+        can win. The cost of rounding is the sum of each fractional quantity's lesser gain.
         """
         if relaxation.values is None:
             return [], 0.0
@@ -76,7 +84,10 @@ def history_of(rule: object) -> History | None:
 
 @step
 def product_score(down: float, up: float) -> float:
-    """Achterberg's (2007) product rule, with a floor that is free of the unit of cost."""
+    """Score a candidate by the product of its children's gains (Achterberg 2007).
+
+    The lesser gain counts as at least a millionth of the greater, so that a gain of 0 does not hide the other.
+    """
     larger = max(down, up)
     return larger * max(min(down, up), 1e-6 * larger)
 

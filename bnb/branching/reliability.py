@@ -8,10 +8,12 @@ from bnb.search import Search
 
 
 class Reliability:
-    """Rank by pseudo-costs, but probe both children of a quantity that has under `probes` observations.
+    """Branch on the quantity with the best score, (the down child's gain in bound) * (the up child's).
 
-    Probing ends after `lookahead` candidates in a row that do not beat the best, or at one with a child
-    that can be pruned. Pass a `history` to go on from what another search has learned.
+    The gains are predicted by pseudo-costs. While a quantity has under `probes` observations on a side, they are
+    measured instead, by probing both children: that is strong branching. Probing ends after `lookahead` candidates in a
+    row that do not beat the best, or at one with a child that can be pruned. Pass a `history` to go on from what
+    another search has learned.
     """
 
     name = "reliability"

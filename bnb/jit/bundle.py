@@ -1,4 +1,7 @@
-"""Many arrays behind one pointer. Numba takes a third of a microsecond to receive each array of a call."""
+"""A struct of arrays that Python passes to a kernel as one pointer. It has nothing to do with bundle methods.
+
+Numba takes a third of a microsecond to receive each array of a call, and a short kernel can have dozens.
+"""
 
 from types import SimpleNamespace
 from typing import Any

@@ -22,7 +22,7 @@ from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
 from bnb.jit.fingerprint import fingerprint
-from bnb.storage.drafts import replace_file
+from bnb.storage.atomic import replace_file
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _COMPILER = numba.__version__, np.__version__, sys.hexversion, Path(__file__).with_name("unsigned.py").read_bytes()

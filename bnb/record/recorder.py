@@ -19,8 +19,8 @@ from bnb.record.trace import finite
 from bnb.search import Search
 from bnb.statistics import name_of
 from bnb.storage import sizes
+from bnb.storage.atomic import remove_drafts, replace_file
 from bnb.storage.backups import back_up
-from bnb.storage.drafts import remove_drafts, replace_file
 from bnb.storage.errors import TreeFileError
 from bnb.subtree import OUTCOMES, SKIPPED, Subtree
 

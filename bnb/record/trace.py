@@ -7,8 +7,9 @@ from bnb.search import Search
 
 
 class Trace:
-    """An observer that notes seconds, nodes, objective and bound: at each incumbent, and ever more rarely between.
+    """An observer that notes the seconds, nodes, objective and bound as a search goes on, for a progress plot.
 
+    It makes an entry at each new incumbent, and whenever the number of nodes has grown by a tenth.
     A value that does not exist yet is `None`.
     """
 

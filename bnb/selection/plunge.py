@@ -8,8 +8,8 @@ from bnb.selection.ordered import BestBound
 class Plunge:
     """Go on with a child of the last node while it is promising, then return to the least bound.
 
-    A child is promising while its bound has gone no more than the fraction `reach` of the way from the
-    least bound to the cutoff. Dives find solutions, and start each relaxation from a fresh warm start.
+    A child is promising while `child.bound - least <= reach * (cutoff - least)`, where `least` is the least bound of
+    any open node. Such dives find solutions early, and each relaxation starts from that of the node just before it.
     """
 
     name = "plunge"

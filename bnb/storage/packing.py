@@ -28,7 +28,11 @@ def pack(open_nodes: Iterable[Node]) -> np.ndarray:
 
 
 class Ledger:
-    """The packed tree, kept up as the search goes. Packing half a million nodes at a stop would take seconds."""
+    """The packed tree, kept up to date as the search goes, so that a checkpoint is quick to save.
+
+    Packing half a million nodes at a stop would take seconds. So nodes are packed in chunks as they change, and `table`
+    keeps the latest row of each.
+    """
 
     def __init__(self, table: np.ndarray) -> None:
         self._chunks, self._changed = [table], set[Node]()

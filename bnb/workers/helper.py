@@ -1,4 +1,4 @@
-"""The far end of a team: a search that lives in a worker process, and runs for one short shift per task."""
+"""The helper's side of a parallel search: a search that lives in a worker process, and runs one shift per task."""
 
 import pickle
 import threading

@@ -1,4 +1,4 @@
-"""The near end of a team: lend open nodes to helpers, and replay what they did on the one whole tree."""
+"""The leader's side of a parallel search: lend open nodes to helpers, and replay their work on the whole tree."""
 
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait

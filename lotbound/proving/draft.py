@@ -13,7 +13,7 @@ from typing import IO, NamedTuple
 
 from bnb import Search
 from bnb.record.resuming import ancestors
-from bnb.storage.drafts import remove_drafts, replace_file
+from bnb.storage.atomic import remove_drafts, replace_file
 from lotbound.proving.witness import Witness
 
 FORMAT, VERSION = "lotbound-proof-draft", 1

@@ -24,7 +24,10 @@ class LargestSetupCost:
 
 
 class TaHybridBranching:
-    """The free setup with the greatest s + c d; within `near` of the incumbent, the greatest penalty (3.3).
+    """The hybrid rule of section 3.3: branch by cost at first, and by penalties near the incumbent.
+
+    It takes the free setup with the greatest setup cost + unit cost * demand. At a node whose bound is within the
+    fraction `near` of the incumbent's cost, it takes the one with the greatest penalty.
 
     A setup's exact penalty is the rise of the Lagrangian when it must take the value that it does not have.
     Under an LP bound only fractional setups are candidates: any other would leave one child's bound where it is.

@@ -15,7 +15,7 @@ from typing import Literal, get_args
 from bnb.plots.explorer.data import describe_tree
 from bnb.record import Tree, read_tree
 from bnb.record.palette import OUTCOMES, SERIES, brief
-from bnb.storage.drafts import replace_file
+from bnb.storage.atomic import replace_file
 
 Height = Literal["depth", "bound"]
 

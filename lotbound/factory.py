@@ -15,8 +15,12 @@ from relaxations.shortcuts import Shortcut, without_shortcuts
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """`choices` are the arguments of `assemble`, and `memory` is in bytes. With `proves`, it can give a proof."""
+class SearchFactory:
+    """Builds the search of one instance. It can be pickled, so that each worker builds the same one.
+
+    `choices` are the arguments of `assemble`, and `memory` is what its open nodes may take, in bytes. With `proves`,
+    it leaves out whatever a proof cannot hold.
+    """
 
     instance: Instance
     choices: dict[str, Any]
@@ -54,3 +58,6 @@ class Recipe:
         """The search of a team's helper. The leader alone runs the second bound."""
         strategy = replace(self, choices=self.choices | {"periods": False}).strategy()
         return self.search(strategy, observers, Clock(), lane)
+
+
+Recipe = SearchFactory  # its name in 0.1.0

@@ -13,7 +13,7 @@ _LONGEST_NAME = 200  # bytes; file systems allow 255
 
 
 def replace_file(path: Path, parts: Iterable[bytes | memoryview], like: Path | None = None) -> None:
-    """Write `parts` to a draft beside `path`, or beside the file that it links to, and then rename that.
+    """Write `parts` to a temporary file, the *draft*, beside `path` or the file that it links to. Then rename that.
 
     The new file has the owner and the mode of the one that it replaces, or of the file `like`.
     """

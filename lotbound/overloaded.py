@@ -1,4 +1,4 @@
-"""The search of an instance that the count of overloaded periods has refuted."""
+"""The search of an instance that is plainly infeasible: by some period, more work is due than there is capacity."""
 
 from dataclasses import replace
 from math import inf
@@ -8,7 +8,7 @@ from lotbound.presets import Strategy
 
 
 class _OverloadCount:
-    """The bounding of such a search. The count holds at every node."""
+    """The bounding of such a search. No decision can lift the overload, so every node is infeasible."""
 
     name = "overload-count"
 
@@ -16,7 +16,7 @@ class _OverloadCount:
         return Relaxation(inf)
 
 
-def refuting(strategy: Strategy) -> Strategy:
+def for_overloaded(strategy: Strategy) -> Strategy:
     """`strategy` with no heuristic and no kernel. It closes the root, which gives the usual result and files."""
     bare = replace(strategy, bounding=_OverloadCount(), branching=MostFractional(), seeds=[], heuristics=[])
     return replace(bare, subtrees=None, settings=strategy.settings | {"blocks": "uncapacitated"})

@@ -17,27 +17,27 @@ from lotbound.proving.draft import beside
 from lotbound.proving.writer import ProofWriter
 
 
-class Keepers(NamedTuple):
-    """The observers, in the order that they must have. Any may be absent."""
+class SearchFiles(NamedTuple):
+    """The observers that write the files, in the order in which they must hear of events. Any may be absent."""
 
     checkpoint: Checkpoint | None
     prover: ProofWriter | None
     recorder: TreeRecorder | None
 
     def warnings(self) -> list[str]:
-        return [text for keeper in self if keeper for text in (keeper.notice, keeper.failure) if text]
+        return [text for writer in self if writer for text in (writer.notice, writer.failure) if text]
 
 
 @contextmanager
-def keeping(
+def open_search_files(
     instance: Instance,
     checkpoint: PathLike | None,
     interval: float,
     tree: PathLike | None,
     settings: dict[str, Any],
     proof: PathLike | None = None,
-) -> Iterator[Keepers]:
-    """Inside this block, a file that cannot be used raises `InputError`."""
+) -> Iterator[SearchFiles]:
+    """Open the files that are asked for, and close them after the block. One that cannot be used is an `InputError`."""
     check_outputs(None, checkpoint, tree, proof, beside(checkpoint) if checkpoint and proof else None)
     saver = recorder = None
     prover = None if proof is None else ProofWriter(instance, proof, checkpoint)
@@ -59,7 +59,7 @@ def keeping(
             saver.before_saving = partial(_flush, prover, recorder)
         if saver and recorder:
             recorder.doubt = saver.doubt or _doubt_about_record(recorder.path)
-        yield Keepers(saver, prover, recorder)
+        yield SearchFiles(saver, prover, recorder)
     except TreeFileError as error:
         raise InputError(str(error)) from None
     finally:
@@ -70,9 +70,9 @@ def keeping(
             recorder.close()
 
 
-def _flush(*keepers: ProofWriter | TreeRecorder | None) -> None:
-    for keeper in filter(None, keepers):
-        keeper.flush()
+def _flush(*files: ProofWriter | TreeRecorder | None) -> None:
+    for writer in filter(None, files):
+        writer.flush()
 
 
 def _doubt_about_record(path: Path) -> str | None:
@@ -90,3 +90,6 @@ def _encode(plan: Plan) -> dict[str, Any]:
 def _decode(instance: Instance, data: object) -> Plan:
     plan = plan_from_dict(instance, data)
     return Plan(plan.production, plan.setup > 0, plan.shortage)
+
+
+Keepers, keeping = SearchFiles, open_search_files  # their names in 0.1.0
