@@ -54,8 +54,9 @@ def resolve(role: str, choice: object, built_in: Mapping[str, Callable[..., Any]
     if isinstance(choice, str):
         with located(role):
             name, arguments = parse_name(choice)
-        if role == "branching" and arguments.get("rule") is not None and _is_wrapper(name, built_in):
-            arguments["rule"] = resolve_branching(arguments["rule"])
+        if role == "branching":
+            name = relaxations.LookAhead.name if name == "default" else name
+            arguments |= _wrapped_rule(name, arguments, built_in)
         if name in built_in:
             plugin = _make_built_in(f"{role} {name}", built_in[name], arguments, options)
         elif ":" not in name:
@@ -73,7 +74,10 @@ def resolve(role: str, choice: object, built_in: Mapping[str, Callable[..., Any]
 
 
 def resolve_branching(choice: object) -> Any:
-    """As `resolve`. A list of rules, or names joined by `+`, is a `bnb.Chain`. A wrapper's `rule` may be named too."""
+    """As `resolve`. A list of rules, or names joined by `+`, is a `bnb.Chain`. A wrapper's `rule` may be named too.
+
+    The name `default` stands for the default preset's rule.
+    """
     with located("branching"):
         choices = split_outside(choice, "+") if isinstance(choice, str) else choice
     if not isinstance(choices, list | tuple) or not choices:
@@ -82,9 +86,14 @@ def resolve_branching(choice: object) -> Any:
     return bnb.Chain(*rules) if len(rules) > 1 else rules[0]
 
 
-def _is_wrapper(name: str, built_in: Mapping[str, Callable[..., Any]]) -> bool:
+def _wrapped_rule(name: str, arguments: dict[str, Any], built_in: Mapping[str, Callable[..., Any]]) -> dict[str, Any]:
+    """A wrapper's argument `rule`, as an object. One that needs a rule and is given none gets the default."""
     make = _load("branching", name) if ":" in name else built_in.get(name)
-    return isinstance(make, type) and issubclass(make, bnb.Wrapper)
+    if not (isinstance(make, type) and issubclass(make, bnb.Wrapper)):
+        return {}
+    own = parameters_of(make).get("rule")
+    rule = arguments.get("rule", "default" if own and own.default is own.empty else None)
+    return {} if rule is None else {"rule": resolve_branching(rule)}
 
 
 def _make_built_in(place: str, make: Callable[..., Any], arguments: dict[str, Any], options: dict[str, Any]) -> Any:

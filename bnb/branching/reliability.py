@@ -31,6 +31,11 @@ class Reliability:
             self.history.record(node.decision.quantity, node.shift, gain)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
+        if not hasattr(self, "history"):
+            raise RuntimeError(
+                "this branching rule was never started; to use it inside a rule of your own, subclass bnb.Wrapper, "
+                "which passes start and the other events on"
+            )
         candidates, rounding = self.history.rank(relaxation, self.probes)
         best, best_score, misses = None, -inf, 0
         for score, number, down, up, observations in candidates[:100]:

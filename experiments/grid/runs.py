@@ -7,10 +7,13 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.metadata import version
 from math import inf
+from pathlib import Path
+from traceback import walk_tb
 from typing import Any
 
 import lotbound
 from experiments.grid.peers import Limits
+from experiments.grid.sources import is_built_in, is_installed
 from experiments.grid.strategies import Strategy
 from experiments.grid.verifying import solve_and_verify
 from instances import Instance, Plan, check_plan
@@ -108,7 +111,16 @@ def perform_with_plan(job: Job) -> tuple[Run, Plan | None]:
     try:
         return (_rival(job), None) if job.strategy.peer else _ours(job)
     except (Exception, SystemExit) as error:
-        return row_of(job, "error", message=f"{type(error).__name__}: {error}"), None
+        return row_of(job, "error", message=f"{type(error).__name__}: {error}{_users_line(error)}"), None
+
+
+def _users_line(error: BaseException) -> str:
+    """The innermost place in the user's own code, since a run in another process shows no traceback."""
+    for frame, line in reversed(list(walk_tb(error.__traceback__))):
+        module = frame.f_globals.get("__name__") or "__main__"
+        if not (is_built_in(module) or is_installed(module)):
+            return f" ({Path(frame.f_code.co_filename).name}, line {line}, in {frame.f_code.co_name})"
+    return ""
 
 
 def row_of(job: Job, status: str, **figures: Any) -> Run:
