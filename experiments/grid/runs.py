@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from importlib.metadata import version
 from math import inf
-from pathlib import Path
 from traceback import walk_tb
 from typing import Any
 
@@ -119,7 +118,7 @@ def _users_line(error: BaseException) -> str:
     for frame, line in reversed(list(walk_tb(error.__traceback__))):
         module = frame.f_globals.get("__name__") or "__main__"
         if not (is_built_in(module) or is_installed(module)):
-            return f" ({Path(frame.f_code.co_filename).name}, line {line}, in {frame.f_code.co_name})"
+            return f" (line {line} of {module}, in {frame.f_code.co_name})"
     return ""
 
 

@@ -53,7 +53,7 @@ def test_a_run_that_raises_or_crashes_is_a_row_and_the_others_go_on():
     comparison = experiments.compare(ROOT / "examples/bakery.json", strategies)
     assert [run.status for run in comparison.runs] == ["error", "crashed", "optimal"]
     line = Faulty.branch.__code__.co_firstlineno + 1
-    assert comparison.runs[0].message == f"ZeroDivisionError: my own fault (test_compare.py, line {line}, in branch)"
+    assert comparison.runs[0].message == f"ZeroDivisionError: my own fault (line {line} of {__name__}, in branch)"
     assert [line[2] for line in comparison.tables()[0].rows] == ["1", "1", "0"]
 
 
