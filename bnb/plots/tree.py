@@ -96,6 +96,7 @@ def _draw_labels(ax: Axes, tree: Tree, places: dict[int, tuple[float, float]], w
             words = fill(brief(node.decision), 21, max_lines=3, placeholder="...")
             side, align = (-1, "right") if own[0] < above[0] else (1, "left")  # on the outer side of its edge
             spots = [(side * right, up, align, "center") for right, up in ((4, 0), (8, 0), (8, 4), (2, 9), (12, 0))]
+            spots.append((side * 2, 2, align, "bottom"))  # above an edge that is nearly level
             labels.add(words, (own + above) / 2, spots, size=size)
 
 

@@ -60,11 +60,13 @@ def _parse(lines: Iterator[bytes]) -> tuple[list[Run], int]:
     parse_document(header.decode(errors="replace"), FORMAT, VERSION)
     runs, size, known = [], len(header), {field.name for field in fields(Run)}
     for number, line in enumerate(lines, start=2):
-        if not line.endswith(b"\n"):
-            break
         try:
-            runs.append(_checked(Run(**{key: value for key, value in json.loads(line).items() if key in known})))
+            if not line.isspace():
+                data = json.loads(line, parse_constant=int)  # which refuses NaN and Infinity
+                runs.append(_checked(Run(**{key: value for key, value in data.items() if key in known})))
         except (ValueError, TypeError, AttributeError, RecursionError):
+            if not line.endswith(b"\n"):
+                break
             raise InputError(f"line {number}: not a run; the file is damaged") from None
         size += len(line)
     return runs, size
@@ -115,7 +117,7 @@ class Journal:
         with self._writing() as file:
             file.truncate(self._size)  # drops a line that was cut off
             file.seek(self._size - 1)
-            if file.read(1) != b"\n":  # a header alone may lack its line end
+            if file.read(1) != b"\n":  # a whole last line may lack its end
                 self._size += file.write(b"\n")
 
     def append(self, run: Run) -> None:

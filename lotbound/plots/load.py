@@ -40,4 +40,6 @@ def plot_resource(result: Source, ax: Axes | None = None, resource: int = 0) -> 
 
 
 def _draw_limit(ax: Axes, limit: FloatArray, label: str, style: str = "-") -> None:
-    ax.stairs(limit, np.arange(len(limit) + 1) - 0.5, baseline=None, color=BLACK, lw=1.5, ls=style, label=label)
+    ax.stairs(
+        limit, np.arange(len(limit) + 1) - 0.5, baseline=None, color=BLACK, lw=1.5, ls=style, label=label, zorder=2
+    )

@@ -9,6 +9,7 @@ import pytest
 import bnb
 import experiments
 import lotbound
+from experiments.grid.journal import Journal
 from experiments.report.profiles import performance_ratios
 from experiments.report.summary import significance_table, summary_table
 from experiments.report.tables import Table
@@ -90,12 +91,19 @@ def test_a_file_of_the_users_is_not_overwritten_and_a_damaged_journal_is_named(t
         experiments.compare(FAMILY, ["default"], out=tmp_path)
     line = {"instance": "a", "model": "clsp", "items": 1, "machines": 1, "periods": 1, "strategy": "x", "seed": 0}
     line |= {"status": "optimal", "seconds": 1, "nodes": 1}
-    for fault in ({}, {"objective": "x"}, {"seconds": None}, {"key": []}):
+    for fault in ({}, {"objective": "x"}, {"seconds": None}, {"key": []}, {"bound": float("nan")}, {"history": [[1]]}):
         (tmp_path / "runs.jsonl").write_text(
             '{"format": "lotbound-runs", "version": 1}\n' + json.dumps(line | fault) + "\n"
         )
         with pytest.raises(lotbound.InputError, match="line 2") if fault else nullcontext():
             experiments.load(tmp_path)
+
+
+@pytest.mark.parametrize("ending", ["", "\n\n", "\r\n \r\n"])
+def test_a_journal_keeps_its_last_run_however_an_editor_ended_it(tmp_path, ending):
+    (tmp_path / "runs.jsonl").write_text((ROOT / "tests/stored/version-1/runs.jsonl").read_text().rstrip() + ending)
+    Journal(tmp_path).append(row("b", "x", seconds=1, nodes=7))
+    assert [run.nodes for run in experiments.load(tmp_path).runs] == [50, 7]
 
 
 def test_the_command_writes_a_row_per_run_and_a_report(tmp_path):

@@ -81,8 +81,10 @@ def test_no_writing_collides(tmp_path, name):
     assert not any(legend.fully_overlaps(frame) for legend in legends for frame in frames)
 
 
-def test_a_tree_that_has_room_keeps_all_of_its_labels(tmp_path):
+@pytest.mark.parametrize("size", [(12, 7), (24, 4)])
+def test_a_tree_that_has_room_keeps_all_of_its_labels(tmp_path, size):
     ax = plots.plot_tree(tree(tmp_path, seven_nodes()))
+    ax.figure.set_size_inches(size)
     ax.figure.canvas.draw()
     assert sum(text.get_visible() for text in ax.texts) == 6 + 6  # the finite bounds, and the decisions
 
