@@ -19,7 +19,7 @@ SAMPLES: dict[str, Callable[[], list[Instance]]] = {
     "piecewise": lambda: [
         generators.rizk(4, 8, fleet=fleet, holding="high").replace(setup_cost=15) for fleet in ("public", "private")
     ],
-    "plant": lambda: [generators.plant(3, 2, 5, seed=1)],
+    "plant": lambda: [generators.plant(4, 2, 6, load=0.95)],
 }
 """For each model, an instance that needs a tree for each of its decompositions."""
 

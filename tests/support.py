@@ -92,6 +92,6 @@ def branching_case(model):
         "safety-stock": lambda: generators.absi_kedad_sidhoum(generators.trigeiro_like(4, 7, load=0.8)),
         "transport": lambda: generators.molina(4, 6),
         "piecewise": lambda: generators.rizk(4, 8, fleet="public", holding="high").replace(setup_cost=15),
-        "plant": lambda: generators.plant(3, 2, 5, seed=1),
+        "plant": lambda: generators.plant(4, 2, 6, load=0.95),
     }[model]()
     return instance, optimum(instance)
