@@ -60,6 +60,7 @@ nav:
       - safety-stock: models/safety-stock.md
       - transport: models/transport.md
       - piecewise: models/piecewise.md
+      - plant: models/plant.md
   - Experiment:
       - Plug-ins: plug-ins.md
       - Trees and pictures: trees.md

@@ -38,7 +38,7 @@ def _replanning(model: Model, interval: int = 1, growth: float = 2.0) -> object:
 
 
 def _parts(model: Model, nodes: int = 150) -> object:
-    return Parts(model.problem, nodes)
+    return Parts(model.problem, nodes, model.working_plan)
 
 
 HEURISTICS: dict[str, Callable[..., object]] = {

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from heuristics.papers.lagrangian import Paper
 from heuristics.papers.parameters import ABSI, MOLINA, RIZK, TOLEDO_ARMENTANO
+from heuristics.search.cut_out import MakeWorkingPlan, WorkingPlan
+from heuristics.search.plant_cut_out import working_plant
 from heuristics.search.plant_repair import PLANT
 from instances import Instance
 from relaxations import LotSizing
@@ -16,10 +18,11 @@ from relaxations.models.segments import piecewise
 
 
 class Model(NamedTuple):
-    """A model's decomposition, and its paper's heuristic."""
+    """A model's decomposition, its paper's heuristic, and how a part is cut out of its plan."""
 
     problem: Callable[[Any], LotSizing]
     paper: Paper
+    working_plan: MakeWorkingPlan = WorkingPlan
 
 
 MODELS = {
@@ -28,7 +31,7 @@ MODELS = {
     "safety-stock": Model(GuardedStock, ABSI),
     "transport": Model(containers, MOLINA),
     "piecewise": Model(piecewise, RIZK),
-    "plant": Model(plant, PLANT),
+    "plant": Model(plant, PLANT, working_plant),
 }
 
 

@@ -1,5 +1,6 @@
 """A part of a plan as a small instance of its own: a few items, on a few machines, over a few periods."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -92,3 +93,7 @@ class WorkingPlan:
     def _as_plan(instance: Instance, made: FloatArray, lost: FloatArray) -> Plan:
         production = made.reshape(instance.plan_shape)
         return Plan(production, production > 0, lost if instance.loses_sales else None)
+
+
+MakeWorkingPlan = Callable[[Any, Plan], WorkingPlan]
+"""From an instance and a plan of it."""

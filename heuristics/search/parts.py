@@ -8,13 +8,11 @@ import numpy as np
 
 from bnb import DepthFirst, MostFractional, Node, Relaxation, Search, Status
 from bnb.branching.history import History
-from heuristics.search.cut_out import Part, WorkingPlan
-from heuristics.search.plant_cut_out import WorkingPlant
+from heuristics.search.cut_out import MakeWorkingPlan, Part, WorkingPlan
 from heuristics.search.subtree import Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks
-from relaxations.models.plant import PlantRules
 
 _LARGE = 600  # items x machines x periods
 _MANY_ROWS, _LONG = 40, 50
@@ -24,13 +22,6 @@ _MOST_COUNTED = 10  # items, toward the size of a part that must hold them all
 _SLOW = 300  # effort x periods
 _PIVOTS_PER_NODE = 10
 _NODES_PER_PART = 60  # besides its own: what it takes to build one
-
-
-def working_plan(problem: LotSizing, plan: Plan) -> WorkingPlan:
-    """`plan`, in the form that knows how to cut a part out of it."""
-    return (
-        WorkingPlant(problem.instance, plan) if isinstance(problem, PlantRules) else WorkingPlan(problem.instance, plan)
-    )
 
 
 class _Follower:
@@ -54,8 +45,10 @@ class Parts:
 
     name = "parts"
 
-    def __init__(self, make_problem: Callable[[Any], LotSizing], nodes: int = 150) -> None:
-        self.make_problem, self.nodes = make_problem, nodes
+    def __init__(
+        self, make_problem: Callable[[Any], LotSizing], nodes: int = 150, working_plan: MakeWorkingPlan = WorkingPlan
+    ) -> None:
+        self.make_problem, self.nodes, self.working_plan = make_problem, nodes, working_plan
 
     def start(self, search: Search) -> None:
         self._random, self._size = np.random.default_rng(search.seed), 50.0
@@ -79,7 +72,7 @@ class Parts:
     def _rounds(self, search: Search) -> Iterator[Plan]:
         while self._applies and search.incumbent and search.bound < search.cutoff and not search.should_stop():
             objective, gap, self._spent = search.objective, search.objective - search.bound, 0
-            yield from self._round(working_plan(search.problem.plain, search.incumbent.solution), search)
+            yield from self._round(self.working_plan(search.problem.instance, search.incumbent.solution), search)
             if objective - search.objective < _WORTHWHILE * gap:
                 in_main_nodes = self._spent * self._size / search.problem.setups / 4
                 self._due, self._wait = search.nodes + search.probes + self._wait * in_main_nodes, 2 * self._wait

@@ -62,3 +62,8 @@ class WorkingPlant(WorkingPlan):
         amounts = made.sum(axis=1), (made > 0).sum(axis=1), stock.clip(min=0)
         uses = rules.shared_unit_use, rules.shared_setup_use, rules.shared_stock_use
         return np.sum([use[items].T @ amount for use, amount in zip(uses, amounts, strict=True)], axis=0)
+
+
+def working_plant(instance: Plant, plan: Plan) -> WorkingPlan:
+    """With no rule in use, its parts have none either."""
+    return (WorkingPlant if instance.rules_in_use else WorkingPlan)(instance, plan)

@@ -8,7 +8,6 @@ from typer import Option
 from instances import Instance
 from instances.files import read_with_notes
 from instances.files.tables.sheet import HIDDEN
-from instances.models.base import LABELS
 from lotbound.cli.console import err, say
 from lotbound.cli.tables import size_in_words
 
@@ -25,7 +24,7 @@ def read_aloud(file: Path, encoding: str | None, decimal: str | None, sheet: str
     say(f"  read as: {'; '.join(notes[:12])}{'; ...' * (len(notes) > 12)}", err)
     for note in hidden:
         say(f"  note: {note}", err)
-    for axis in LABELS:
+    for axis in instance.labelled:
         if labels := getattr(instance, axis):
             some = labels if len(labels) <= 8 else (*labels[:4], "...", *labels[-3:])
             say(f"  {axis}: {' | '.join(label[:40] for label in some)}", err)

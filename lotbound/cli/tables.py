@@ -81,7 +81,7 @@ def _lots(instance: Instance, plan: Plan) -> Iterator[_Row]:
             if "j" not in instance.plan_axes:
                 yield instance.label("i", item), row
             elif row.any():
-                yield f"{instance.label('i', item)} on machine {instance.label('j', machine)}", row
+                yield f"{instance.label('i', item)} on {_named(instance, 'j', machine)}", row
 
 
 def _loads(instance: Instance, audit: Audit) -> Iterator[_Row]:
@@ -94,8 +94,14 @@ def _loads(instance: Instance, audit: Audit) -> Iterator[_Row]:
             if name in arrays:
                 yield name + suffix, arrays[name].reshape(instance.shape[1:])[machine]
     for resource, capacity in enumerate(limits.get("shared_capacity", ())):
-        yield f"load of {instance.where(r=resource)}", arrays["shared_load"][resource]
-        yield f"capacity of {instance.where(r=resource)}", capacity
+        yield f"load of {_named(instance, 'r', resource)}", arrays["shared_load"][resource]
+        yield f"capacity of {_named(instance, 'r', resource)}", capacity
+
+
+def _named(instance: Instance, axis: str, index: int) -> str:
+    """Its label, with the word for its axis unless the label is a word itself."""
+    label = instance.label(axis, index)
+    return label if len(label) > 3 else f"{AXIS_NAMES[axis]} {label}"
 
 
 def _print_by_period(instance: Instance, title: str, corner: str, rows: Iterator[_Row]) -> None:

@@ -3,7 +3,6 @@ import pytest
 
 import lotbound
 from heuristics.search.cut_out import Part
-from heuristics.search.parts import working_plan
 from heuristics.search.replanning import Replanning
 from instances import check_plan
 from instances.generators import shaped
@@ -20,7 +19,7 @@ def test_what_a_part_saves_the_whole_plan_saves(model):
         poor = lotbound.solve(instance.replace(setup_cost=0, unit_cost=0), node_limit=20, blocks="uncapacitated").plan
         if poor is None:
             continue
-        (items, machines, periods), working = instance.shape, working_plan(MODELS[model].problem(instance), poor)
+        (items, machines, periods), working = instance.shape, MODELS[model].working_plan(instance, poor)
         first, last = np.sort(random.integers(periods, size=2))
         chosen = [np.sort(random.permutation(size)[: random.integers(1, size + 1)]) for size in (items, machines)]
         shares_more = model in ("transport", "piecewise")

@@ -7,6 +7,7 @@ from tests.irregular import MODELS
 from tests.support import ROOT, branching_case, command
 
 EXTRAS = {"safety-stock": "Deficits and lost sales", "transport": "Containers", "piecewise": "Cost of the resource"}
+EXTRAS["plant"] = "Stock, and backlog below 0"
 
 
 @pytest.mark.parametrize("model", MODELS)
