@@ -10,6 +10,7 @@ import hashlib
 import pickle
 import sys
 from collections.abc import Callable
+from importlib import import_module
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -46,9 +47,9 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._name = f"{source.stem}.{function.__name__}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
         for folder in self._folders:
             if (code := self._find(folder, signature, context.codegen())[1]) is not None:
+                _define_symbols(context)
                 return CompileResult._rebuild(context, *code)
         return None
 
@@ -78,6 +79,18 @@ class KernelCache(NullCache):  # type: ignore[misc]
             if code is None or stored == signature:
                 break
         return path, code
+
+
+def _define_symbols(context: Any) -> None:
+    """Set up all that machine code can refer to: Numba's runtime, and the secrets of its hashes.
+
+    Numba's own cache calls `refresh`, which also imports all that the compiler needs, and SciPy. That takes a second.
+    """
+    try:
+        import_module("numba.cpython.hashing")
+        import_module("numba.core.runtime.nrt").rtsys.initialize(context)
+    except (ImportError, AttributeError, TypeError):  # a Numba with other internals
+        context.refresh()
 
 
 def _read(path: Path) -> tuple[Any, Any]:
