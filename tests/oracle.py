@@ -76,8 +76,15 @@ def program_of(instance, lower=None, upper=None):
     return program
 
 
+_OPTIMA = {}  # many tests ask for the same one, under each bounding or rule
+
+
 def optimum(instance, lower=None, upper=None):
-    return program_of(instance, lower, upper).minimum()
+    if lower is not None or upper is not None:
+        return program_of(instance, lower, upper).minimum()
+    if (key := instance.fingerprint()) not in _OPTIMA:
+        _OPTIMA[key] = program_of(instance).minimum()
+    return _OPTIMA[key]
 
 
 def _entry(instance, field, *at, absent=0.0):

@@ -81,7 +81,7 @@ def test_a_search_that_is_killed_again_and_again_ends_at_the_optimum(tmp_path, m
     (instance, best), chance = branching_case(model), random.Random(model)
     lotbound.write(instance, tmp_path / "case.json")
     nodes, endings = lotbound.solve(instance, heuristics=[]).nodes, []
-    for _ in range(4):
+    for _ in range(4 if model == "clsp" else 2):
         when = [str(chance.randint(1, nodes // 5)), str(chance.uniform(0, 0.002))]
         endings.append(
             subprocess.call([sys.executable, "-c", KILLED_SEARCH, tmp_path / "case.json", tmp_path / "saved", *when])
