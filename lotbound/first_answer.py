@@ -61,6 +61,8 @@ def _suits(name: str, value: Any, default: Any) -> bool:
     """Whether a search with this argument is small, and can start again unnoticed: it has no file or code of a user."""
     if name == "instance":
         return hasattr(value, "plan_shape") and prod(value.plan_shape) <= _MOST_SETUPS
+    if name == "proof":  # it is written whole at the end, so only a pipe could show an attempt
+        return isinstance(value, str | os.PathLike) and (os.path.isfile(value) or not os.path.exists(value))
     if name == "observers":
         return isinstance(value, list | tuple) and all(getattr(one, "only_displays", False) for one in value)
     if name in _CHOICES:

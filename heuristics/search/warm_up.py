@@ -45,6 +45,7 @@ class WarmUp:
             if isinstance(search.bounding, ExactDual):
                 root.warm_start = search.problem.padded(volume.prices)
                 if volume.bound < search.cutoff:  # or else the root will show it
+                    root.witness = root.warm_start if volume.bound > root.bound else root.witness  # for a proof
                     search.frontier.raise_bound(root, volume.bound)
                     search.root_bound = volume.bound
             if volume.bound >= search.cutoff or search.should_stop():

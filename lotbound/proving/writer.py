@@ -45,28 +45,27 @@ class ProofWriter:
         self._wording: Wording | None = None
 
     def start(self, search: Search) -> None:
-        problem = search.problem
+        problem, draft = search.problem, self._draft
         self._least_claim = self._least_bound = inf
+        is_at_root = not search.created or (search.created == len(search.frontier) == 1)
         try:
-            if search.created > 1 or (search.created and (not search.frontier or search.nodes)):
+            if not is_at_root or (search.created and draft.path and draft.path.exists()):
                 self._go_on(search)
             else:
                 self._open, self._unsaved = {0: Witness(problem.least_cost, np.zeros(len(problem.master.limit)))}, {0}
-                self._draft.begin()
+                draft.begin()
         except OSError as error:
-            raise InputError(f"{self._draft.path or self.path}: cannot be written: {error.strerror}") from None
-        self._wording, self._are_seeds_due = Wording(problem), not search.created
+            raise InputError(f"{draft.path or self.path}: cannot be written: {error.strerror}") from None
+        self._wording, self._are_seeds_due = Wording(problem), is_at_root
 
     def next_node(self, search: Search) -> None:
-        """A seed that raises the root's bound leaves its prices as the warm start."""
+        """A seed that raises the root's bound leaves its prices as the root's `witness`."""
         if self._are_seeds_due:
             self._are_seeds_due = False
             for root in search.frontier:
-                if (
-                    isinstance(root.warm_start, np.ndarray)
-                    and root.warm_start.shape == search.problem.master.limit.shape
-                ):
-                    self._note(root.id, Witness(float(root.bound), root.warm_start.copy()))
+                if isinstance(root.witness, np.ndarray):
+                    root.witness = Witness(float(root.bound), root.witness.copy())
+                    self._note(root.id, root.witness)
 
     def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
         self._note(node.id, node.witness)

@@ -75,16 +75,16 @@ def test_compiled_subtrees_are_in_the_proof(path, size):
     assert_proved(result, path)
 
 
-def test_the_bound_of_a_warm_up_is_proved(path):
+def test_the_bound_of_a_warm_up_is_proved_in_the_next_run_too(path, tmp_path):
     class StopAtTheRoot:
         def next_node(self, search):
             search.stop("interrupted")
 
-    result = lotbound.solve(
-        trigeiro_like(30, 70, seed=1), heuristics=["warm-up"], proof=path, observers=[StopAtTheRoot()]
-    )
-    assert result.nodes == 0 < result.bound
-    assert_proved(result, path)
+    options = {"proof": path, "checkpoint": tmp_path / "saved", "observers": [StopAtTheRoot()]}
+    for heuristics in (["warm-up"], []):
+        result = lotbound.solve(trigeiro_like(30, 70, seed=1), heuristics=heuristics, **options)
+        assert result.nodes == 0 < result.bound
+        assert_proved(result, path)
 
 
 def test_an_overloaded_instance_gets_a_ray(path):
