@@ -58,7 +58,7 @@ def draw_trial(
     gap = random.choice([1e-4, 1e-6] if kind in ("costs", "both") else [1e-4, 1e-6, 0.0])
     options = {"gap": float(gap), "node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS} | _draw_rules(random)
     options |= {"blocks": "capacitated"} if is_tight else {}
-    if verifies and "bounding" in options and not can_prove(BOUNDINGS[options["bounding"]]):
+    if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):
         del options["bounding"]
     options |= {"bounding": bounding} if bounding else {}
     return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None, verifies)
