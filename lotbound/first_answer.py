@@ -14,7 +14,7 @@ from functools import wraps
 from inspect import signature
 from math import prod
 from time import thread_time
-from typing import TYPE_CHECKING, Any, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec, Protocol, runtime_checkable
 
 if TYPE_CHECKING:  # the laboratory imports this module before it needs Numba
     from lotbound.result import Result
@@ -27,6 +27,13 @@ _CHOICES = {"preset", "bounding", "selection", "branching", "heuristics", "fixin
 _NUMBERS = {"gap", "time_limit", "seed", "memory_limit"}
 
 _allowance = 0.0 if os.environ.get("LOTBOUND_ALWAYS_COMPILE", "0") not in ("", "0") else 4.0  # processor seconds
+
+
+@runtime_checkable
+class Display(Protocol):
+    """An observer that, if it `only_displays`, does not mind that a search starts again."""
+
+    only_displays: bool
 
 
 def always_compile() -> None:
@@ -64,7 +71,8 @@ def _suits(name: str, value: Any, default: Any) -> bool:
     if name == "proof":  # it is written whole at the end, so only a pipe could show an attempt
         return isinstance(value, str | os.PathLike) and (os.path.isfile(value) or not os.path.exists(value))
     if name == "observers":
-        return isinstance(value, list | tuple) and all(getattr(one, "only_displays", False) for one in value)
+        is_list = isinstance(value, list | tuple)
+        return is_list and all(isinstance(one, Display) and one.only_displays for one in value)
     if name in _CHOICES:
         choices = value if isinstance(value, list | tuple) else [value]
         return all(isinstance(one, bool | str) and ":" not in str(one) for one in choices)

@@ -1,12 +1,16 @@
 """Subtrees in compiled code, as a role of their own, and in the tree record."""
 
 import json
+import pickle
+from concurrent.futures import Executor, Future
 
 import pytest
 
 import bnb
 import lotbound
+from bnb.workers import Team
 from instances import MODELS, generators
+from lotbound.factory import SearchFactory
 from lotbound.plugins import BRANCHINGS
 from lotbound.presets import PRESETS
 from relaxations import FeasibleFirst, LookAhead, SetupCounts
@@ -121,3 +125,31 @@ def test_an_observer_gets_the_nodes_of_the_record_and_each_has_a_true_bound(tmp_
     for node, ranges in seen[:25]:
         best = program_of(instance, *ranges).minimum()
         assert best is None or node.bound <= best * (1 + 1e-7)
+
+
+def test_a_helpers_subtrees_reach_the_record_and_the_counts(tmp_path):
+    class AtOnce(Executor):
+        def submit(self, function, *arguments):
+            future = Future()
+            future.set_result(answer := function(*arguments))
+            reports.append(answer)
+            return future
+
+    reports, factory = [], SearchFactory(INSTANCE, {"selection": "breadth-first"}, 1e-4, 0, 2**30)
+    team = Team([AtOnce()], pickle.dumps(factory), shift=1, delay=0)
+    search = factory(0, [bnb.TreeRecorder(tmp_path / "tree.jsonl"), team, Lender(team)]).run()
+    assert search.objective == pytest.approx(optimum(INSTANCE), rel=1e-4)
+    assert_whole_record(tmp_path / "tree.jsonl", search)
+    remote = [subtree.bounded for report in filter(None, reports) for subtree in report.subtrees.values()]
+    assert 0 < sum(remote) <= search.total_nodes - search.nodes
+    assert search.total_probes >= search.probes + sum(report.probes for report in filter(None, reports))
+
+
+class Lender:
+    """Has a team exchange nodes before each one, however quick the search is."""
+
+    def __init__(self, team):
+        self.team = team
+
+    def node_closed(self, node, search):
+        self.team._due = 0.0
