@@ -96,7 +96,7 @@ def test_the_sweep_is_seeded_and_spans_the_shapes():
     drawn = [any_shape(seed) for seed in range(100)]
     shapes = np.array([instance.shape for instance in drawn])
     assert any_shape(7) == drawn[7]
-    assert {instance.model for instance in drawn} == set(MODELS)
+    assert {instance.model for instance in drawn} == set(MODELS) - {"plant"}  # which has a generator of its own
     assert (shapes.min(axis=0) == [1, 1, 4]).all()
     assert (shapes.max(axis=0) > [2000, 20, 400]).all()
     assert not any(map(first_overload, drawn))
