@@ -52,13 +52,20 @@ class Campaign:
         is_tight: bool = False,
         verifies: bool = False,
         bounding: str | None = None,
+        has_rivals: bool = True,
     ) -> None:
-        self.folder = folder
+        self.folder, self._has_rivals = folder, has_rivals
         self._draw = partial(
             draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies, bounding=bounding
         )
         self._path = folder / "soak.json"
-        self._identity = {"seed": seed, "models": list(models), "tight": is_tight, "verify": verifies}
+        self._identity = {
+            "seed": seed,
+            "models": list(models),
+            "tight": is_tight,
+            "verify": verifies,
+            "rivals": has_rivals,
+        }
         self._identity |= {"bounding": bounding, "code": _code_digest()}
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
@@ -78,7 +85,7 @@ class Campaign:
         while monotonic() < deadline and len(self.tally.faults) - known_faults < most_faults:
             while upcoming < trials and len(running) < 4 * workers:
                 numbers = range(upcoming, upcoming := min(upcoming + _BATCH, trials))
-                running.append((numbers, executor.submit(_run_batch, self._draw, numbers)))
+                running.append((numbers, executor.submit(_run_batch, self._draw, numbers, self._has_rivals)))
             if not running:
                 break
             self._count(*running.popleft())
@@ -120,10 +127,10 @@ class Campaign:
                 raise InputError("the counts are damaged; delete this file to start again") from None
 
 
-def _run_batch(draw: Callable[[int], Trial], numbers: range) -> list[Outcome]:
+def _run_batch(draw: Callable[[int], Trial], numbers: range, has_rivals: bool) -> list[Outcome]:
     outcomes: list[Outcome] = []
     for number in numbers:
-        verdict, failed = judge(trial := draw(number)), None
+        verdict, failed = judge(trial := draw(number)._replace(has_rivals=has_rivals)), None
         if verdict.fault:
             failed, verdict = shrink(trial, verdict)
         outcomes.append((trial.plain.model, trial.is_badly_scaled, verdict, failed))

@@ -18,6 +18,9 @@ def soak(
     tight: Annotated[bool, Option("--tight", help="Few items, small machines, and the capacitated block.")] = False,
     verify: Annotated[bool, Option("--verify", help="Write a proof in each trial, and check it.")] = False,
     bounding: Annotated[str | None, Option(metavar="NAME", help="Use this bounding in every trial.")] = None,
+    rivals: Annotated[
+        bool, Option("--rivals/--no-rivals", help="Without HiGHS and SCIP, only the proofs of --verify are the test.")
+    ] = True,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
     out: Annotated[
@@ -30,16 +33,18 @@ def soak(
     from experiments.grid.runner import all_cores
     from experiments.soak.campaign import Campaign, Tally
     from instances import MODELS
-    from instances.errors import unknown
+    from instances.errors import InputError, unknown
     from lotbound.plugins import BOUNDINGS, resolve
 
     if bounding is not None:
         resolve("bounding", bounding, BOUNDINGS)
     for model in set(models or ()) - MODELS.keys():
         raise unknown("model", model, MODELS)
-    for peer in PEERS.values():
+    if not rivals and not verify:
+        raise InputError("--no-rivals: needs --verify, or nothing would check the bounds")
+    for peer in PEERS.values() if rivals else ():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding), 0.0
+    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals), 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

@@ -26,6 +26,7 @@ class Trial(NamedTuple):
     is_badly_scaled: bool = False
     verifies: bool = False
     """Whether a proof is written, and checked."""
+    has_rivals: bool = True
 
     @property
     def instance(self) -> Instance:

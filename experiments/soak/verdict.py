@@ -52,7 +52,7 @@ def _judge(trial: Trial, proof: Path | None) -> Verdict:
     if proved is not None and proved + _MARGIN * (abs(proved) + money) < bound:
         return Verdict(result.status, False, "weak proof", f"it claims {proved:.10g}, and the bound is {bound:.10g}")
     is_compared = False
-    for rival, plan in rival_plans(tamed(trial.plain)):
+    for rival, plan in rival_plans(tamed(trial.plain)) if trial.has_rivals else ():
         shortage = None if plan.shortage is None else plan.shortage * quantity
         audit = check_plan(instance, Plan(plan.production * quantity, plan.setup, shortage))
         is_compared |= audit.feasible
