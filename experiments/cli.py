@@ -135,7 +135,11 @@ def bench(
 @app.command()
 def reproduce(
     paper: Annotated[
-        str, Argument(help="toledo-armentano-2007, toledo-armentano-2006, absi-kedad-sidhoum, molina or rizk.")
+        str,
+        Argument(
+            help="toledo-armentano-2007 (also with -ablation or -swapped), toledo-armentano-2006, absi-kedad-sidhoum, "
+            "molina or rizk."
+        ),
     ],
     quick: Annotated[bool, Option("--quick", help="A small sample, in about a minute.")] = False,
     samples: Annotated[int | None, Option(min=1, help="Instances per cell, in place of the paper's number.")] = None,
@@ -147,6 +151,9 @@ def reproduce(
     scheduler: Scheduler = None,
     out: Annotated[
         Path | None, Option(metavar="FOLDER", help="By default runs/PAPER. The same command goes on from it.")
+    ] = None,
+    largest: Annotated[
+        int | None, Option(min=1, metavar="SETUPS", help="Leave out sizes with more items x machines x periods.")
     ] = None,
 ) -> None:
     """Run a paper's experiment, and print its figures beside ours. Writes CSV, Markdown and LaTeX."""
@@ -160,7 +167,9 @@ def reproduce(
         raise unknown("paper", paper, STUDIES)
     if trigeiro and not trigeiro.is_dir():
         raise InputError(f"{trigeiro}: --trigeiro must name a folder")
-    study = STUDIES[paper](Scope(quick, samples, time_limit, trigeiro))
+    study = STUDIES[paper](Scope(quick, samples, time_limit, trigeiro, largest))
+    if not study.jobs:
+        raise InputError(f"--largest {largest}: leaves none of the paper's sizes")
     out = out or Path("runs", paper + "-quick" * quick)
     with showing_runs() as on_run:
         runs = run_jobs(study.jobs, out, all_cores() if workers is None else workers, scheduler, on_run=on_run)

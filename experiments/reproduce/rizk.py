@@ -3,8 +3,11 @@ with joint piecewise linear resource costs". HiGHS stands in for CPLEX.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import product
-from typing import Any
+from math import inf, log
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +16,10 @@ from experiments.grid.runner import plan_jobs
 from experiments.grid.runs import Run
 from experiments.report.measures import mean
 from experiments.report.tables import Table, fixed, significant
-from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge
+from experiments.reproduce.claims import ABOVE_1, BELOW_0, Claim, claims_table, difference, level
+from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge, proved
+from heuristics import RIZK, LagrangianHeuristic
+from heuristics.papers.rizk import RizkPerturbation
 from instances import Instance
 from instances.generators import rizk
 
@@ -35,73 +41,140 @@ _PUBLISHED: dict[str, tuple[Any, ...]] = {
     "all": (None, None, (61.25, 716.13, 30.70, 0.42), (38.75, 7200, 83.45, -8.89)),
 }
 _TARIFFS = tuple((fleet, limited) for limited in (False, True) for fleet in ("private", "public"))
+_AS_PUBLISHED = replace(RIZK, make_repair=partial(RizkPerturbation, bundles=False))
+_METHODS = {"as published": _AS_PUBLISHED, "with bundles": RIZK}
+
+
+class _Case(NamedTuple):
+    tariff: tuple[Any, bool]
+    fewest: int
+    periods: int
+    variation: float
+    holding: Any
+    seed: int
 
 
 def study(scope: Scope) -> Study:
     """64 cells of 5 instances. The paper gives CPLEX 7,200 s; the default here is 60. The quick form has 4 cells."""
     limits = Limits(time_limit=scope.seconds(60, 2))
     cells = list(product(_TARIFFS, (50, 250), (30, 60), (0.25, 0.6), ("low", "high")))
-    cells = cells[::17] if scope.quick else cells
-    scope.check_runs(len(cells) * 3)
-    drawn = [
-        (cell, _draw(cell, number, seed)) for number, cell in enumerate(cells) for seed in range(scope.sample_size(5))
-    ]
-    cases = {instance.name: instance for _, instance in drawn}
+    cells = [cell for cell in (cells[::17] if scope.quick else cells) if scope.admits(cell[1] + 50, cell[2])]
+    scope.check_runs(len(cells) * (len(_METHODS) + 2))
+    drawn = {
+        case: _draw(case) for case in (_Case(*cell, seed) for cell in cells for seed in range(scope.sample_size(5)))
+    }
+    cases = {instance.name: instance for instance in drawn.values()}
+    methods = {
+        name: {"preset": "heuristic", "heuristics": [LagrangianHeuristic(paper)]} for name, paper in _METHODS.items()
+    }
 
     def tables(runs: Sequence[Run]) -> list[Table]:
-        known = knowledge(runs)
+        by_name = knowledge(runs)
+        known = {case: by_name[instance.name] for case, instance in drawn.items()}
         groups = {
-            name: [known[instance.name] for cell, instance in drawn if position is None or cell[position] == value]
+            name: [one for case, one in known.items() if position is None or case[position] == value]
             for name, (position, value, *_) in _PUBLISHED.items()
         }
         notes = [
             f"{len(cases)} instances. HiGHS has {limits.time_limit:g} s on the textbook formulation. "
-            "The deviation is that of the heuristic's plan from HiGHS's, in %, where both have one.",
+            "The deviation is that of the heuristic's plan from HiGHS's, in %, where both have one. "
+            "The heuristic runs as published, and then with our own moves of bundles.",
             OURS.format(limits.time_limit),
         ]
-        return [_table(groups, is_proved, notes) for is_proved in (True, False)]
+        verdicts = claims_table("Rizk et al.", _claims(known), "one set of demands, under all four tariffs")
+        return [*(_table(groups, is_proved, notes) for is_proved in (True, False)), verdicts]
 
-    jobs = plan_jobs(cases, ["heuristic"], [0], Limits()) + plan_jobs(cases, ["highs", "default"], [0], limits)
-    return Study(jobs, tables)
+    return Study(plan_jobs(cases, methods, [0], Limits()) + plan_jobs(cases, ["highs", "default"], [0], limits), tables)
 
 
-def _draw(cell: tuple[Any, ...], number: int, seed: int) -> Instance:
-    (fleet, limited), fewest, periods, variation, holding = cell
-    items = int(np.random.default_rng([seed, number]).integers(fewest, fewest + 50, endpoint=True))
-    return rizk(items, periods, fleet=fleet, limited=limited, variation=variation, holding=holding, seed=seed)
+def _draw(case: _Case) -> Instance:
+    """The tariffs of a cell and seed have the same demands."""
+    facts = [case.seed, case.fewest, case.periods, int(100 * case.variation), case.holding == "high"]
+    random, (fleet, limited) = np.random.default_rng(facts), case.tariff
+    items, seed = int(random.integers(case.fewest, case.fewest + 50, endpoint=True)), int(random.integers(10**6))
+    return rizk(
+        items, case.periods, fleet=fleet, limited=limited, variation=case.variation, holding=case.holding, seed=seed
+    )
+
+
+def _deviation(known: Known, method: str) -> float | None:
+    return above(known.runs[method][0].objective, known.runs["highs"][0].objective)
+
+
+def _distance(known: Known, method: str) -> float | None:
+    return above(known.runs[method][0].objective, known.bound)
+
+
+def _claims(known: dict[_Case, Known]) -> list[Claim]:
+    unit, (*_, closed, left_open) = _Case._fields[1:], _PUBLISHED["all"]
+    rival = {case: one.runs["highs"][0] for case, one in known.items()}
+    plain, bundled = ({case: _distance(one, method) for case, one in known.items()} for method in _METHODS)
+    ahead = {case: _deviation(one, "as published") for case, one in known.items() if not rival[case].is_solved}
+    seconds = {case: (rival[case].seconds, one.runs["as published"][0].seconds) for case, one in known.items()}
+    quicker = level({case: log(mip / own) for case, (mip, own) in seconds.items() if mip and own}, unit).as_ratio()
+    solved = {case: 100.0 * run.is_solved for case, run in rival.items()}
+    harder = {
+        case: share - solved[other]
+        for case, share in solved.items()
+        if case.tariff[0] == "public" and (other := case._replace(tariff=("private", case.tariff[1]))) in solved
+    }
+    shares = [row[2][0] for row in list(_PUBLISHED.values())[:4]]
+    theirs = mean(shares[1::2]) - mean(shares[::2])
+    return [
+        Claim(
+            "The heuristic is near the optimum",
+            "% above it, or above our bound",
+            closed[3],
+            level(plain, unit),
+            (-inf, 1),
+        ),
+        Claim(
+            "It is quicker than the MIP solver",
+            "seconds, solver over heuristic",
+            closed[1] / closed[2],
+            quicker,
+            ABOVE_1,
+        ),
+        Claim(
+            "It beats the solver's plan where that has no proof", "deviation", left_open[3], level(ahead, unit), BELOW_0
+        ),
+        Claim(
+            "Public fleets are harder for the solver",
+            "% proved, public less private",
+            theirs,
+            level(harder, unit),
+            BELOW_0,
+        ),
+        Claim(
+            "Our own: bundles improve the plan",
+            "% above the optimum, with less without",
+            None,
+            level(difference(bundled, plain), unit),
+            BELOW_0,
+        ),
+    ]
 
 
 def _table(groups: dict[str, list[Known]], is_proved: bool, notes: list[str]) -> Table:
     rows = []
     for name, everything in groups.items():
         cases = [known for known in everything if known.runs["highs"][0].is_solved == is_proved]
-        pairs = [(known.runs["heuristic"][0], known.runs["highs"][0]) for known in cases]
         ours = (
             100 * len(cases) / len(everything) if everything else None,
-            mean(rival.seconds for _, rival in pairs),
-            mean(run.seconds for run, _ in pairs),
-            mean(above(run.objective, rival.objective) for run, rival in pairs),
+            *(mean(known.runs[method][0].seconds for known in cases) for method in ("highs", "as published")),
+            mean(_deviation(known, "as published") for known in cases),
         )
         both = zip(ours, _PUBLISHED[name][2 if is_proved else 3], (significant,) * 3 + (_two_places,), strict=True)
-        distance = mean(above(known.runs["heuristic"][0].objective, known.bound) for known in cases)
-        figures = (form(figure) for *pair, form in both for figure in pair)
-        rows.append(
-            [name, str(len(cases)), *figures, _two_places(distance), str(sum(known.is_proved for known in cases))]
-        )
-    header = [
-        "instances",
-        "count",
-        "share %",
-        "paper",
-        "HiGHS s",
-        "CPLEX s",
-        "heuristic s",
-        "paper",
-        "deviation",
-        "paper",
-    ]
+        rows.append([name, *(form(figure) for *pair, form in both for figure in pair)])
+        rows[-1].append(_two_places(mean(_deviation(known, "with bundles") for known in cases)))
+        rows[-1] += [
+            *(_two_places(mean(_distance(known, method) for known in cases)) for method in _METHODS),
+            proved(cases),
+        ]
+    header = ["instances", "share %", "paper", "HiGHS s", "CPLEX s", "heuristic s", "paper", "deviation", "paper"]
+    header += ["with bundles", "above optimum", "with bundles", "proved"]
     title = "Table 2: instances that the MIP solver proved" if is_proved else "Table 3: instances that it left open"
-    return Table(f"Rizk et al., {title}", [*header, "above optimum", "proved"], rows, notes=notes)
+    return Table(f"Rizk et al., {title}", header, rows, notes=notes)
 
 
 def _two_places(value: float | None) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from math import prod
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +27,11 @@ class Scope:
     time_limit: float | None = None
     trigeiro: Path | None = None
     """The folder of Trigeiro's files, for the papers that use them."""
+    largest: int | None = None
+    """Leave out the sizes with more setups than this: items times machines times periods."""
+
+    def admits(self, *size: int) -> bool:
+        return self.largest is None or prod(size) <= self.largest
 
     def sample_size(self, full: int, quick: int = 1) -> int:
         return self.samples or (quick if self.quick else full)
@@ -64,6 +70,10 @@ def knowledge(runs: Iterable[Run]) -> dict[str, Known]:
         )
         for name, own in group(runs, "instance").items()
     }
+
+
+def proved(cases: Sequence[Known]) -> str:
+    return f"{sum(known.is_proved for known in cases)} of {len(cases)}"
 
 
 def above(cost: float | None, reference: float | None) -> float | None:

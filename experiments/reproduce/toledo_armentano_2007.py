@@ -2,156 +2,114 @@
 Notas do ICMC, Serie Computacao 89, Universidade de Sao Paulo, 2007.
 """
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import product
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from math import log
 
 from experiments.grid.peers import Limits
 from experiments.grid.runner import plan_jobs
-from experiments.grid.runs import Run
-from experiments.report.measures import mean
+from experiments.grid.runs import Job, Run
+from experiments.report.measures import group, mean
 from experiments.report.tables import Table, fixed, significant
+from experiments.reproduce.claims import claims_table, estimate
+from experiments.reproduce.fit_2007 import NAMES, Grid, claims, figures, fit_table, node_ratio, solved_table
+from experiments.reproduce.readings import OPEN, RULED_OUT
 from experiments.reproduce.study import Scope, Study, knowledge
-from instances import Instance
-from instances.generators import toledo_armentano_2007
+from experiments.reproduce.table_2007 import GAP, LAGRANGIAN, MOST_NODES, PUBLISHED, feasible_instances, nodes_in_time
 
-_PRESETS = ("ta-network", "ta-lagrangian", "default")
-_CLASSES = (("normal", "low"), ("tight", "low"), ("normal", "high"), ("tight", "high"))
-_SIZES = (*product([4], (2, 3), (4, 6, 8)), (6, 2, 4), (6, 2, 6), (6, 3, 4))
-
-# Capacity, setup cost, items, machines, periods: the seconds, nodes and number solved of 10, for the LP and the
-# Lagrangian algorithm. The rows for 4 items, 3 machines and 8 periods are not legible in our source.
-_PUBLISHED: dict[tuple[Any, ...], Any] = {
-    ("normal", "low", 4, 2, 4): ((3, 826, 10), (11, 373, 10)),
-    ("normal", "low", 4, 2, 6): ((191, 17332, 10), (15, 337, 10)),
-    ("normal", "low", 4, 2, 8): ((396, 35439, 5), (7, 96, 10)),
-    ("normal", "low", 4, 3, 4): ((8, 1676, 10), (232, 5506, 6)),
-    ("normal", "low", 4, 3, 6): ((302, 28473, 6), (281, 4722, 6)),
-    ("normal", "low", 6, 2, 4): ((228, 18208, 10), (57, 1094, 9)),
-    ("normal", "low", 6, 2, 6): ((652, 52944, 1), (190, 2483, 8)),
-    ("normal", "low", 6, 3, 4): ((565, 29311, 8), (1384, 19343, 1)),
-    ("tight", "low", 4, 2, 4): ((7, 1433, 10), (32, 408, 10)),
-    ("tight", "low", 4, 2, 6): ((305, 29211, 9), (386, 8590, 9)),
-    ("tight", "low", 4, 2, 8): ((403, 31809, 5), (15, 247, 10)),
-    ("tight", "low", 4, 3, 4): ((23, 3474, 10), (357, 8192, 4)),
-    ("tight", "low", 4, 3, 6): ((297, 30397, 5), (1251, 20920, 4)),
-    ("tight", "low", 6, 2, 4): ((332, 19463, 10), (116, 2292, 8)),
-    ("tight", "low", 6, 2, 6): ((None, None, 0), (199, 2709, 7)),
-    ("tight", "low", 6, 3, 4): ((46, 4823, 6), (None, None, 0)),
-    ("normal", "high", 4, 2, 4): ((2, 469, 10), (13, 479, 10)),
-    ("normal", "high", 4, 2, 6): ((39, 5396, 10), (41, 944, 10)),
-    ("normal", "high", 4, 2, 8): ((325, 24596, 9), (89, 1577, 10)),
-    ("normal", "high", 4, 3, 4): ((7, 1209, 10), (173, 4348, 10)),
-    ("normal", "high", 4, 3, 6): ((221, 17520, 9), (364, 6214, 8)),
-    ("normal", "high", 6, 2, 4): ((23, 3262, 10), (349, 6747, 9)),
-    ("normal", "high", 6, 2, 6): ((538, 32946, 4), (174, 2355, 6)),
-    ("normal", "high", 6, 3, 4): ((266, 19823, 10), (1142, 16131, 2)),
-    ("tight", "high", 4, 2, 4): ((3, 629, 10), (22, 740, 10)),
-    ("tight", "high", 4, 2, 6): ((68, 7605, 9), (76, 1801, 9)),
-    ("tight", "high", 4, 2, 8): ((691, 35804, 7), (375, 6753, 10)),
-    ("tight", "high", 4, 3, 4): ((14, 2183, 10), (307, 7604, 6)),
-    ("tight", "high", 4, 3, 6): ((182, 14433, 8), (588, 9970, 8)),
-    ("tight", "high", 6, 2, 4): ((32, 3840, 10), (518, 10314, 9)),
-    ("tight", "high", 6, 2, 6): ((76, 7474, 1), (577, 7834, 2)),
-    ("tight", "high", 6, 3, 4): ((202, 9647, 8), (1444, 20410, 2)),
-}
+_TITLE = "Toledo and Armentano (2007)"
+_QUICK_NODES, _ABLATION_NODES = 1_000, 5_000
 
 
-class _Cell(NamedTuple):
-    capacity: Any
-    setup_cost: Any
-    items: int
-    machines: int
-    periods: int
+def study(scope: Scope, is_swapped: bool = False) -> Study:
+    """The 32 legible cells, with ten feasible instances each. The quick form has one, and 1,000 nodes.
 
-
-_Grid = dict[_Cell, dict[str, list[Run]]]
-
-_GROUPS: dict[str, Callable[[_Cell], bool]] = {
-    "all": lambda cell: True,
-    "normal capacity": lambda cell: cell.capacity == "normal",
-    "tight capacity": lambda cell: cell.capacity == "tight",
-    "low setup cost": lambda cell: cell.setup_cost == "low",
-    "high setup cost": lambda cell: cell.setup_cost == "high",
-    "2 machines": lambda cell: cell.machines == 2,
-    "3 machines": lambda cell: cell.machines == 3,
-}
-
-
-def study(scope: Scope) -> Study:
-    """4 classes by 9 sizes by 10 instances, with the paper's stops. The quick form has 1 instance and 5,000 nodes."""
-    limits = Limits(gap=0.005, time_limit=scope.seconds(1800, 10), node_limit=5_000 if scope.quick else 100_000)
-    scope.check_runs(len(_CLASSES) * len(_SIZES) * len(_PRESETS))
-    cases: dict[str, Instance] = {}
-    names = {}
-    for cell in (_Cell(*kind, *size) for kind in _CLASSES for size in _SIZES):
-        draw = partial(toledo_armentano_2007, *cell[2:], capacity=cell.capacity, setup_cost=cell.setup_cost)
-        drawn = {instance.name: instance for seed in range(scope.sample_size(10)) for instance in [draw(seed=seed)]}
-        cases |= drawn
-        names[cell] = list(drawn)
+    If `is_swapped`, the sizes are read as Table 1 heads them: items, machines, periods.
+    """
+    cells = [cell for cell in PUBLISHED if scope.admits(*cell.size)]
+    scope.check_runs(len(cells) * (len(NAMES) + 1))
+    samples, jobs, names = scope.sample_size(10), list[Job](), {}
+    for cell in cells:
+        cases = {one.name: one for one in feasible_instances(cell.swapped if is_swapped else cell, samples)}
+        names[cell] = list(cases)
+        for preset in (*NAMES, "default"):
+            nodes = MOST_NODES if preset == "default" else nodes_in_time(preset, cell.size)
+            jobs += plan_jobs(
+                cases, [preset], [0], Limits(GAP, scope.time_limit, _QUICK_NODES if scope.quick else nodes)
+            )
 
     def tables(runs: Sequence[Run]) -> list[Table]:
         found = knowledge(runs)
         grid = {
-            cell: {preset: [found[name].runs[preset][0] for name in names[cell]] for preset in _PRESETS}
-            for cell in names
+            cell: group((run for name in names[cell] for own in found[name].runs.values() for run in own), "strategy")
+            for cell in cells
         }
-        return [_cells(grid, scope.sample_size(10), limits), _summary(grid)]
+        verdicts = claims_table(
+            _TITLE, claims(grid), "one size and place in its cells, since the four classes share their random numbers"
+        )
+        return [_cells(grid, samples, is_swapped, scope.quick), solved_table(grid), fit_table(grid), verdicts]
 
-    return Study(plan_jobs(cases, _PRESETS, [0], limits), tables)
+    return Study(jobs, tables)
 
 
-def _cells(grid: _Grid, samples: int, limits: Limits) -> Table:
+def ablation(scope: Scope) -> Study:
+    """`ta-lagrangian` with one change at a time, on the cells where the paper solves all ten in under 1,000 nodes."""
+    printed = {cell: row[LAGRANGIAN] for cell, row in PUBLISHED.items() if scope.admits(*cell.size)}
+    cells = {cell: row.nodes for cell, row in printed.items() if row.solved == 10 and (row.nodes or 0) < 1000}
+    changes = {name: {"preset": LAGRANGIAN} | change for name, change in (OPEN | RULED_OUT).items()}
+    scope.check_runs(len(cells) * len(changes))
+    cases = {one.name: one for cell in cells for one in feasible_instances(cell, scope.sample_size(10))}
+    limits = Limits(GAP, scope.time_limit, _QUICK_NODES if scope.quick else _ABLATION_NODES)
+
+    def tables(runs: Sequence[Run]) -> list[Table]:
+        rows, by_change = [], group(runs, "strategy")
+        plain = {run.instance: run.nodes or 1 for run in by_change.get("the preset", ())}
+        for name, own in by_change.items():
+            logs: dict[str, list[float]] = {}
+            for run in own:  # the classes of one size and seed share their random numbers
+                logs.setdefault(run.instance.split("-", 2)[2], []).append(log((run.nodes or 1) / plain[run.instance]))
+            ratio = estimate(map(mean, logs.values())).as_ratio()
+            nodes = mean(run.nodes for run in own)
+            rows.append(
+                [name, "allows" if name in OPEN else "rules out", f"{sum(run.is_solved for run in own)} of {len(own)}"]
+            )
+            rows[-1] += [fixed(nodes, 0), fixed(nodes / mean(cells.values()), 1), str(ratio)]
+        note = (
+            f"A run stops at {limits.node_limit:,} nodes and then counts with those, so the means are too low. The "
+            f"paper's mean on these {len(cells)} cells is {fixed(mean(cells.values()), 0)}. The last column is the "
+            "geometric mean of each instance's ratio, with its 95% interval."
+        )
+        header = ["change", "the text", "solved", "mean nodes", "over the paper's", "over the preset's"]
+        return [Table(f"{_TITLE}: other readings of the Lagrangian algorithm", header, rows, 2, [note])]
+
+    return Study(plan_jobs(cases, changes, [0], limits), tables)
+
+
+def _cells(grid: Grid, samples: int, is_swapped: bool, is_quick: bool) -> Table:
     rows = []
     for cell, runs in grid.items():
-        row = [f"{cell.capacity[0]}/{cell.setup_cost[0]}".upper(), *map(str, cell[2:])]
-        for preset, published in zip(_PRESETS, (*_PUBLISHED.get(cell, [(None,) * 3] * 2), ()), strict=True):
-            solved = [run for run in runs[preset] if run.status == "optimal"]
-            row += [significant(mean(run.seconds for run in solved)), fixed(mean(run.nodes for run in solved), 0)]
-            row += [str(len(solved)), *(fixed(figure, 0) for figure in published)]
-        rows.append([*row, str(sum(run.status == "infeasible" for run in runs["default"]))])
-    ours, theirs = ("s", "NN", "NO"), ("paper s", "paper NN", "paper NO")
+        rows.append([cell.kind, *map(str, cell.size)])
+        for preset in NAMES:
+            ours, theirs = figures(runs[preset]), PUBLISHED[cell][preset]
+            rows[-1] += [
+                significant(ours.seconds),
+                fixed(theirs.seconds, 0),
+                fixed(ours.nodes, 0),
+                fixed(theirs.nodes, 0),
+            ]
+            rows[-1] += [fixed(node_ratio(grid, cell, preset), 2), f"{ours.solved:.3g}", f"{theirs.solved:g}"]
+        default = figures(runs["default"])
+        rows[-1] += [significant(default.seconds), f"{default.solved:.3g}"]
+    columns = ("{} s", "paper", "{} NN", "paper", "ratio", "{} NO", "paper")
     header = [
         "C/S",
-        "n",
-        "m",
-        "T",
-        *(f"LP {name}" for name in ours),
-        *theirs,
-        *(f"Lag {name}" for name in ours),
-        *theirs,
+        *("nmT" if is_swapped else "Tmn"),
+        *(one.format(name) for name in NAMES.values() for one in columns),
     ]
+    stop = (
+        f"{_QUICK_NODES:,} nodes" if is_quick else "100,000 nodes, or as many as the paper's runs did in their 1,800 s"
+    )
     note = (
-        f"{samples} instances per cell (the paper has 10), to a gap of 0.5% within {limits.node_limit:,} nodes and "
-        f"{limits.time_limit:g} s. NO is the number solved; seconds (s) and nodes (NN) are means over those. "
-        "LP is ta-network and Lag is ta-lagrangian. Instances that are proved infeasible are counted apart."
+        f"{samples} feasible instances per cell, to a gap of 0.5% within {stop}. NO is the number solved of ten; "
+        "seconds (s) and nodes (NN) are means over those. LP is ta-network and Lag is ta-lagrangian."
     )
-    return Table(
-        "Toledo and Armentano (2007), Table 2",
-        [*header, *(f"default {name}" for name in ours), "infeasible"],
-        rows,
-        notes=[note],
-    )
-
-
-def _summary(grid: _Grid) -> Table:
-    """Over the published cells alone."""
-    rows = []
-    for name, belongs in _GROUPS.items():
-        cells = [cell for cell in grid if cell in _PUBLISHED and belongs(cell)]
-        runs = [[run for cell in cells for run in grid[cell][preset]] for preset in _PRESETS]
-        both = [pair for pair in zip(*runs[:2], strict=True) if all(run.status == "optimal" for run in pair)]
-        rows.append(
-            [
-                name,
-                str(len(runs[0])),
-                *(str(sum(run.is_solved for run in own)) for own in runs),
-                *(f"{sum(_PUBLISHED[cell][side][2] for cell in cells)} of {10 * len(cells)}" for side in (0, 1)),
-                *(fixed(mean(pair[side].nodes for pair in both), 0) for side in (0, 1)),
-                significant(sum(run.seconds or 0 for run in runs[2])),
-            ]
-        )
-    header = ["instances", "count", "LP closed", "Lag closed", "default closed", "paper LP", "paper Lag"]
-    note = "Closed means proved optimal or infeasible. Nodes are means over the instances that both presets solved."
-    return Table("The 32 published cells", [*header, "LP nodes", "Lag nodes", "default s, in all"], rows, notes=[note])
+    return Table(f"{_TITLE}, Table 2", [*header, "default s", "default NO"], rows, notes=[note])

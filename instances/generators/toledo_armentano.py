@@ -1,5 +1,6 @@
 """The random `parallel` instances of Toledo and Armentano (2006, section 5.2; 2007, section 5)."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -20,15 +21,21 @@ def toledo_armentano_2006(
     setup_cost: Level = "low",
     setup_time: Level = "low",
     seed: int = 0,
+    capacity_for: Literal["own", "low"] = "own",
 ) -> Parallel:
     """An instance of the heuristic's paper, with capacity (1.18 - 0.07 machines) times the lot-for-lot load.
+
+    That load counts the instance's `own` setup times, or the `low` ones in every class. Only with those do high setup
+    times make the capacity tighter, as the paper says they do.
 
     >>> toledo_armentano_2006(capacity="tight", setup_cost="high", seed=3)
     <parallel instance 'ta2006-THL-8x2x4-3': items=8, machines=2, periods=4>
     """
     check_dimensions(items, machines, periods, most_machines=16)  # past that the capacity is negative
-    instance = _draw((items, machines, periods), 1.18 - 0.07 * machines, capacity, setup_cost, setup_time, seed)
-    code = (capacity[0] + setup_cost[0] + setup_time[0]).upper()
+    draw = partial(_draw, (items, machines, periods), 1.18 - 0.07 * machines, capacity, setup_cost)
+    instance, code = draw(setup_time, seed), (capacity[0] + setup_cost[0] + setup_time[0]).upper()
+    if factor("capacity_for", capacity_for, own=0, low=1) and setup_time == "high":
+        instance, code = instance.replace(capacity=draw("low", seed).capacity), code + "-low"
     return instance.replace(name=f"ta2006-{code}-{items}x{machines}x{periods}-{seed}")
 
 

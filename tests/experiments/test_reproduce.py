@@ -1,8 +1,15 @@
 import csv
+from collections import namedtuple
 
+import numpy as np
 import pytest
 
-from experiments.reproduce import STUDIES, Scope, toledo_armentano_2007
+from experiments.grid.runs import row_of
+from experiments.reproduce import STUDIES, Scope
+from experiments.reproduce.claims import ABOVE_0, Claim, effect, estimate
+from experiments.reproduce.table_2007 import LAGRANGIAN, LP, PUBLISHED, Cell, feasible_instances
+from instances.generators import toledo_armentano_2007
+from tests.oracle import optimum
 from tests.support import SHARED, command, needs_shared
 
 
@@ -18,38 +25,92 @@ def tables_of(paper, folder, *options):
 
 
 def test_the_quick_2007_table_has_every_cell_and_the_default_closes_them_all(tmp_path):
-    cells, summary = tables_of("toledo-armentano-2007", tmp_path)
-    assert len(cells) == 1 + 36
-    everything = dict(zip(*summary[:2], strict=True))
-    assert (everything["default closed"], everything["paper LP"]) == ("32", "250 of 320")
-    assert everything["paper Lag"] == "233 of 320"
+    cells, solved, _, _ = tables_of("toledo-armentano-2007", tmp_path)
+    assert [row[-1] for row in cells[1:]] == ["10"] * 32
+    assert [solved[1][column] for column in (1, 3, 6)] == ["320", "250", "233"]
+
+
+def test_the_ablation_changes_the_tree(tmp_path):
+    ((_, *rows),) = tables_of("toledo-armentano-2007-ablation", tmp_path, "--largest", 32)
+    assert rows[0][-1] == "1.00"
+    assert len({row[-1] for row in rows}) > len(rows) / 2
+
+
+def test_runs_with_the_papers_own_figures_fit_it_perfectly_and_are_judged_by_them():
+    study, runs = STUDIES["toledo-armentano-2007"](Scope(largest=48)), []
+    cells = [cell for cell in PUBLISHED if np.prod(cell.size) <= 48]
+    for position, job in enumerate(study.jobs):
+        cell = cells[position // 30]
+        assert job.instance.shape == (cell.items, cell.machines, cell.periods)
+        seconds, nodes, solved = PUBLISHED[cell].get(job.strategy.label, (1, 1, 10))
+        runs.append(row_of(job, "optimal" if position % 10 < solved else "node_limit", nodes=nodes, seconds=seconds))
+    _, _, fit, claims = study.tables(runs)
+    assert [row[3:] for row in fit.rows if row[1] == "as run"] == [["1.00"] * 3] * 2
+    assert fit.rows[-1][4] != "1.00"
+    by_words = {row[0]: row for row in claims.rows}
+    assert by_words["A Lag node takes longer"][2] == "holds"
+    assert by_words["Lag is better with three"][2:5] == ["fails", "under 0", "35.00"]  # 40 and 26 solved, of 40
+
+
+def test_the_swapped_reading_exchanges_items_and_periods():
+    jobs = STUDIES["toledo-armentano-2007-swapped"](Scope(samples=1, largest=64)).jobs
+    assert {(4, 2, 8), (8, 2, 4)} & {job.instance.shape for job in jobs} == {(4, 2, 8)}
+
+
+def test_a_cell_holds_the_first_seeds_that_have_a_plan():
+    drawn = [toledo_armentano_2007(4, 2, 4, capacity="tight", seed=seed) for seed in range(12)]
+    feasible = [instance for instance in drawn if optimum(instance) is not None]
+    assert len(feasible) < 12
+    assert feasible_instances(Cell("tight", "low", 4, 2, 4), len(feasible)) == feasible
+
+
+def test_a_claim_about_noise_is_rarely_decided():
+    random = np.random.default_rng(0)
+    verdicts = [Claim("", "", None, estimate(random.normal(size=4)), ABOVE_0).verdict for _ in range(2000)]
+    assert 0.93 < verdicts.count("undecided") / 2000 < 0.97
+    assert {Claim("", "", None, estimate(values), ABOVE_0).verdict for values in ([], [9], [9, 9])} == {"undecided"}
+
+
+def test_an_effect_pairs_instances_and_counts_each_unit_once():
+    case = namedtuple("case", "size kind seed")
+    sample = {case(size, kind, seed): size + kind * seed for size in (10, 70) for kind in (0, 1) for seed in (1, 2, 3)}
+    sample[case(70, 1, 3)] = None
+    assert effect(sample, "kind", 0, 1, ["seed"]) == pytest.approx((2, 2 - 4.303 / 3**0.5, 2 + 4.303 / 3**0.5, 3), 1e-3)
 
 
 @pytest.mark.parametrize(
     ("paper", "count", "figure"),
     [
-        ("toledo-armentano-2006", 4, "23.5"),
-        ("absi-kedad-sidhoum", 3, "654"),
-        ("molina", 4, "22.93"),
-        ("rizk", 2, "-8.89"),
+        ("toledo-armentano-2006", 5, "23.5"),
+        ("absi-kedad-sidhoum", 3, "3.95"),
+        ("molina", 5, "22.93"),
+        ("rizk", 3, "-8.89"),
     ],
 )
-def test_each_paper_has_a_quick_form_with_its_published_figures(tmp_path, paper, count, figure):
-    tables = tables_of(paper, tmp_path)
+def test_each_paper_has_a_quick_form_with_its_published_figures_and_claims(tmp_path, paper, count, figure):
+    *_, last, claims = tables = tables_of(paper, tmp_path)
     assert len(tables) == count
-    assert figure in tables[-1][-1]
+    assert figure in last[-1]
+    assert {row[2] for row in claims[1:]} <= {"holds", "fails", "undecided"}
+
+
+@pytest.mark.parametrize("paper", ["rizk", "toledo-armentano-2007-ablation"])
+def test_no_two_methods_share_their_saved_runs(paper):
+    jobs = STUDIES[paper](Scope(quick=True)).jobs
+    assert len({job.key for job in jobs}) == len(jobs)
 
 
 @needs_shared
 def test_the_stored_2007_figures_are_the_published_ones():
     (path,) = (SHARED / "published").glob("*.csv")
-    _, *lines = csv.reader(path.read_text().splitlines())
-    published = {
-        (*line[:2], *map(int, line[2:5])): [int(cell) if cell else None for cell in line[5:]] for line in lines
-    }
-    assert {
-        cell: [*lp, *lagrangian] for cell, (lp, lagrangian) in toledo_armentano_2007._PUBLISHED.items()
-    } == published
+    published = {}
+    for line in csv.DictReader(path.read_text().splitlines()):
+        numbers = {name: int(text) if text.isdigit() else text or None for name, text in line.items()}
+        published[Cell(*map(numbers.get, Cell._fields))] = {
+            preset: tuple(numbers[f"{prefix}_{name}"] for name in ("seconds", "nodes", "solved"))
+            for preset, prefix in ((LP, "lp"), (LAGRANGIAN, "lagrangian"))
+        }
+    assert published == PUBLISHED
 
 
 @needs_shared
@@ -57,4 +118,4 @@ def test_the_studies_have_the_papers_numbers_of_instances():
     def instances(paper):
         return len({job.name for job in STUDIES[paper](Scope(trigeiro=SHARED / "trigeiro")).jobs})
 
-    assert [instances("toledo-armentano-2007"), instances("absi-kedad-sidhoum")] == [360, 72]
+    assert [instances("toledo-armentano-2007"), instances("absi-kedad-sidhoum")] == [320, 72]

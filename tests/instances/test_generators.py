@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from instances import InputError
-from instances.generators import toledo_armentano_2006, toledo_armentano_2007
+from instances import Clsp, InputError
+from instances.generators import absi_kedad_sidhoum, toledo_armentano_2006, toledo_armentano_2007
 
 
 def lot_for_lot(instance):
@@ -50,7 +50,24 @@ def test_capacity_follows_each_papers_formula(generator, capacity, share):
     assert instance.capacity == pytest.approx(share * lot_for_lot(instance), abs=0.005)
 
 
-@pytest.mark.parametrize("arguments", [{"items": 0}, {"machines": 17}, {"seed": -1}, {"capacity": "loose"}])
+def test_high_setup_times_can_keep_the_capacity_of_the_low_ones():
+    low, high = (toledo_armentano_2006(setup_time=time, capacity_for="low") for time in ("low", "high"))
+    assert low == toledo_armentano_2006()
+    assert high.setup_time == pytest.approx(1.5 * low.setup_time)
+    assert (high.capacity == low.capacity).all()
+    assert high.name != toledo_armentano_2006(setup_time="high").name
+
+
+def test_a_safety_stock_can_cover_the_demand_from_the_present_period_on():
+    base = Clsp(demand=[[10, 20, 40]], holding_cost=1, capacity=30)
+    assert absi_kedad_sidhoum(base, coverage=1.5, covers="present").safety_stock.tolist() == [[20, 40, 40]]
+    with pytest.raises(InputError, match="covers"):
+        absi_kedad_sidhoum(base, covers="last")
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"items": 0}, {"machines": 17}, {"capacity_for": "high"}, {"seed": -1}, {"capacity": "loose"}]
+)
 def test_bad_arguments_are_named(arguments):
     with pytest.raises(InputError, match=next(iter(arguments))):
         toledo_armentano_2006(**arguments)
