@@ -69,6 +69,8 @@ class Search(Generic[ProblemT]):
         """How many times `probe` was called."""
         self.other_probes = 0
         """Further bounds of nodes outside the tree: in subtrees that were given up, by helpers, or in earlier runs."""
+        self.work = 0.0
+        """The array entries that heuristics say they have touched: a measure of time that is the same in every run."""
         self.created = 0
         self.node: Node | None = None
         """The node in hand, which is the one being processed; or else the last one."""

@@ -1,13 +1,15 @@
 """Presets, and the assembly of a search's plug-ins from one."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, Protocol, runtime_checkable
 
 from bnb import Node, Relaxation, Search, Status
 from bnb.capabilities import is_eager, subtrees_of
 from bnb.statistics import name_of
-from heuristics import LagrangianHeuristic
+from heuristics import LagrangianHeuristic, Neighbourhoods
 from instances.errors import InputError, unknown
 from lotbound.heuristic_names import HEURISTICS
 from lotbound.models import Model
@@ -157,7 +159,7 @@ def assemble(
     if subtrees is not None:
         solver = (solver or CompiledSubtrees()) if subtrees else None
     if periods := periods and base.periods and bounding is None:
-        finders.insert(0, SecondTree())  # first, so that no heuristic delays it
+        finders = _with_second_tree(finders)
     settings = {"preset": preset, "periods": periods} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
@@ -172,6 +174,13 @@ def assemble(
         | {"blocks": blocks or base.blocks, "subtrees": solver is not None},
         subtrees=solver,
     )
+
+
+def _with_second_tree(finders: list[Any]) -> list[Any]:
+    """It goes before all that works in the tree, so that none delays it, and has neighbourhoods if the main one has."""
+    first = len(list(takewhile(lambda finder: not callable(getattr(finder, "propose", None)), finders)))
+    own = [copy(finder) for finder in finders if isinstance(finder, Neighbourhoods)]
+    return [*finders[:first], SecondTree(own), *finders[first:]]
 
 
 def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, bool]:

@@ -8,9 +8,11 @@ import numpy as np
 from bnb import Node, Relaxation, Search
 from heuristics.search.subtree import Subtrees
 from instances import Plan
+from relaxations.work import work_of
 
 _MANY_COUNTS = 20
 _PIVOTS_PER_NODE = 25  # with a plan in hand, a dive that takes more is not worth its time
+_LEAST_WORK = 1e8  # nor is one that takes more than this, and more than a third of all work so far
 
 
 class Dive:
@@ -38,7 +40,8 @@ class Dive:
             lower, upper = lower.copy(), upper.copy()
             lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
         objective, nodes = search.objective, 2 * len(candidates) + 10
-        pivots = _PIVOTS_PER_NODE if search.incumbent else inf
+        affordable = max(work_of(search) / 3, _LEAST_WORK) / subtrees.pivot_work / nodes
+        pivots = min(_PIVOTS_PER_NODE, affordable) if search.incumbent else inf
         yield from subtrees.search(lower, upper, relaxation, None, nodes, search, pivots)
         if lower is not relaxation.lower and search.objective == objective:
             yield from subtrees.search(relaxation.lower, relaxation.upper, relaxation, None, nodes, search, pivots)

@@ -1,7 +1,7 @@
 """Improve the plan of a large instance, one small part at a time."""
 
 from collections.abc import Callable, Iterator
-from math import prod
+from math import inf, prod
 from typing import Any
 
 import numpy as np
@@ -9,19 +9,23 @@ import numpy as np
 from bnb import DepthFirst, MostFractional, Node, Relaxation, Search, Status
 from bnb.branching.history import History
 from heuristics.search.cut_out import MakeWorkingPlan, Part, WorkingPlan
+from heuristics.search.part_shapes import Shape, draw_shape, shapes_for
 from heuristics.search.subtree import Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks
+from relaxations.work import work_of
 
 _LARGE = 600  # items x machines x periods
 _MANY_ROWS, _LONG = 40, 50
 _WORTHWHILE = 0.02  # the share of the gap that a round must close for the next to follow at once
+_HOPE = 0.01  # the share of the gap that the round after a poor one is expected to close
+_LEAST_WAIT, _MOST_GROWTH = 0.3, 10
 _MOST_PER_ROUND = 100
 _MOST_COUNTED = 10  # items, toward the size of a part that must hold them all
 _SLOW = 300  # effort x periods
 _PIVOTS_PER_NODE = 10
-_NODES_PER_PART = 60  # besides its own: what it takes to build one
+_WORK_PER_PART = 8e5  # to build one
 
 
 class _Follower:
@@ -40,7 +44,8 @@ class Parts:
 
     A part has a few rows, whatever the size of the whole, so its pivots stay cheap. It grows when `nodes` nodes end its
     search, and shrinks when they do not. Rounds of parts follow each other while they close the gap. After a poor
-    round, the main tree gets as much work as that took, and twice as much after each further one.
+    round the rest of the search gets a turn, a long one if it narrows the gap faster. Poor rounds also raise
+    the number of nodes, so that the parts widen once the small ones are used up.
     """
 
     name = "parts"
@@ -51,8 +56,9 @@ class Parts:
         self.make_problem, self.nodes, self.working_plan = make_problem, nodes, working_plan
 
     def start(self, search: Search) -> None:
-        self._random, self._size = np.random.default_rng(search.seed), 50.0
-        self._due, self._wait, self._period = 0.0, 1.0, 0
+        self._random = np.random.default_rng(search.seed)
+        self._due, self._poor_rounds, self._period = 0.0, 0, 0
+        self._paused: tuple[float, float] | None = None
         problem, (items, machines, periods) = search.problem, search.problem.instance.shape
         # Vehicles and tariffs are shared by all items.
         self._needs_all_items = len(problem.master.cost) > items and not problem.plain.has_own_rules
@@ -61,52 +67,63 @@ class Parts:
         is_large = has_slow_blocks or (problem.setups >= _LARGE and rows >= _MANY_ROWS)
         self._applies = is_large and (problem.lower < problem.upper).any()
         self._items = min(items, _MOST_COUNTED) if self._needs_all_items else items
+        self._shapes = [Shape(self._items)] if self._needs_all_items else shapes_for(items)
 
     def seed(self, search: Search) -> Iterator[Plan] | None:
         """Before a root that was worth warming up."""
         return self._rounds(search) if search.node and search.node.warm_start is not None else None
 
     def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        return self._rounds(search) if self._applies and search.nodes + search.probes >= self._due else None
+        return self._rounds(search) if self._applies and work_of(search) >= self._due else None
 
     def _rounds(self, search: Search) -> Iterator[Plan]:
+        pace_of_others = self._pace_since_pause(search)
         while self._applies and search.incumbent and search.bound < search.cutoff and not search.should_stop():
-            objective, gap, self._spent = search.objective, search.objective - search.bound, 0
+            objective, gap, began = search.objective, search.objective - search.bound, work_of(search)
             yield from self._round(self.working_plan(search.problem.instance, search.incumbent.solution), search)
-            if objective - search.objective < _WORTHWHILE * gap:
-                in_main_nodes = self._spent * self._size / search.problem.setups / 4
-                self._due, self._wait = search.nodes + search.probes + self._wait * in_main_nodes, 2 * self._wait
+            gain, work = objective - search.objective, work_of(search) - began
+            if gain < _WORTHWHILE * gap:
+                self._poor_rounds += 1
+                pace = (gain + _HOPE * gap / self._poor_rounds) / max(work, 1.0)
+                self._due = work_of(search) + work * min(
+                    max(pace_of_others / pace, _LEAST_WAIT), 2.0 ** min(self._poor_rounds - 1, 20)
+                )
+                self._paused = work_of(search), search.objective - search.bound
                 return
+
+    def _pace_since_pause(self, search: Search) -> float:
+        """How fast the rest of the search has narrowed the gap. Until that is known, it is taken to be fast."""
+        if self._paused is None:
+            return inf
+        work, gap = self._paused
+        return (gap - (search.objective - search.bound)) / max(work_of(search) - work, 1.0)
 
     def _round(self, working: WorkingPlan, search: Search) -> Iterator[Plan]:
         has_improved, whole = False, self._items * prod(search.problem.instance.shape[1:])
-        for _ in range(min(int(2 * whole / self._size) + 10, _MOST_PER_ROUND)):
+        size = np.mean([shape.size for shape in self._shapes])
+        for _ in range(min(int(2 * whole / size) + 10, _MOST_PER_ROUND)):
             if search.should_stop():
                 break
-            if plan := self._improve(working, part := working.widened(self._choose(working)), search):
+            shape = draw_shape(self._shapes, self._random)
+            if plan := self._improve(working, part := working.widened(self._choose(working, shape)), shape, search):
                 working.put_back(part, plan)
                 has_improved = True
         if has_improved:
             yield working.plan()
 
-    def _choose(self, working: WorkingPlan) -> Part:
+    def _choose(self, working: WorkingPlan, shape: Shape) -> Part:
         """The windows sweep the horizon. Items that have lots in the part are the ones that can give way."""
         random, (items, machines, periods) = self._random, working.instance.shape
         chosen = np.sort(random.permutation(machines)[: random.integers(2, 5)])
-        length = (
-            self._size
-            / len(chosen)
-            / (self._items if self._needs_all_items else min(items, int(random.integers(3, 9))))
-        )
-        length = min(max(round(length), 3), periods)
+        length = min(max(round(shape.size / len(chosen) / shape.items), 3), periods)
         first = min(self._period, periods - length)
         self._period = 0 if first + length == periods else first + int(random.integers(1, length))
         window = np.arange(first, first + length)
         has_lots = working.made[:, chosen, first : first + length].any(axis=(1, 2))
-        count = items if self._needs_all_items else max(round(self._size / len(chosen) / length), 2)
+        count = items if self._needs_all_items else max(round(shape.size / len(chosen) / length), 2)
         return Part(np.sort(np.argsort(random.random(items) - has_lots)[:count]), chosen, window)
 
-    def _improve(self, working: WorkingPlan, part: Part, main: Search) -> Plan | None:
+    def _improve(self, working: WorkingPlan, part: Part, shape: Shape, main: Search) -> Plan | None:
         instance, present = working.cut_out(part)
         problem = with_blocks(
             self.make_problem(instance), "capacitated" if main.problem.plain.unlimited else "uncapacitated"
@@ -114,12 +131,15 @@ class Parts:
         # This search is never run. It checks the part's plans, keeps the best, and stops with the main one.
         search = Search(problem, ExactDual(), MostFractional(), DepthFirst(), observers=[_Follower(main)], gap=1e-6)
         if not search.offer(present, self.name):
+            shape.record(0.0, _WORK_PER_PART)
             return None
+        before = search.objective
         subtrees, found, history = Subtrees(problem), None, History(len(problem.lower))
-        ranges = problem.lower, problem.upper
-        for plan in subtrees.search(*ranges, Relaxation(0.0), history, self.nodes, search, _PIVOTS_PER_NODE):
+        ranges, nodes = (problem.lower, problem.upper), self.nodes * min(1 + self._poor_rounds // 2, _MOST_GROWTH)
+        for plan in subtrees.search(*ranges, Relaxation(0.0), history, nodes, search, _PIVOTS_PER_NODE):
             found = plan if search.offer(plan, self.name) else found
-        self._spent += subtrees.nodes + _NODES_PER_PART
-        if prod(map(len, part)) > self._size / 2 or not subtrees.was_exhaustive:
-            self._size = min(max(self._size * (1.05 if subtrees.was_exhaustive else 0.9), 12), 500)
+        shape.record(before - search.objective, search.work + _WORK_PER_PART)
+        main.work += search.work + _WORK_PER_PART
+        if prod(map(len, part)) > shape.size / 2 or not subtrees.was_exhaustive:
+            shape.resize(subtrees.was_exhaustive)
         return found

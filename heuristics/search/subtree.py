@@ -13,6 +13,8 @@ from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
 
+_WORK_PER_SEARCH = 3e4  # in Python
+
 
 class _Budget:
     """What a descent needs of a search, with a stop of its own once `simplex` has made `most_pivots`."""
@@ -34,7 +36,7 @@ class Subtrees:
     def __init__(self, problem: LotSizing) -> None:
         self.problem = problem
         self._descent = Descent(DualSimplex(problem))
-        self.nodes = 0
+        self.nodes, self.pivot_work = 0, self._descent.simplex.pivot_work
         self.was_exhaustive = False
         """Whether the last search ran to its end."""
 
@@ -56,6 +58,8 @@ class Subtrees:
         descent, quantities = self._descent, len(self.problem.lower)
         descent.simplex.start_from(self.problem.own_prices(near), lower[:quantities], upper[:quantities])
         budget = _Budget(main, descent.simplex, descent.simplex.pivots + nodes * pivots_per_node)
+        began = descent.simplex.work
         yield from descent.plans(history, WITH_FIXING, nodes, cast(Search, budget))
         self.nodes += descent.nodes + 5  # setting a search up costs about that
+        main.work += descent.simplex.work - began + _WORK_PER_SEARCH
         self.was_exhaustive = descent.bound >= main.cutoff

@@ -42,6 +42,7 @@ class WarmUp:
         steps = min(max(int(work / 2 / (_step_work(problem) + _STEP_OVERHEAD)), 1), _MOST_STEPS)
         for step in range(1, steps + 1):
             can_rise = volume.step(search.objective)
+            search.work += _step_work(problem) + _STEP_OVERHEAD
             if isinstance(search.bounding, ExactDual):
                 root.warm_start = search.problem.padded(volume.prices)
                 if volume.bound < search.cutoff:  # or else the root will show it

@@ -70,14 +70,14 @@ class DualSimplex:
             squares=np.empty((2, places, places)),
         )
         self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, problem.twins))
-        self._pivot_work = 4 * problem.effort * blocks * width + rows * min(places, 500)
-        self.pivots_per_call = max(1, _WORK_PER_CALL // self._pivot_work)
+        self.pivot_work = 4 * problem.effort * blocks * width + rows * min(places, 500)
+        self.pivots_per_call = max(1, _WORK_PER_CALL // self.pivot_work)
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
     @property
     def work(self) -> float:
         """About how many array entries all pivots so far have touched."""
-        return float(self.pivots * self._pivot_work)
+        return float(self.pivots * self.pivot_work)
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
         """Forget the basis, and begin at `prices`, or at 0."""

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import lotbound
+from heuristics import Neighbourhoods
 from instances import InputError, generators
 from lotbound.models import MODELS as SOLVERS
 from relaxations import Period
@@ -107,14 +108,14 @@ def test_the_knapsacks_and_their_penalties_agree_with_trying_every_choice(model)
     while knapsacks < 2500:
         problem = SOLVERS[model].problem(irregular(model, seed := seed + 1, most_items=4, most_periods=4))
         dual, plain = PeriodDual(problem), PlainDual(problem)
-        first = dual.first_prices()
+        first = dual.first_prices(problem.lower, problem.upper)
         for _ in range(6):
             lower, upper = random_node(problem, dual, random)
             if (lower > upper).any():
                 continue
             prices = first * random.choice([0, 1, 1, 2], len(first))
             prices += (first.mean() if first.size else 0) * random.exponential(1, len(first)) * random.integers(2)
-            dual.confine(lower, upper)
+            dual.start_from(prices, lower, upper)
             expected = plain(prices, lower, upper)
             assert dual(prices)[0] == pytest.approx(expected, rel=1e-6, abs=1e-6), seed
             knapsacks += problem.setups // problem.instance.shape[0]
@@ -146,7 +147,11 @@ def test_a_surplus_that_earns_a_discount_is_counted():
 def test_a_second_tree_from_the_first_node_on_keeps_every_answer(model):
     for seed in range(200, 230):
         instance = irregular(model, seed, most_items=3, most_periods=5)
-        options = {"bounding": "exact-dual", "heuristics": [SecondTree(patience=0)], "blocks": "uncapacitated"}
+        options = {
+            "bounding": "exact-dual",
+            "heuristics": [SecondTree([Neighbourhoods(first=0)], patience=0)],
+            "blocks": "uncapacitated",
+        }
         assert_optimal(lotbound.solve(instance, gap=1e-7, **options), optimum(instance))
 
 

@@ -8,14 +8,16 @@ import numpy as np
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from relaxations.lagrangian.exact_dual import ExactDual
-from relaxations.lagrangian.periods.function import PeriodDual
-from relaxations.lagrangian.steps import Climb, VolumeRule, step_rule
+from relaxations.lagrangian.periods.function import PeriodDual, call_work
+from relaxations.lagrangian.steps import VolumeRule, step_rule
 from relaxations.lagrangian.volume import Volume
 from relaxations.problem import LotSizing, PricedRelaxation
 
 _ITEM_STEPS = 100  # on the dual by items, whose prices give the root a start
-_ROUND = 50  # steps at the root between two looks at its progress
-_TAILING_OFF = 0.002  # the share of the gap that a round must close
+_ROUND, _TAILING_OFF = 50, 0.002  # so many steps at the root must close this share of the gap
+_SHORTEST_ROUND, _WORK_PER_ROUND = 10, 6e7  # where steps are slow, the progress is looked at more often
+_HOPE = 3  # the rest of a climb is not expected to gain more than so many times its last round
+_MOST_PENALISED = 100  # items: each has its knapsack solved again, so the work grows with their square
 _NOISE = 0.02  # a mean this near to a whole number is taken for it
 _OVERSHOOT = 0.2  # of the root's gap: how far above the cutoff the steps aim
 _SHORT_STEPS = VolumeRule(first=0.01)  # every climb starts near its end
@@ -27,6 +29,7 @@ class _Climbed(NamedTuple):
     bound: float
     prices: FloatArray
     mean_values: FloatArray
+    can_rise: bool
 
 
 class Period:
@@ -53,12 +56,13 @@ class Period:
         self.rule, self.fixing = step_rule(rule), fixing
         self.item_prices: FloatArray | None = None
         """Prices of the linking rows to start from, if the caller has good ones."""
+        self.to_beat = -inf
+        """A bound that the caller has anyway. The root gives up once it is unlikely to pass it."""
         self._leaves = ExactDual(fixing=False)
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        self._problem, self.dual = search.problem, PeriodDual(search.problem)
-        self._climb = Climb(self.dual, np.zeros(self.dual.rows), rule=self.rule)
+        self._problem, self.dual = search.problem, PeriodDual(search.problem, self.rule)
         self._root: _Climbed | None = None
         self._suspects_infeasibility = False
 
@@ -89,13 +93,18 @@ class Period:
             return inf
         if not self._has_choice(relaxation.lower, relaxation.upper):
             return self._leaves.bound_within(lower, upper, None, search).bound
-        self._stand_at(relaxation.warm_start[0], lower, upper)
-        return self._take_steps(self.probe_steps, np.zeros(len(lower)), search).bound
+        self.dual.start_from(relaxation.warm_start[0], lower, upper)
+        return self._climb(self.probe_steps, search).bound
 
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
         """What an open node holds: a price for each layer and the ranges, or its whole relaxation."""
         items, _, periods = problem.instance.shape
         return 8 * (2 * items * periods + (1 + is_kept_whole) * (len(problem.lower) + 50))
+
+    @property
+    def work(self) -> float:
+        """About how many array entries its steps have touched in this search."""
+        return self.dual.work
 
     def _has_choice(self, lower: IntArray, upper: IntArray) -> bool:
         return bool((lower < upper)[: self.dual.known].any())
@@ -112,12 +121,12 @@ class Period:
         if self._root is None:
             climbed = self._root = self._climb_root(lower, upper, search)
         else:
-            self._stand_at(self._root.prices if prices is None else prices, lower, upper)
-            climbed = self._take_steps(self.steps, np.zeros(len(lower)), search)
+            self.dual.start_from(self._root.prices if prices is None else prices, lower, upper)
+            climbed = self._climb(self.steps, search)
         relaxation = PricedRelaxation(climbed.bound, lower=lower, upper=upper, is_averaged=True)
         if climbed.bound >= search.cutoff:
             return relaxation
-        if self.fixing:
+        if self.fixing and problem.instance.shape[0] <= _MOST_PENALISED:
             relaxation.discarded = problem.trimmed(self.dual.fix(climbed.prices, min(search.cutoff, problem.ceiling)))
             lower[:], upper[:] = self.dual.lower, self.dual.upper
         mean, nearest = climbed.mean_values, np.rint(climbed.mean_values)
@@ -126,33 +135,27 @@ class Period:
         return relaxation
 
     def _climb_root(self, lower: IntArray, upper: IntArray, search: Search) -> _Climbed:
-        self.dual.confine(lower, upper)
         item_prices = _item_prices(search) if self.item_prices is None else self.item_prices
-        self._stand_at(self.dual.first_prices(item_prices), lower, upper)
-        climb, mean, before = self._climb, np.zeros(len(lower)), -inf
-        while True:
-            steps = min(climb.steps + _ROUND, self.root_steps)
-            climbed = self._take_steps(steps, mean, search)
-            gap = min(search.cutoff - climbed.bound, abs(climbed.bound))
-            if climb.steps < steps or steps == self.root_steps or not climbed.bound - before > _TAILING_OFF * gap:
-                return climbed
-            before = climbed.bound
+        self.dual.start_from(self.dual.first_prices(lower, upper, item_prices), lower, upper)
+        stride = int(np.clip(_WORK_PER_ROUND / call_work(search.problem), _SHORTEST_ROUND, _ROUND))
+        climbed = self._climb(1, search)
+        bounds = [climbed.bound]
+        while climbed.can_rise and (steps := self.dual.progress.steps) < self.root_steps and not search.should_stop():
+            climbed = self._climb(min(steps + stride, self.root_steps), search)
+            bounds.append(climbed.bound)
+            gap, before = min(search.cutoff - climbed.bound, abs(climbed.bound)), bounds[: -(_ROUND // stride)]
+            is_hopeless = climbed.bound + _HOPE * (bounds[-1] - bounds[-2]) < self.to_beat
+            if is_hopeless or (before and climbed.bound - before[-1] <= _TAILING_OFF * gap):
+                break
+        return climbed
 
-    def _stand_at(self, prices: FloatArray, lower: IntArray, upper: IntArray) -> None:
-        self.dual.confine(lower, upper)
-        self._climb.restart(prices)
-
-    def _take_steps(self, steps: int, mean: FloatArray, search: Search) -> _Climbed:
-        """Go on until the climb has taken `steps`, and keep the `mean` of its values."""
-        climb, cutoff = self._climb, min(search.cutoff, search.problem.ceiling)
+    def _climb(self, steps: int, search: Search) -> _Climbed:
+        dual, cutoff = self.dual, min(search.cutoff, search.problem.ceiling)
         # Steps that aim at the cutoff itself would only ever come near it.
         target = cutoff + _OVERSHOOT * (cutoff - self._root.bound if self._root else 0.0)
-        while climb.steps < steps:
-            can_rise = climb.step(target, cutoff)
-            mean += climb.weight * (self.dual.values - mean)
-            if not can_rise or (climb.steps % self.dual.steps_per_look == 0 and search.should_stop()):
-                break
-        return _Climbed(search.problem.trimmed(climb.bound), climb.best_prices.copy(), mean)
+        can_rise = dual.climb(steps, target, cutoff, search.should_stop)
+        bound = search.problem.trimmed(dual.progress.bound)
+        return _Climbed(bound, dual.progress.best_prices.copy(), dual.mean.copy(), can_rise)
 
 
 def _item_prices(search: Search) -> FloatArray:

@@ -10,11 +10,8 @@ The prices are those of the layers, then of the side rows, then of the least and
 from math import inf
 from typing import NamedTuple
 
-from bnb.jit import bundle_kernel, step
-from bnb.jit.bundle import Bundle
-from bnb.jit.vectors import fill
+from bnb.jit import step
 from bnb.node import FloatArray, IntArray
-from relaxations.lagrangian.dual import fix_by_penalty
 from relaxations.lagrangian.periods.knapsack import (
     CLOSED,
     MERGED,
@@ -62,22 +59,7 @@ class Evaluation(NamedTuple):
     unscaled: FloatArray  # prices * scale
     slope: FloatArray  # a subgradient
     values: FloatArray  # [quantity]
-    penalties: FloatArray  # [2, quantity]: a bound without the greatest value, and without the least
-
-
-@bundle_kernel
-def evaluate(state: Bundle, with_penalties: bool, cutoff: float) -> tuple[float, float]:
-    """L, from a bundle of the arguments of `dual_value`; and the least bound of what its penalties fix away."""
-    layers, lots, tariffs, offers, sack, work = state.contents
-    for side in range(2 if with_penalties else 0):
-        fill(work.penalties[side], 0.0)
-    value = dual_value(layers, lots, tariffs, offers, sack, work, with_penalties)
-    if not with_penalties:
-        return value, inf
-    for side in range(2):
-        for quantity in range(len(work.lower)):
-            work.penalties[side, quantity] += value
-    return value, fix_by_penalty(work.penalties, cutoff, work.lower, work.upper) if value < cutoff < inf else inf
+    penalties: FloatArray  # [2, quantity]: the rise of L without the greatest value, and without the least
 
 
 @step

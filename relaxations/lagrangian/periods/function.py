@@ -1,34 +1,41 @@
 """The Lagrangian by periods as an object: its memory, its scaling, and where a climb starts."""
 
+from collections.abc import Callable
 from math import inf
 
 import numpy as np
 
+from bnb.jit import bundle_kernel, kernel
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
 from instances.errors import InputError
-from relaxations.lagrangian.periods.dual import Evaluation, Lots, Offers, evaluate
+from relaxations.lagrangian.dual import fix_by_penalty
+from relaxations.lagrangian.periods.dual import Evaluation, Lots, Offers, dual_value
 from relaxations.lagrangian.periods.first_prices import dual_ascent
 from relaxations.lagrangian.periods.knapsack import make_knapsack
 from relaxations.lagrangian.periods.layers import MOST_CARRY_COSTS, Layers, carry_costs, make_layers
+from relaxations.lagrangian.steps import Climb
+from relaxations.lagrangian.steps.rules import OWN_RULE, advance, code_of
+from relaxations.lagrangian.steps.walk import VALUE, WEIGHT
 from relaxations.problem import LotSizing
 from relaxations.tariffs import Tariffs, by_period
 
-_WORK_PER_LOOK = 1e6  # array entries, about 5 ms
+_WORK_PER_CALL = 2e6  # array entries, about 5 ms
+_ONE_STEP = np.zeros(1)
 
 
 def call_work(problem: LotSizing) -> float:
     """About how many array entries one evaluation touches, besides the searches in its knapsacks."""
-    return carry_costs(problem) / 2 + 10 * problem.setups + 3000
+    return 2 * carry_costs(problem) + 60 * problem.setups + 3000
 
 
 class PeriodDual:
-    """Call it with prices for the value of L and a subgradient, within the ranges `lower` and `upper`.
+    """A `Climb` on L within the ranges `lower` and `upper`. With a built-in step rule, all steps run in one kernel.
 
-    After a call, `values` holds the knapsacks' choice for each quantity that they know.
+    `mean` is each quantity's mean over the steps, of those that the knapsacks decide.
     """
 
-    def __init__(self, problem: LotSizing) -> None:
+    def __init__(self, problem: LotSizing, rule: object = "volume") -> None:
         if (needed := carry_costs(problem)) > MOST_CARRY_COSTS:
             raise InputError(
                 f"bounding period: {needed:,} pairs of a demand and a period are past the limit of {MOST_CARRY_COSTS:,}"
@@ -46,44 +53,63 @@ class PeriodDual:
 
         scale, count = _scales(layers, tariffs), len(layers.size)
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
-        self.rows, self.values = len(scale), np.zeros(len(self.lower))
-        prices, unscaled, slope = np.zeros((3, self.rows))
-        penalties = np.zeros((2, len(self.lower)))
-        self._at = Evaluation(prices, scale, self.lower, self.upper, unscaled, slope, self.values, penalties)
+        self.rows, self.mean = len(scale), np.zeros(len(self.lower))
+        self.progress = progress = Climb(self, np.zeros(self.rows), rule=rule)
+        room = np.zeros(self.rows), progress.slope, np.zeros(len(self.lower)), np.zeros((2, len(self.lower)))
+        self._at = Evaluation(progress.prices, scale, self.lower, self.upper, *room)
         offers = Offers(np.zeros(items + 1, np.int32), np.zeros(count + 1, np.int32), np.zeros(count + 1))
-        self._knapsack, self._calls = make_knapsack(items, count), 0
-        self._state = Bundle((layers, lots, tariffs, offers, self._knapsack, self._at))
-        self.steps_per_look = max(int(_WORK_PER_LOOK / call_work(problem)), 1)
-        """After so many calls it is time to look at the limits."""
+        self._knapsack, self._calls, self._code = make_knapsack(items, count), 0, code_of(progress.rule)
+        self._state = Bundle((layers, lots, tariffs, offers, self._knapsack, self._at, progress.walk, self.mean))
+        self._call_work, self._factors = call_work(problem), np.empty(0)
 
-    def __call__(self, prices: FloatArray) -> tuple[float, FloatArray]:
-        self._at.prices[:] = prices
+    def __call__(self, prices: FloatArray, with_penalties: bool = False) -> tuple[float, FloatArray]:
+        """L and a subgradient, without a step."""
+        self.progress.prices[:] = prices
         self._calls += 1
-        return evaluate(self._state, False, inf)[0], self._at.slope
+        _climb(self._state, OWN_RULE, _ONE_STEP, inf, inf, with_penalties)
+        return self.progress.value, self.progress.slope
 
     @property
     def work(self) -> float:
-        """About how many array entries all calls so far have touched."""
-        return self._calls * call_work(self.problem) + float(self._knapsack.work[0])
+        """About how many array entries all evaluations so far have touched."""
+        return self._calls * self._call_work + 2 * float(self._knapsack.work[0])
 
-    def confine(self, lower: IntArray, upper: IntArray) -> None:
+    def start_from(self, prices: FloatArray, lower: IntArray, upper: IntArray) -> None:
+        """Begin a new climb."""
+        self.progress.restart(prices)
         self.lower[:], self.upper[:] = lower, upper
 
-    def fix(self, prices: FloatArray, cutoff: float) -> float:
-        """Narrow `lower` and `upper` by the penalties at `prices`. Returns the least bound of what that cuts away."""
-        self._at.prices[:] = prices
-        return evaluate(self._state, True, float(cutoff))[1]
+    def climb(self, steps: int, target: float, cutoff: float, should_stop: Callable[[], bool]) -> bool:
+        """Go on until the climb has taken `steps`. Says whether more could help."""
+        progress, at_once = self.progress, max(int(_WORK_PER_CALL / self._call_work), 1)
+        if self._code != OWN_RULE and len(self._factors) < steps:
+            self._factors = progress.rule.factors(2 * steps)
+        while (taken := progress.steps) < steps:
+            if self._code == OWN_RULE:
+                can_rise = progress.step(target, cutoff)
+                self.mean += progress.weight * (self._at.values - self.mean)
+            else:
+                factors = self._factors[taken : min(taken + at_once, steps)]
+                can_rise = _climb(self._state, self._code, factors, float(target), float(cutoff), False)
+                self._calls += progress.steps - taken
+            if not can_rise or (progress.steps < steps and should_stop()):
+                return False
+        return True
 
     def penalties(self, prices: FloatArray) -> FloatArray:
         """`[2, quantity]`: a bound on the node without that quantity's greatest value, and without its least."""
-        self.fix(prices, inf)
-        return self._at.penalties.copy()
+        self._at.penalties[:] = 0.0
+        return self(prices, True)[0] + self._at.penalties
 
-    def first_prices(self, item_prices: FloatArray | None = None) -> FloatArray:
+    def fix(self, prices: FloatArray, cutoff: float) -> float:
+        """Narrow `lower` and `upper` by the penalties at `prices`. Returns the least bound of what that cuts away."""
+        return _fix(self.penalties(prices), float(cutoff), self.lower, self.upper)
+
+    def first_prices(self, lower: IntArray, upper: IntArray, item_prices: FloatArray | None = None) -> FloatArray:
         """A start, from the prices of the linking rows in the decomposition by items, or from none."""
         problem, prices = self.problem, np.zeros(self.rows)
         setup_cost, unit_cost = self._lot_costs(problem.priced(item_prices))
-        lower, upper = (ends[: problem.setups].reshape(setup_cost.shape) for ends in (self.lower, self.upper))
+        lower, upper = (ends[: problem.setups].reshape(setup_cost.shape) for ends in (lower, upper))
         dual_ascent(self._layers, np.where(upper, setup_cost * (1 - lower), inf), unit_cost, prices)
         if item_prices is not None:
             periods, rows = self._tariffs.side_limit.shape
@@ -94,6 +120,26 @@ class PeriodDual:
     def _lot_costs(self, cost: FloatArray) -> tuple[FloatArray, FloatArray]:
         items, machines, periods = shape = self.problem.instance.shape
         return cost[:items, : machines * periods].reshape(shape), self.problem.production(cost)
+
+
+@bundle_kernel
+def _climb(state: Bundle, code: int, factors: FloatArray, target: float, cutoff: float, with_penalties: bool) -> bool:
+    layers, lots, tariffs, offers, sack, at, walk, mean = state.contents
+    for factor in factors:
+        value = walk.record[VALUE] = dual_value(layers, lots, tariffs, offers, sack, at, with_penalties)
+        if code == OWN_RULE:
+            break
+        can_rise = advance(walk, code, value, factor, target, cutoff)
+        for quantity in range(len(mean)):
+            mean[quantity] += walk.record[WEIGHT] * (at.values[quantity] - mean[quantity])
+        if not can_rise:
+            return False
+    return True
+
+
+@kernel
+def _fix(penalties: FloatArray, cutoff: float, lower: IntArray, upper: IntArray) -> float:
+    return fix_by_penalty(penalties, cutoff, lower, upper)
 
 
 def _scales(layers: Layers, tariffs: Tariffs) -> FloatArray:
