@@ -11,7 +11,7 @@ from experiments.grid.runner import plan_jobs
 from experiments.grid.runs import Run
 from experiments.report.measures import mean
 from experiments.report.tables import Table, fixed, significant
-from experiments.reproduce.claims import ABOVE_0, BELOW_0, Claim, claims_table, difference, effect, level, like
+from experiments.reproduce.claims import ABOVE_1, BELOW_1, Claim, claims_table, difference, effect, level, like, logs
 from experiments.reproduce.study import OURS, Known, Scope, Study, above, knowledge, proved
 from heuristics import ABSI, LagrangianHeuristic
 from instances import Instance, read
@@ -37,10 +37,10 @@ _PUBLISHED = {
     ("coverage", 2): ((4.20, 1.06, 3.14), (3.95, 1.03, 2.92)),
 }
 _TRENDS = (
-    ("More items narrow the gap", "items", 6, 24, BELOW_0),
-    ("More periods widen it", "periods", 15, 30, ABOVE_0),
-    ("Longer setups widen it", "factor", 1, 3, ABOVE_0),
-    ("More coverage narrows it", "coverage", 1, 2, BELOW_0),
+    ("More items narrow the gap", "items", 6, 24, BELOW_1),
+    ("More periods widen it", "periods", 15, 30, ABOVE_1),
+    ("Longer setups widen it", "factor", 1, 3, ABOVE_1),
+    ("More coverage narrows it", "coverage", 1, 2, BELOW_1),
 )
 
 
@@ -118,9 +118,9 @@ def _claims(known: dict[_Case, Known]) -> list[Claim]:
     unit = ("items", "periods", "seed")
     found = [like("The gaps are of this size", "Gap after 150 steps", theirs, level(gap, unit))]
     for words, field, before, after, expected in _TRENDS:
-        change = _PUBLISHED[field, after][0][0] - _PUBLISHED[field, before][0][0]
-        measure = f"Gap, {field} {after:g} less {before:g}"
-        found.append(Claim(words, measure, change, effect(gap, field, before, after, unit), expected))
+        change = _PUBLISHED[field, after][0][0] / _PUBLISHED[field, before][0][0]
+        measure = f"Gap, {field} {after:g} over {before:g}"
+        found.append(Claim(words, measure, change, effect(logs(gap), field, before, after, unit).as_ratio(), expected))
     gain = level(difference(gap, later), unit)
     return [
         *found,

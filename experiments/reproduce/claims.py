@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from math import exp, inf, isfinite, nan, sqrt
+from math import exp, inf, isfinite, log, nan, sqrt
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
 
@@ -96,6 +96,11 @@ def effect(sample: Sample, field: str, before: Any, after: Any, unit: Sequence[s
         if (other := sample.get(key._replace(**{field: after}))) is not None
     }
     return level(changes, unit, **where)
+
+
+def logs(sample: Sample) -> dict[Any, float]:
+    """For values that differ tenfold between instances, a ratio is the steadier measure. A 0 is left out."""
+    return {key: log(value) for key, value in sample.items() if value is not None and value > 0}
 
 
 def difference(first: Sample, second: Sample) -> dict[Any, float]:
