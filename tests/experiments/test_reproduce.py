@@ -15,7 +15,7 @@ from tests.support import SHARED, command, needs_shared
 
 def tables_of(paper, folder, *options):
     """Exit status 0 also says that no two runs contradict each other."""
-    finished = command("reproduce", paper, "--quick", "--out", folder, *options, module="experiments")
+    finished = command("reproduce", paper, "--quick", "--workers", 1, "--out", folder, *options, module="experiments")
     assert finished.returncode == 0, finished.stderr
     with (folder / "runs.csv").open() as file:
         assert not {line["status"] for line in csv.DictReader(file)} & {"error", "crashed"}
