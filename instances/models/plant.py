@@ -8,7 +8,7 @@ import numpy as np
 
 from instances.errors import InputError
 from instances.fields import BoolArray, Field, FloatArray, first_index
-from instances.limits import MAX_BATCHES, MAX_MACHINE_PERIODS
+from instances.limits import MAX_BATCH_TERMS, MAX_BATCHES, MAX_MACHINE_PERIODS
 from instances.models import plant_audit, plant_clashes
 from instances.models.base import ITEM_FIELDS, LABELS, Instance, Shop
 from instances.models.plant_needs import Needs, Rules, find_needs
@@ -82,7 +82,7 @@ class Plant(Instance):
 
         return Rules._make(map(filled, Rules._fields))
 
-    @property
+    @cached_property
     def rules_in_use(self) -> tuple[str, ...]:
         """The fields by which this instance differs from a `parallel` one."""
         rules = self.rules
@@ -119,6 +119,12 @@ class Plant(Instance):
             raise InputError(
                 f"shared_capacity: {rows:,} resources x periods are past the limit of {MAX_MACHINE_PERIODS:,}"
             )
+        runs, periods = int(((self.batch_size > 0) & self.eligible).sum()), self.shape[2]
+        if runs * periods**2 > MAX_BATCH_TERMS:
+            raise InputError(
+                f"batch_size: {runs:,} pairs of an item and a machine with batches x {periods:,} periods squared are "
+                f"past the limit of {MAX_BATCH_TERMS:,}"
+            )
         largest = self.demand.sum(axis=1) + self.min_stock.max(axis=1) + self.min_lot.max(axis=(1, 2))
         if (is_too_fine := (self.batch_size > 0) & (self.batch_size * MAX_BATCHES < largest[:, None])).any():
             item, machine = first_index(is_too_fine)
@@ -131,4 +137,4 @@ class Plant(Instance):
         plant_audit.audit_rules(self, self.rules, plan, audit, tolerance)
 
     def first_clash(self) -> str | None:
-        return next(plant_clashes.clashes(self, self.rules, self.needs), None)
+        return next(plant_clashes.clashes(self, self.rules, self.needs), None) if self.rules_in_use else None

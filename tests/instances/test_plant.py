@@ -48,6 +48,7 @@ def test_backlog_overtime_and_all_stock_in_hand_are_paid_for():
     [
         ({"batch_size": -5}, "batch_size: must not be negative"),
         ({"batch_size": 1e-9}, "batch_size, item Bolts, machine 1: a lot could pass the limit"),
+        ({"batch_size": 5, "demand": np.ones((1, 5000)), "periods": None}, "batch_size: 1 pairs .* past the limit"),
         ({"min_lot": [None]}, "min_lot, item 1: expected a number"),
         ({"max_stock": [float("nan")]}, "max_stock, item 1: must be a finite number"),
         ({"overtime_cost": 3}, "overtime_cost: means nothing without overtime_limit"),
