@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bnb.node import FloatArray
 from heuristics.papers.lagrangian import Paper, Repair
@@ -18,6 +19,10 @@ from relaxations.models.plant import PlantRules
 
 _STATES = 5000  # of an item's table of batches; with more, its lots are rounded
 _SWEEPS = 3
+_FIRST_FINE = 0.05  # as a share of what a unit of a row's load costs on average
+_FINE_GROWTH = 1.5
+_ROUNDS, _ROUNDS_WITHOUT_A_PLAN = 12, 60
+_YIELDING = (0.0, 0.3, 0.6)  # in turn, the share of the other rows that may be overloaded instead
 
 
 class PlantRepair(Replanning):
@@ -35,6 +40,7 @@ class PlantRepair(Replanning):
         self._supplies, machines = self._blocks.supplies, problem.instance.shape[1]
         self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
         self._capacity = np.vstack([self._shop.capacity, problem.shared_limit.clip(min=0)])
+        self._rounds = _ROUNDS
         self._is_rounded = problem.instance.batch_size.any(axis=1) & (self._blocks.batches.unit == 0)
 
     def repair(
@@ -42,6 +48,7 @@ class PlantRepair(Replanning):
     ) -> Plan | None:
         """A plan near `point`, if the overloads can be moved."""
         problem, items = self.problem, len(self._unlimited)
+        self._rounds = _ROUNDS if to_beat < inf else _ROUNDS_WITHOUT_A_PLAN
         priced, self._point = self.problem.priced(prices)[:items], point[:items].copy()
         self._use = np.array([self._use_of(item, pattern) for item, pattern in enumerate(self._point)])
         is_unfit = self._are_unfit()
@@ -59,7 +66,49 @@ class PlantRepair(Replanning):
                 break
         return problem.plan(self._point)
 
-    def _are_unfit(self) -> np.ndarray:
+    def _clear_overloads(self, priced: FloatArray, should_stop: Callable[[], bool]) -> bool:
+        """An item may be unable to leave a row, as batches cannot leave a warehouse. Then rising fines push it back."""
+        if super()._clear_overloads(priced, should_stop):
+            return True
+        load = self._load.sum(axis=1, keepdims=True)
+        fine = _FIRST_FINE * (np.vdot(priced, self._point) or 1.0) / np.where(load > 0, load, 1.0)
+        for share in np.resize(_YIELDING, self._rounds):
+            if not self._overloaded().any():
+                break
+            fine = fine * np.where(self._overloaded(), _FINE_GROWTH, 1.0)
+            for item in self._random.permutation(len(self._point)):
+                if self._use[item][self._overloaded()].any() and not should_stop():
+                    self._push_back(item, priced[item], fine, self._random.random(fine.shape) < share)
+        return not self._overloaded().any()
+
+    def _push_back(self, item: int, price: FloatArray, fine: FloatArray, yields: NDArray[np.bool_]) -> None:
+        """Take the item's proposal if it lowers the fines on the overloads.
+
+        A row is priced by the share of the item's usual use that it has no room for.
+        """
+        room, is_over = self._room(item), self._overloaded()
+        within = np.where(yields, self._capacity, np.maximum(room, self._use[item]))
+        usual, machines = self._use[item].max(axis=1, keepdims=True), len(self._shop.capacity)
+        usual[:machines] = usual[:machines].max()
+        beyond = np.divide(usual - room, usual, out=np.ones(room.shape), where=usual > 0)
+        rate = fine * (is_over | yields) * beyond.clip(0.1, 1.0)
+        if self._solve_at(item, price + self._rent(item, rate), within) < inf:
+            use = self._use_of(item, self._found)
+            now, new = (np.vdot(fine, np.maximum(one - room, 0.0)) for one in (self._use[item], use))
+            if new < now * (1 - 1e-9):
+                self._adopt(item, use)
+
+    def _rent(self, item: int, rate: FloatArray) -> FloatArray:
+        """What each of the item's variables pays, if a unit of each `[row, period]` costs `rate`."""
+        shop, rules, rent = self._shop, self._rules, np.zeros(len(self._found))
+        time, shared = np.split(rate, [len(shop.capacity)])
+        per_setup = time * shop.setup_time[item] + rules.shared_setup_use[item] @ shared
+        per_unit = time * shop.unit_time[item] + rules.shared_unit_use[item] @ shared
+        parts = np.concatenate([per_setup.ravel(), per_unit.ravel(), rules.shared_stock_use[item] @ shared])
+        rent[: len(parts)] = parts
+        return rent
+
+    def _are_unfit(self) -> NDArray[np.bool_]:
         """Which items have no plan of their own at the point: it splits a setup or a batch, or is a network's."""
         problem, instance, cells = self.problem, self.problem.instance, self._cells
         made, setup = problem.production(self._point), self._point[:, :cells].reshape(instance.shape)
@@ -76,10 +125,10 @@ class PlantRepair(Replanning):
             regular[:machines] -= self._rules.overtime_limit
             proposals = [(cost[item], regular), (priced[item], room)]
             if is_over.any():
-                worked, price, rate = regular.copy(), cost[item].copy(), self._rules.overtime_cost * is_over
+                worked, rate = regular.copy(), np.zeros(room.shape)
                 worked[:machines][is_over] = room[:machines][is_over]
-                price[: 2 * self._cells] += (rate * [self._shop.setup_time[item], self._shop.unit_time[item]]).ravel()
-                proposals.append((price, worked))
+                rate[:machines] = self._rules.overtime_cost * is_over
+                proposals.append((cost[item] + self._rent(item, rate), worked))
         now = first = self._true_cost(item, self._point[item], self._use[item])
         for price, within in proposals:
             if self._solve_at(item, price, within) < inf:

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 import lotbound
-from instances import Plant, generators
+from heuristics.search.plant_repair import PlantRepair
+from instances import Plant, check_plan, generators
 from instances.files.tables.plan import plan_sheets
 from lotbound import plots
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
+from relaxations.lagrangian.volume import Volume
 from relaxations.models import plant as decomposition
 from tests.irregular import irregular
 from tests.oracle import optimum
@@ -88,3 +90,11 @@ def test_the_dairy_is_printed_written_and_drawn_with_its_rules(tmp_path):
     assert np.allclose(drawn["Load of Cleaning crew"], series["shared_load"][1])
     printed = command("solve", ROOT / "examples/dairy").stdout
     assert all(words in printed for words in ("Backlog", "overtime of Tub line", "capacity of Cold store"))
+
+
+def test_the_repair_empties_a_warehouse_that_no_item_can_leave():
+    instance = generators.plant(100, 4, 26)
+    problem = decomposition.plant(instance)
+    point = Volume(problem).sample
+    assert "warehouse" in str(check_plan(instance, problem.plan(point)).violations)
+    assert check_plan(instance, PlantRepair(problem, 0).repair(point, None, np.inf, lambda: False)).feasible
