@@ -30,7 +30,7 @@ def result_html(result: "Result") -> str:
         axes = instance.plan_axes
         arrays = {"production": (result.plan.production, axes)}
         arrays |= {name: (audit.series[name], "it") for name in ITEM_SERIES if name in audit.series}
-        for name in (name for name in ("load", "overtime", "shared_load") if name in audit.series):
+        for name in filter(("load", "overtime", "shared_load").__contains__, audit.series):
             arrays[name] = audit.series[name], instance.axes_of(name, audit.series[name])
         for name, (array, own_axes) in arrays.items():
             # Rounded, so that a remainder such as 1e-13 shows as the 0 that it means.

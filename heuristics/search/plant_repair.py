@@ -114,7 +114,7 @@ class PlantRepair(Replanning):
         made, setup = problem.production(self._point), self._point[:, :cells].reshape(instance.shape)
         is_broken = (np.abs(setup - (made > 0)) > 1e-9) & (made > 0)
         is_broken |= np.abs(made - rounded_up(made * (1 - 1e-10), instance.batch_size[:, :, None])) > 1e-9 * made
-        return is_broken.any(axis=(1, 2)) | ~setup.any(axis=(1, 2))
+        return np.asarray(is_broken.any(axis=(1, 2)) | ~setup.any(axis=(1, 2)))
 
     def _improve(self, item: int, priced: FloatArray) -> bool:
         """Propose plans without overtime, with what is worked already, and with any at the prices of `priced`."""
@@ -150,7 +150,7 @@ class PlantRepair(Replanning):
         time = shop.unit_time[item] * made + shop.setup_time[item] * (made > 0)
         if not rules.shared_capacity.size:
             return time
-        amounts = made.sum(axis=0), (made > 0).sum(axis=0), pattern[2 * cells : 2 * cells + made.shape[1]]
+        amounts = made.sum(axis=0), (made > 0).sum(axis=0), pattern[2 * cells : 2 * cells + len(made.T)]
         uses = rules.shared_unit_use[item], rules.shared_setup_use[item], rules.shared_stock_use[item]
         return np.vstack([time, np.transpose(uses) @ amounts])
 

@@ -35,7 +35,7 @@ def facility_location(instance: Plant) -> Mip:
     """
     mip, need = textbook(instance), np.diff(instance.needs.level, prepend=0.0)
     setup, made, backlog = (mip.columns[name] for name in ("setup", "make", "backlog"))
-    is_late, can_owe = ~in_time(instance), (backlog >= 0).any(axis=1)
+    is_late, can_owe = ~in_time(instance), np.asarray((backlog >= 0).any(axis=1))
     share = add_shares(mip, setup, need, np.zeros(1), ~is_late | can_owe[:, None, None, None])
     amount = need[:, None, None, :]
     mip.put(mip.add_rows("served", 1.0, 1.0, where=need > 0)[:, None, None, :], share, 1.0)

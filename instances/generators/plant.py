@@ -32,7 +32,7 @@ def plant(
     demand = random.integers(40, 151, (items, periods)) * (random.random((items, periods)) > 0.15)
     mean, holding_cost = np.maximum(demand.mean(axis=1), 10.0), random.integers(1, 4, items)
 
-    def by_machine(values: FloatArray) -> FloatArray:
+    def by_machine(values: Any) -> FloatArray:
         return values[:, None] * (random.uniform(0.8, 1.2, (items, machines)) if machines > 1 else np.ones(1))
 
     data: dict[str, Any] = {
@@ -46,7 +46,7 @@ def plant(
     }
     work = data["unit_time"].mean(axis=1) @ mean + data["setup_time"].mean(axis=1).sum() / 3
     each = np.ceil(max(work / load / machines, 400 * ("min-lot" in chosen)))  # a minimum lot must fit
-    every = {
+    every: dict[str, dict[str, Any]] = {
         "backlog": {"backlog_cost": 3 * holding_cost},
         "min-lot": {"min_lot": (mean * random.uniform(2, 3, items)).round(-1).clip(max=290)},
         "batches": {"batch_size": random.choice([12, 24, 25, 50], items)},
@@ -60,7 +60,7 @@ def plant(
         },
     }
     for rule in chosen:
-        data |= every[rule]  # type: ignore[call-overload]
+        data |= every[rule]
     return Plant(**data, capacity=np.full(machines, np.ceil(0.9 * each) if "overtime" in chosen else each))
 
 

@@ -151,7 +151,7 @@ class Instance(ABC):
         capacity = self.shop.capacity.reshape(self.plan_shape[1:])
         return {"capacity": capacity} if np.isfinite(capacity).all() else {}
 
-    def axes_of(self, name: str, array: FloatArray) -> str:
+    def axes_of(self, name: str, array: Any) -> str:
         """The axes of a plan's array, of one of its audit's series, or of one of the `limits`."""
         first = "r" if name.startswith("shared") else "j" if name.startswith(("load", "capacity", "overtime")) else "i"
         return ("t", first + "t", "ijt")[array.ndim - 1]

@@ -39,7 +39,7 @@ class Batches(NamedTuple):
 def make_batches(items: Supplies, batch_size: FloatArray, most_states: int) -> Batches:
     """The program for each item that has batches wherever it can be made, and at most `most_states` states."""
     count, periods, lots = items.limit.shape
-    can_make, most = items.limit[:, :, :-1].any(axis=1), items.marks[:, :, MOST].max(axis=1) + items.trace
+    can_make, most = items.limit[:, :, :-1].max(axis=1) > 0, items.marks[:, :, MOST].max(axis=1) + items.trace
     unit, stride = np.zeros(count), np.ones(batch_size.shape, np.int32)
     for item in np.flatnonzero(((batch_size > 0) | ~can_make).all(axis=1) & can_make.any(axis=1)):
         sizes = batch_size[item, can_make[item]]

@@ -168,7 +168,7 @@ class PlantRules(LotSizing):
         if self._takes(Shortcut.USELESS_SETUPS):
             is_needed = np.pad(needs.least[:, :-1], ((0, 0), (1, 0))) < needs.least[:, -1:]
             upper = upper & (needs.fitting_lot > 0) & is_needed[:, None]
-        is_free = (self.smallest == 0) & ~instance.rules.shared_setup_use.any(axis=1)[:, None, None]
+        is_free = (self.smallest == 0) & (instance.rules.shared_setup_use.sum(axis=1) == 0)[:, None, None]
         return (lower & upper & is_free).ravel(), upper.ravel()
 
     def _most_supply(self, is_open: NDArray[np.bool_]) -> FloatArray:

@@ -21,7 +21,7 @@ def is_planners_table(sheet: Sheet) -> bool:
     if header is None or _has_rows_of_fields(sheet, header):
         return False
     titles = {column: sheet.text(header, column) for column in sheet.filled_columns(header)}
-    captions = (sheet.text(row, min(titles)) for row in range(max(header, len(sheet.rows) - 10), len(sheet.rows)))
+    captions = (cell for row in sheet.rows[header:][-10:] for cell in row if isinstance(cell, str) and len(cell) > 7)
     if any(_is_of_no_item(text) for text in (*titles.values(), *captions)):
         return False
     keys = {column: axis for column, title in titles.items() if (axis := names.axis_named(title))}

@@ -96,7 +96,7 @@ def table_rows(instance: Instance, force: bool) -> list[list[Any]]:
                 raise InputError(f"{field.name}: varies by period, so it does not fit in a table; write .xlsx or .json")
             columns[field.name] = np.broadcast_to(array, instance.shape[:1])
     body = with_blanks(np.column_stack([*columns.values(), instance.demand]), "")
-    rows = [["item", *columns, *spelt_labels(instance, "t", "period", force)]]
+    rows: list[list[Any]] = [["item", *columns, *spelt_labels(instance, "t", "period", force)]]
     rows += [[label, *cells] for label, cells in zip(spelt_labels(instance, "i", "item", force), body, strict=True)]
     if instance.capacity is not None:
         rows.append(["capacity", *[""] * len(columns), *instance.capacity.ravel().tolist()])
@@ -113,7 +113,8 @@ def spelt_labels(instance: Instance, axis: str, kind: str, force: bool) -> list[
 def _has_only_items_and_periods(instance: Instance) -> bool:
     given = [field.axes for field in instance.fields if getattr(instance, field.name) is not None]
     is_by_machine = given.count("jt") > (getattr(instance, "capacity", None) is not None)
-    return instance.shape[1] == 1 and instance.shop.eligible.all() and not is_by_machine and "r" not in instance.sizes
+    has_one_machine = instance.shape[1] == 1 and bool(instance.shop.eligible.all())
+    return has_one_machine and not is_by_machine and "r" not in instance.sizes
 
 
 def _check_lone_period(sheet: Sheet, parts: Outline) -> None:
