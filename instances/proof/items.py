@@ -1,6 +1,7 @@
-"""Two lower bounds on what one item costs at a leaf's prices. Each gives `None` if the item has no pattern at all."""
+"""Lower bounds on what one item costs at a leaf's prices. Each gives `None` if the item has no pattern at all."""
 
 from collections.abc import Callable
+from functools import partial
 
 from instances.proof.curves import Curve, clipped, least_value, lowest, shifted, tilted, with_amount, with_batches
 from instances.proof.lines import ProofError
@@ -11,16 +12,25 @@ MAX_PIECES = 1_000_000  # of one curve; the problem is NP-hard
 Price = Callable[[Charge], int]
 
 
-def with_every_rule(item: list[Period], price: Price, ranges: Ranges) -> int | None:
+def programs(item: list[Period]) -> list[Callable[[list[Period], Price, Ranges], int | None]]:
+    """The bounds that apply to an item, with the quicker one first."""
+    if any(lot.batch for lot in item[0].lots):
+        return [partial(with_every_rule, splits_batches=True), with_every_rule]
+    if all(period.level == period.due and not period.losable for period in item):
+        return [with_any_lots, with_every_rule]
+    return [with_every_rule]
+
+
+def with_every_rule(item: list[Period], price: Price, ranges: Ranges, splits_batches: bool = False) -> int | None:
     """The item's cheapest pattern: period by period, the least cost of each supply so far.
 
     Once the setups and the numbers of batches are chosen, the rest is a flow problem with whole data. It has a whole
-    optimum, so whole amounts of supply are all that need be tried.
+    optimum, so whole amounts of supply are all that need be tried. `splits_batches` allows parts of a batch too.
     """
     curve: Curve = [(0, 0, 0, 0)]
     for period in item:
         for lot in period.lots:
-            curve = clipped(_after_lot(curve, lot, price, ranges), 0, period.most)
+            curve = clipped(_after_lot(curve, lot, price, ranges, splits_batches), 0, period.most)
             if len(curve) > MAX_PIECES:
                 raise ProofError(f"an item's cost curve is past the limit of {MAX_PIECES:,} pieces")
         if period.losable:
@@ -31,23 +41,20 @@ def with_every_rule(item: list[Period], price: Price, ranges: Ranges) -> int | N
     return least_value(curve)
 
 
-def _after_lot(curve: Curve, lot: Lot, price: Price, ranges: Ranges) -> Curve:
+def _after_lot(curve: Curve, lot: Lot, price: Price, ranges: Ranges, splits_batches: bool) -> Curve:
     must, may = ranges[lot.setup]
     options = [] if must else [curve]
     if may and lot.smallest <= lot.largest:
-        set_up, rate = shifted(curve, 0, price(lot.per_setup)), price(lot.per_unit)
-        if not lot.batch:
+        set_up, rate, size = shifted(curve, 0, price(lot.per_setup)), price(lot.per_unit), lot.batch
+        if not size:
             options.append(with_amount(set_up, lot.smallest, lot.largest, rate))
+        elif splits_batches:  # a unit's share of the batch's price is rounded down, which keeps the bound valid
+            rate += price(lot.per_batch) // size
+            options.append(with_amount(set_up, lot.smallest, lot.largest // size * size, rate))
         else:
-            fewest, most, cost = lot.smallest // lot.batch, lot.largest // lot.batch, price(lot.per_batch)
-            options.append(with_batches(set_up, fewest, most, lot.batch, cost + rate * lot.batch))
+            cost = price(lot.per_batch) + rate * size
+            options.append(with_batches(set_up, lot.smallest // size, lot.largest // size, size, cost))
     return lowest(options)
-
-
-def is_plain(item: list[Period]) -> bool:
-    """Whether `with_any_lots` applies: no sale can be lost, and there is no safety stock and no batch."""
-    has_batches = any(lot.batch for lot in item[0].lots)
-    return not has_batches and all(period.level == period.due and not period.losable for period in item)
 
 
 def with_any_lots(item: list[Period], price: Price, ranges: Ranges) -> int | None:

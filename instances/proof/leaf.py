@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from instances.models import Instance
 from instances.proof.carriers import Fleet, Tariff
-from instances.proof.items import is_plain, with_any_lots, with_every_rule
+from instances.proof.items import programs
 from instances.proof.lines import ProofError
 from instances.proof.model import Charge, Model
 from instances.proof.tree import Leaf
@@ -20,7 +20,7 @@ class Lagrangian:
     def __init__(self, instance: Instance) -> None:
         self.model = model = Model(instance)
         self._carriers = [kind(model) for rows, kind in (("space", Fleet), ("resource", Tariff)) if rows in model.rows]
-        self._is_plain = [is_plain(item) for item in model.items]
+        self._programs = [programs(item) for item in model.items]
         get, unit, times = model.get, model.unit, range(model.periods)
         limits, self._overtime = [], []
         for j in range(model.machines if "capacity" in model.rows else 0):
@@ -73,18 +73,18 @@ class Lagrangian:
             if (cost := carrier.cheapest(price, ranges)) is None:
                 return None
             total += cost
-        counted = []
-        for item, has_two in zip(model.items, self._is_plain, strict=True):
-            if (cost := (with_any_lots if has_two else with_every_rule)(item, price, ranges)) is None:
+        slower = []
+        for item, (quickest, *others) in zip(model.items, self._programs, strict=True):
+            if (cost := quickest(item, price, ranges)) is None:
                 return None
             total += cost
-            counted += [(item, cost)] if has_two else []
-        for item, weaker in counted:
+            slower += [(program, item, cost) for program in others]
+        for program, item, counted in slower:
             if goal is not None and total > goal * scale:
                 break
-            if (cost := with_every_rule(item, price, ranges)) is None:
+            if (cost := program(item, price, ranges)) is None:
                 return None
-            total += max(cost - weaker, 0)
+            total += max(cost - counted, 0)
         return Fraction(total, scale)
 
 

@@ -75,6 +75,7 @@ def test_an_items_program_finds_what_trying_every_amount_finds(program, is_plain
         item, ranges = tiny_item(draw, is_plain)
         best = by_enumeration(item, ranges)
         assert program(item, cost_of, ranges) == best, number
+        assert best is None or with_every_rule(item, cost_of, ranges, splits_batches=True) <= best, number
         feasible += best is not None
     assert 2000 < feasible < 4000
 
