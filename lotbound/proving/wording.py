@@ -6,7 +6,6 @@ from math import inf
 
 import numpy as np
 
-from bnb.node import FloatArray
 from instances import Instance
 from instances.proof.lines import FORMAT, MAX_MAGNITUDE, VERSION
 from lotbound.proving.witness import Witness
@@ -38,7 +37,7 @@ class Wording:
         self._families = [(name, ends[number], ends[number + 1]) for number, name in enumerate(sizes)]
         self._size = np.concatenate([np.empty(0), *sizes.values()])
         self._rent = np.maximum(np.abs(master.limit), 1.0)
-        self._discounts = -float(np.minimum(master.cost, 0.0).sum())
+        self.discounts = -float(np.minimum(master.cost, 0.0).sum())
         self._least = np.where(master.is_balance | (master.quantity >= 0), -MAX_MAGNITUDE, 0.0)
         self._most = np.full((2, len(master.limit)), MAX_MAGNITUDE)  # [prices or ray, row]
         if "capacity" in sizes:
@@ -51,23 +50,30 @@ class Wording:
             words = self._splits[quantity, at] = f'"branch":{json.dumps(name, separators=(",", ":"))},"at":{named_at}'
         return f'{{"node":{node},{words},"children":[{down},{up}]}}\n'
 
-    def leaf(self, witness: Witness) -> tuple[float, str]:
-        """What a leaf with this witness may claim, and its field of prices.
+    def safe(self, witness: Witness) -> Witness:
+        """`witness` with the bound that it may claim. At huge prices that is much less."""
+        bound, prices = witness
+        if bound == inf or isinstance(prices, str):
+            return witness
+        terms = float(np.abs(prices) @ self._rent) + self.discounts
+        return Witness(bound - _OF_THE_BOUND * abs(bound) - _OF_THE_TERMS * terms, prices)
+
+    def prices(self, witness: Witness) -> str:
+        """A leaf's field of prices.
 
         Prices whose bound passes the problem's ceiling are a ray: no pattern costs half as much, so with the costs left
         out the bound is still above 0.
         """
         bound, prices = witness
         if isinstance(prices, str):
-            return bound, prices
-        claim = bound - _OF_THE_BOUND * abs(bound) - _OF_THE_TERMS * self._terms(prices) if bound < inf else inf
+            return prices
         unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most[int(bound == inf)]).tolist()
         parts = (
             f'"{name}":[{",".join([repr(price) if price else "0" for price in unscaled[first:stop]])}]'
             for name, first, stop in self._families
             if any(unscaled[first:stop])
         )
-        return claim, f'"{"prices" if bound < inf else "ray"}":{{{",".join(parts)}}}'
+        return f'"{"prices" if bound < inf else "ray"}":{{{",".join(parts)}}}'
 
     def _cap_idle_prices(self, instance: Instance) -> None:
         """The solver cuts down a capacity that no load could reach, and the checker does not.
@@ -80,6 +86,3 @@ class Wording:
         if (overtime_cost := instance.values().get("overtime_cost")) is not None:
             rows = rows[limit[rows] / size[rows] > self._problem.master.limit[rows] * (1 + 1e-12)]
             self._most[0, rows] = overtime_cost.ravel()[rows]
-
-    def _terms(self, prices: FloatArray) -> float:
-        return float(np.abs(prices) @ self._rent) + self._discounts

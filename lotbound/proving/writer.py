@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from bnb import Node, Outcome, Relaxation, Search, Subtree
-from bnb.search import ROUNDING
 from bnb.subtree import UPPER
 from instances import InputError, Instance
 from instances.files.disk import PathLike, replacing
@@ -19,6 +18,7 @@ from lotbound.proving.draft import BRANCHING, LEAF, OPEN, Draft, Entry, beside, 
 from lotbound.proving.witness import Witness, better
 from lotbound.proving.wording import Wording, header, rounded_down
 
+_NOTICEABLE = 1e-6  # the share of the bound that a claim may lack without a warning
 _Child = tuple[Any, int, Witness | None]  # its decision, its id and its own witness
 
 
@@ -46,17 +46,18 @@ class ProofWriter:
 
     def start(self, search: Search) -> None:
         problem, draft = search.problem, self._draft
-        self._least_claim = self._least_bound = inf
+        self._least_claim, wording = inf, Wording(problem)
         is_at_root = not search.created or (search.created == len(search.frontier) == 1)
         try:
             if not is_at_root or (search.created and draft.path and draft.path.exists()):
                 self._go_on(search)
             else:
-                self._open, self._unsaved = {0: Witness(problem.least_cost, np.zeros(len(problem.master.limit)))}, {0}
+                no_prices = Witness(problem.least_cost, np.zeros(len(problem.master.limit)))
+                self._open, self._unsaved = {0: wording.safe(no_prices)}, {0}
                 draft.begin()
         except OSError as error:
             raise InputError(f"{draft.path or self.path}: cannot be written: {error.strerror}") from None
-        self._wording, self._are_seeds_due = Wording(problem), is_at_root
+        self._wording, self._are_seeds_due = wording, is_at_root
 
     def next_node(self, search: Search) -> None:
         """A seed that raises the root's bound leaves its prices as the root's `witness`."""
@@ -98,12 +99,11 @@ class ProofWriter:
             ((quantity, _, at), down, _), (_, up, _) = sorted(children)
             entry = Entry(BRANCHING, number, inf, self._wording.branching(number, down, up, quantity, at))
             for _, child, own in children:
-                self._open[child] = better(witness, own)
+                self._open[child] = self._better(witness, own)
                 self._unsaved.add(child)
         else:
-            claim, prices = self._wording.leaf(witness)
-            entry = Entry(LEAF, number, claim, _leaf_line(number, prices))
-            self._least_claim, self._least_bound = min(self._least_claim, claim), min(self._least_bound, witness.bound)
+            entry = Entry(LEAF, number, witness.bound, _leaf_line(number, self._wording.prices(witness)))
+            self._least_claim = min(self._least_claim, witness.bound)
         del self._open[number]
         self._unsaved.discard(number)
         self._try(self._draft.add, entry)
@@ -114,8 +114,8 @@ class ProofWriter:
         """Put on disk all that a later run needs to go on from here."""
         if self._draft.path and self._wording:
             for number in self._unsaved:
-                claim, prices = self._wording.leaf(self._open[number])
-                self._try(self._draft.add, Entry(OPEN, number, claim, prices + "\n"))
+                witness = self._open[number]
+                self._try(self._draft.add, Entry(OPEN, number, witness.bound, self._wording.prices(witness) + "\n"))
             self._unsaved.clear()
             self._try(self._draft.flush)
 
@@ -123,31 +123,32 @@ class ProofWriter:
         if self._wording is None or self.failure:
             self.failure = self.failure or f"{self.path}: no proof is written, since the search had not begun"
             return
-        leaves = {number: self._wording.leaf(witness) for number, witness in self._open.items()}
-        claim = min(self._least_claim, search.objective, *(claim for claim, _ in leaves.values()))
+        leaves = (_leaf_line(number, self._wording.prices(witness)) for number, witness in self._open.items())
+        claim = min(self._least_claim, search.objective, *(witness.bound for witness in self._open.values()))
         try:
             with replacing(self.path) as path, path.open("wb") as file:
                 file.write(header(self._instance, claim).encode())
                 file.writelines(self._draft.proof_lines())
-                file.writelines(_leaf_line(number, prices).encode() for number, (_, prices) in leaves.items())
+                file.writelines(map(str.encode, leaves))
         except InputError as error:
             self.failure = str(error)
             return
         self.claim = claim if claim == inf else rounded_down(claim)
-        witnessed = min(self._least_bound, inf, *(witness.bound for witness in self._open.values()))
-        if (
-            witnessed < search.bound
-            and search.bound - witnessed > 2 * ROUNDING * abs(witnessed) + search.problem.rounding
-        ):
-            self.notice = f"{self.path}: the proof claims only {self.claim:.10g}; the rest of the bound has no prices"
+        if claim + _NOTICEABLE * (abs(claim) + _NOTICEABLE * self._wording.discounts) < search.bound:
+            self.notice = f"{self.path}: the proof claims only {self.claim:.10g}; no prices bear out the rest"
 
     def close(self) -> None:
         with suppress(OSError):  # it repeats the error of the last write
             self._draft.close()
 
     def _note(self, number: int, witness: Witness | None) -> None:
-        self._open[number] = better(self._open[number], witness)
+        self._open[number] = self._better(self._open[number], witness)
         self._unsaved.add(number)
+
+    def _better(self, known: Witness, new: Witness | None) -> Witness:
+        """`known` has the bound that it may claim, and so has the result."""
+        assert self._wording
+        return better(known, self._wording.safe(new)) if new and new.bound > known.bound else known
 
     def _go_on(self, search: Search) -> None:
         try:
@@ -160,7 +161,7 @@ class ProofWriter:
             ) from None
         for entry in self._draft.saved_entries(search):
             if entry.kind == LEAF:
-                self._least_claim = self._least_bound = min(self._least_claim, entry.claim)
+                self._least_claim = min(self._least_claim, entry.claim)
         closed = (entry for entry in self._draft.saved_entries(search) if entry.kind != OPEN)
         still_open = (Entry(OPEN, number, bound, f"{prices}\n") for number, (bound, prices) in self._open.items())
         self._draft.begin(entry for part in (closed, still_open) for entry in part)

@@ -97,7 +97,13 @@ class ExactDual:
         """Bound any ranges, from any prices. With every quantity decided, this solves the leaf's LP."""
         if search.problem is not self._problem:
             self.start(search)
-        return self._solve_afresh(prices, lower, upper, search)
+        relaxation = self._solve_afresh(prices, lower, upper, search)
+        is_stuck = relaxation.values is None and relaxation.solution is None and relaxation.bound < search.cutoff
+        if is_stuck and prices is not None and not search.should_stop():
+            # Where a row is exactly tight the Lagrangian is flat along a ray, and steps can carry the prices so far
+            # out on it that only rounding is left.
+            return self._solve_afresh(None, lower, upper, search)
+        return relaxation
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
         problem, simplex = search.problem, self.simplex

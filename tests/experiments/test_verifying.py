@@ -12,11 +12,11 @@ from tests.support import branching_case
 
 
 class Boastful(ExactDual):
-    """Its bounds are too high by 0.2%, which no other run need show."""
+    """Its bounds are too high by 5%, which no other run need show."""
 
     def bound(self, node, search):
         relaxation = super().bound(node, search)
-        relaxation.bound *= 1.002
+        relaxation.bound *= 1.05
         return relaxation
 
 

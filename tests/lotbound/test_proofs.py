@@ -18,6 +18,7 @@ from lotbound.proving.draft import Draft
 from relaxations import ExactDual
 from tests.irregular import MODELS, irregular
 from tests.lotbound.test_workers import waiting_leader
+from tests.oracle import optimum
 from tests.support import SHARED, assert_optimal, branching_case, command, needs_shared, references
 
 
@@ -233,3 +234,25 @@ def test_a_broken_block_fools_the_solver_but_not_the_checker(path):
     checked = command("verify", file, path)
     assert checked.returncode == 1
     assert "below the claim" in checked.stdout
+
+
+def test_prices_far_out_on_a_flat_ray_leave_no_leaf_open_and_no_false_claim(path):
+    """Minimum lots fill the machines exactly, and subgradient steps carry the prices to about 1e14."""
+    instance = lotbound.Plant(
+        demand=[[0.1, 0, 0.1], [0.4, 0.1, 0.25]],
+        holding_cost=[[7.5, 22.5, 22.5], [22.5, 22.5, 0]],
+        setup_cost=[[5, 15], [5, 5]],
+        unit_cost=[[[30, 20, 20], [30, 20, 20]], [[0, 30, 40], [30, 0, 40]]],
+        unit_time=[[[1e5, 1e5, 5e4], [1.5e5, 1.5e5, 1e5]], [[1.5e5, 5e4, 5e4], [2e5, 5e4, 5e4]]],
+        setup_time=[[[0, 0, 0], [0, 0, 1e4]], [[5e3, 1e4, 5e3], [0, 5e3, 0]]],
+        capacity=[[45000, 22500, 22500], [45000, 22500, 45000]],
+        backlog_cost=0,
+        min_lot=[[[0.3, 0.3, 0.3], [0, 0.15, 0.15]], [[0, 0.15, 0], [0.15, 0.3, 0]]],
+        min_stock=[[0, 0.05, 0.15], [0.05, 0.1, 0]],
+        shared_capacity=[0],
+    )
+    rules = {"bounding": "subgradient", "branching": "strong", "blocks": "uncapacitated"}
+    assert_optimal(result := lotbound.solve(instance, gap=0, proof=path, **rules), optimum(instance))
+    proved = lotbound.verify(instance, path)
+    assert result.root_bound < proved <= result.bound
+    assert bool(result.warnings) == (proved < result.bound * (1 - 1e-6))
