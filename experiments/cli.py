@@ -94,12 +94,14 @@ def bench(
     team: Annotated[int | None, Option(min=2, metavar="N", help="Time one search on N workers instead.")] = None,
     reading: Annotated[int | None, Option(min=10, metavar="N", help="Time the readers on N items instead.")] = None,
     scheduler: Scheduler = None,
+    roots: Annotated[bool, Option("--roots", help="Compare the boundings at the root instead.")] = False,
 ) -> None:
     """Time lotbound beside HiGHS and SCIP: one thread each, to the same gap."""
     from experiments.bench import bench_table
     from experiments.bench.cold_solves import cold_solve_table
     from experiments.bench.overheads import reading_table, recording_table, team_table
     from experiments.bench.resolves import resolve_table
+    from experiments.bench.roots import root_table
     from experiments.display import show, showing_runs, warn
     from experiments.grid.cases import load_cases
     from experiments.grid.peers import PEERS, Limits
@@ -113,6 +115,8 @@ def bench(
         return show(reading_table(reading))
     rivals = list(PEERS) if peers.strip() == "all" else [name.strip() for name in peers.split(",")]
     cases = load_cases(instances or [], runs_each=1 + len(rivals))
+    if roots:
+        return show(root_table(cases, time_limit))
     if node_lps:
         return show(resolve_table(cases, node_lps))
     if recording:

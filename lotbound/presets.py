@@ -10,6 +10,7 @@ from bnb import Node, Relaxation, Search, Status
 from bnb.capabilities import is_eager, subtrees_of
 from bnb.statistics import name_of
 from heuristics import LagrangianHeuristic, Neighbourhoods
+from heuristics.search.windows import WindowBound
 from instances.errors import InputError, unknown
 from lotbound.heuristic_names import HEURISTICS
 from lotbound.models import Model
@@ -159,7 +160,7 @@ def assemble(
     if subtrees is not None:
         solver = (solver or CompiledSubtrees()) if subtrees else None
     if periods := periods and base.periods and bounding is None:
-        finders = _with_second_tree(finders)
+        finders = _with_other_bounds(finders)
     settings = {"preset": preset, "periods": periods} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
@@ -176,11 +177,11 @@ def assemble(
     )
 
 
-def _with_second_tree(finders: list[Any]) -> list[Any]:
-    """It goes before all that works in the tree, so that none delays it, and has neighbourhoods if the main one has."""
+def _with_other_bounds(finders: list[Any]) -> list[Any]:
+    """The second tree goes before all that works in the tree, and has neighbourhoods if the main one has."""
     first = len(list(takewhile(lambda finder: not callable(getattr(finder, "propose", None)), finders)))
     own = [copy(finder) for finder in finders if isinstance(finder, Neighbourhoods)]
-    return [*finders[:first], SecondTree(own), *finders[first:]]
+    return [*finders[:first], SecondTree(own), *finders[first:], WindowBound()]
 
 
 def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, bool]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from bnb import DepthFirst, MostFractional, Node, Relaxation, Search, Status
+from bnb import DepthFirst, MostFractional, Node, Relaxation, Search
 from bnb.branching.history import History
 from heuristics.search.cut_out import MakeWorkingPlan, Part, WorkingPlan
 from heuristics.search.part_shapes import Shape, draw_shape, shapes_for
-from heuristics.search.subtree import Subtrees
+from heuristics.search.subtree import Follower, Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks
@@ -26,17 +26,6 @@ _MOST_COUNTED = 10  # items, toward the size of a part that must hold them all
 _SLOW = 300  # effort x periods
 _PIVOTS_PER_NODE = 10
 _WORK_PER_PART = 8e5  # to build one
-
-
-class _Follower:
-    """An observer that stops its search when `main` should stop."""
-
-    def __init__(self, main: Search) -> None:
-        self._main = main
-
-    def tick(self, search: Search) -> None:
-        if self._main.should_stop():
-            search.stop(Status.INTERRUPTED)
 
 
 class Parts:
@@ -129,7 +118,7 @@ class Parts:
             self.make_problem(instance), "capacitated" if main.problem.plain.unlimited else "uncapacitated"
         )
         # This search is never run. It checks the part's plans, keeps the best, and stops with the main one.
-        search = Search(problem, ExactDual(), MostFractional(), DepthFirst(), observers=[_Follower(main)], gap=1e-6)
+        search = Search(problem, ExactDual(), MostFractional(), DepthFirst(), observers=[Follower(main)], gap=1e-6)
         if not search.offer(present, self.name):
             shape.record(0.0, _WORK_PER_PART)
             return None

@@ -5,10 +5,12 @@ import pytest
 
 import lotbound
 from experiments.bench import bench_table
+from experiments.bench.roots import root_table
 from experiments.grid.runs import Run
 from experiments.report.measures import contradictions
 from tests.oracle import optimum
-from tests.support import ROOT, command
+from tests.relaxations.test_bounds import lp_bound
+from tests.support import ROOT, branching_case, command
 
 
 def row(instance, strategy, status="optimal", **figures):
@@ -68,3 +70,11 @@ def test_each_other_benchmark_prints_a_row_of_figures(option, first_cell):
     finished = command("bench", ROOT / "examples/bakery.json", option, count, module="experiments")
     assert finished.returncode == 0, finished.stderr
     assert re.search(rf"^{first_cell}( +-?[0-9.]+){{4}}", finished.stdout, re.MULTILINE)
+
+
+def test_the_root_table_has_each_bounding_s_distance_from_the_optimum():
+    instance, best = branching_case("parallel")
+    table = root_table({"case": instance}, time_limit=None)
+    gaps = {name: float(cell.split()[0]) for name, cell in zip(table.header[1:], table.rows[0][1:], strict=True)}
+    assert gaps["exact-dual"] == pytest.approx(100 * (1 - lp_bound(instance, True) / best), abs=0.02)
+    assert gaps["network"] >= gaps["exact-dual"] > gaps["period"] >= 0

@@ -106,6 +106,11 @@ class Period:
         """About how many array entries its steps have touched in this search."""
         return self.dual.work
 
+    @property
+    def root_prices(self) -> FloatArray | None:
+        """The best prices of the first node that it climbed, in the scale of `dual`."""
+        return self._root.prices if self._root else None
+
     def _has_choice(self, lower: IntArray, upper: IntArray) -> bool:
         return bool((lower < upper)[: self.dual.known].any())
 
