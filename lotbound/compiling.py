@@ -34,12 +34,13 @@ def compile_model(model: str) -> None:
             solve(instance, gap=0, node_limit=_NODES, **choices)
         for choices in _capacitated_strategies():
             solve(_with_limits(instance), gap=0, node_limit=_NODES, blocks="capacitated", **choices)
-    if model in ("clsp", "parallel"):  # the windows of a long horizon have lost sales
-        for blocks in ("uncapacitated", "capacitated"):
-            (window,) = map(_with_limits, SAMPLES["safety-stock"]())
-            solve(window, gap=0, node_limit=_NODES, blocks=blocks, heuristics=["dive"])
-    if model == "clsp":  # a large instance without setups, whose LP the network simplex starts in another way
+    if model == "clsp":
+        # A large instance without setups, whose LP the network simplex starts in another way.
         solve(generators.shaped(15, 200, cycle=0, setup_time=0))
+        # The windows of a long horizon have lost sales.
+        (window,) = map(_with_limits, SAMPLES["safety-stock"]())
+        for blocks in ("uncapacitated", "capacitated"):
+            solve(window, gap=0, node_limit=_NODES, blocks=blocks, heuristics=["dive"])
 
 
 def _strategies() -> Iterator[dict[str, Any]]:

@@ -44,7 +44,7 @@ def split_horizon(instance: Instance, edges: Sequence[int], prices: FloatArray) 
         held = np.cumsum(instance.holding_cost[:, first:stop][:, ::-1], axis=1)[:, ::-1]
         cheapest = (shop.unit_cost[:, 0, first:stop] + held).min(axis=1, keepdims=True)
         later = np.cumsum(np.hstack([cheapest, instance.holding_cost[:, stop:]]), axis=1)[:, : periods - stop]
-        is_worth = ((prices[:, stop:] > later) & (demand[:, stop:] > 0)).any(axis=0)[: stop - first]
+        is_worth = ((prices[:, stop:] > later) & (demand[:, stop:] > 0))[:, : stop - first].any(axis=0)
         reach = stop + int(np.flatnonzero(is_worth).max(initial=-1)) + 1
         ceiling[:, reach:] = np.minimum(ceiling[:, reach:], later[:, reach - stop :])
         shares[first:reach] += 1

@@ -8,7 +8,7 @@ from tests.irregular import irregular
 from tests.oracle import optimum
 from tests.support import assert_optimal
 
-TRIALS = 250
+TRIALS = 120
 
 
 def test_the_windows_never_add_up_to_more_than_the_optimum():

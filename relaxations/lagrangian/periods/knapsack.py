@@ -64,7 +64,7 @@ def make_knapsack(items: int, layers: int) -> Knapsack:
     by_item = {"state", "setup_cost", "setup_load", "best_state", "path", "setups"}
     whole = {"item", "layer", "is_in_merged", "order", "usable", "path"}
     sizes = {name: items if name in by_item else items + layers + 1 for name in Knapsack._fields}
-    return Knapsack(*(np.zeros(size, np.int32 if name in whole else float) for name, size in sizes.items()))  # type: ignore[arg-type]
+    return Knapsack(*(np.zeros(size, np.int32 if name in whole else float) for name, size in sizes.items()))
 
 
 @step
