@@ -12,7 +12,7 @@ from relaxations import ExactDual, LotSizing, NetworkBound
 from relaxations.lagrangian.dual import fix_by_penalty
 from relaxations.shortcuts import Shortcut
 from tests.irregular import irregular
-from tests.relaxations.plain import best_choices
+from tests.relaxations.blocks.plain import best_choices
 from tests.support import SHARED, assert_optimal, needs_shared
 
 

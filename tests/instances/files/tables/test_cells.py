@@ -6,7 +6,7 @@ import pytest
 
 from instances import InputError, read
 from instances.files import read_with_notes
-from tests.instances.sheets import rewrite, save_workbook
+from tests.instances.files.sheets import rewrite, save_workbook
 from tests.support import command
 
 # In each layout, B2 and C2 are numbers for which an empty cell would be taken as 0, and A2 is a label.

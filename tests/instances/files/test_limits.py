@@ -6,7 +6,7 @@ import pytest
 
 from instances import Clsp, InputError, read, write
 from instances.files.json_result import read_result
-from tests.instances.sheets import rewrite, save_csv, save_workbook
+from tests.instances.files.sheets import rewrite, save_csv, save_workbook
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import experiments
 from experiments import journal
 from experiments.reproduce import STUDIES, Scope
 from instances import InputError
-from tests.experiments.test_bench import row
+from tests.experiments.bench.test_bench import row
 from tests.support import ROOT, command
 
 BAKERY = ROOT / "examples/bakery.json"

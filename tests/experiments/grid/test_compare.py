@@ -13,7 +13,7 @@ from experiments.grid.journal import Journal
 from experiments.report.profiles import performance_ratios
 from experiments.report.summary import significance_table, summary_table
 from experiments.report.tables import Table
-from tests.experiments.test_bench import row
+from tests.experiments.bench.test_bench import row
 from tests.support import ROOT, command
 
 FAMILY = "toledo-armentano-2007:setup_cost=high,seed=0..2"

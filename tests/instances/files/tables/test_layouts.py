@@ -12,7 +12,7 @@ from instances import Clsp, InputError, Parallel, Piecewise, SafetyStock, Transp
 from instances.fields import AXIS_NAMES
 from instances.files import read_with_notes
 from instances.files.disk import check_outputs
-from tests.instances.sheets import save_csv, save_folder, save_workbook
+from tests.instances.files.sheets import save_csv, save_folder, save_workbook
 from tests.irregular import MODELS, irregular
 from tests.support import SHARED, command, needs_shared
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from instances import InputError, Plan, Plant, check_plan, first_overload, read, write
-from tests.instances.sheets import save_folder, save_workbook
+from tests.instances.files.sheets import save_folder, save_workbook
 
 BASE = {"demand": [[10, 20, 30]], "holding_cost": 1, "items": ["Bolts"], "periods": ["Mon", "Tue", "Wed"]}
 CREW = {"shared_capacity": [25], "resources": ["crew"]}

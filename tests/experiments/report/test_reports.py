@@ -14,7 +14,7 @@ from experiments.display import warn
 from experiments.report.latex import latex_text
 from experiments.report.tables import Table
 from experiments.report.tidy import write_csv
-from tests.experiments.test_bench import row
+from tests.experiments.bench.test_bench import row
 
 LATIN_AND_GREEK = [*range(0x20, 0x250), *range(0x300, 0x400), *range(0x1E00, 0x2030), 0x20AC, 0x2122, 0x2264, 0x1F600]
 

@@ -16,7 +16,7 @@ from experiments.grid.strategies import parse_strategy
 from experiments.report.profiles import performance_ratios
 from experiments.report.summary import significance_table, summary_table
 from lotbound.presets import PRESETS
-from tests.experiments.test_bench import row
+from tests.experiments.bench.test_bench import row
 from tests.support import ROOT, branching_case, command
 
 RULE_FILES = {

@@ -8,7 +8,7 @@ import pytest
 from instances.models.base import remaining
 from relaxations.cuts.lots import interval_cuts, lot_size_cuts
 from relaxations.cuts.vehicles import vehicle_cuts
-from tests.relaxations.plain import TinyItems, item_costs
+from tests.relaxations.blocks.plain import TinyItems, item_costs
 
 
 def assert_no_plan_breaks(cuts, demand, limit, setup, unit, above, below=None):

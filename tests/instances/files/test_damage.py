@@ -16,8 +16,8 @@ from instances import InputError, read, write
 from instances.files.tables.choice import parse_sheets
 from instances.files.tables.sheet import Sheet
 from lotbound.cli.check import check
-from tests.instances.sheets import cells, rewrite, save_csv, save_workbook
-from tests.instances.test_layouts import READ
+from tests.instances.files.sheets import cells, rewrite, save_csv, save_workbook
+from tests.instances.files.tables.test_layouts import READ
 from tests.irregular import MODELS, irregular
 from tests.support import ROOT
 

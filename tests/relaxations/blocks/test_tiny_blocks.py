@@ -15,7 +15,7 @@ from relaxations.blocks.limited import Limited
 from relaxations.blocks.safety_stock import make_guarded
 from relaxations.blocks.segments import make_purchases
 from relaxations.blocks.wagner_whitin import make_items
-from tests.relaxations.plain import best_choices, item_costs, tiny_items
+from tests.relaxations.blocks.plain import best_choices, item_costs, tiny_items
 
 COUNT = 100_000
 UNITS = [1.0, 0.37]  # whole amounts give exact ties; the others give ties that are off by rounding

@@ -13,8 +13,8 @@ from numpy.testing import assert_allclose
 
 from relaxations.blocks.capacitated import make_supplies
 from relaxations.blocks.plant import LATE, NONE, ON_TIME, make_plant_blocks
-from tests.relaxations.plain import tiny_items
-from tests.relaxations.test_tiny_blocks import _ask, assert_exact
+from tests.relaxations.blocks.plain import tiny_items
+from tests.relaxations.blocks.test_tiny_blocks import _ask, assert_exact
 
 COUNT = 6000  # of each shape
 SHAPES = [(1, 1), (1, 4), (1, 7), (2, 3), (3, 3)]

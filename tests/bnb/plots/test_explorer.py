@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from bnb.plots import explore
-from tests.bnb.records import many_nodes, seven_nodes, write_record
+from tests.bnb.record.records import many_nodes, seven_nodes, write_record
 from tests.support import command
 
 MARKUP = '</script><img src=x onerror="document.title=1"><!-- $script &amp;'

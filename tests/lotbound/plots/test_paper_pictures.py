@@ -13,8 +13,8 @@ import lotbound
 from instances import generators
 from lotbound import plots
 from lotbound.cli.plot import plot
-from tests.bnb.records import many_nodes, seven_nodes, write_record
-from tests.experiments.test_bench import row
+from tests.bnb.record.records import many_nodes, seven_nodes, write_record
+from tests.experiments.bench.test_bench import row
 
 LONG = "bounding=subgradient(steps=50, rule=volume),heuristics=none"
 
