@@ -1,6 +1,8 @@
 import subprocess
 import sys
+import weakref
 
+import lotbound
 from tests.support import ROOT, command
 
 # Its lists stand for the nodes of a long search. Only a full collection can free them, or has to visit them.
@@ -37,3 +39,15 @@ gc.collect()
 """
     finished = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert finished.stdout.splitlines()[:2] == ["optimal", "walking the tree"]
+
+
+def test_a_loop_of_small_solves_keeps_none_of_their_searches():
+    searches, instance = weakref.WeakSet(), lotbound.read(BAKERY)
+
+    class Collector:
+        def start(self, search):
+            searches.add(search)
+
+    for _ in range(8):
+        lotbound.solve(instance, observers=[Collector()], node_limit=1)
+    assert len(searches) <= 2
