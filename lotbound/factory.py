@@ -55,8 +55,8 @@ class SearchFactory:
         )
 
     def __call__(self, lane: int, observers: Sequence[object]) -> Search:
-        """The search of a team's helper. The leader alone runs the second bound."""
-        strategy = replace(self, choices=self.choices | {"periods": False}).strategy()
+        """The search of a team's helper. The leader alone runs the extra bounds."""
+        strategy = replace(self, choices=self.choices | {"extra_bounds": False}).strategy()
         return self.search(strategy, observers, Clock(), lane)
 
 

@@ -40,8 +40,8 @@ class Preset:
     blocks: str = "uncapacitated"
     step_rule: str | None = None
     """For a bounding that takes subgradient steps, in place of its own default."""
-    periods: bool = False
-    """Whether the bound by periods runs beside the preset's own bounding, where it is higher."""
+    extra_bounds: bool = False
+    """Whether the bounds by periods and by windows run beside the preset's own bounding, on a hard instance."""
 
 
 PRESETS = {
@@ -53,7 +53,7 @@ PRESETS = {
         True,
         cuts=True,
         blocks="auto",
-        periods=True,
+        extra_bounds=True,
     ),
     "ta-lagrangian": Preset(
         "subgradient", "ta-hybrid", "ta-hybrid", ("paper", "paper-smoothing"), False, step_rule="schedule"
@@ -123,15 +123,14 @@ def assemble(
     cuts: bool | None = None,
     blocks: str | None = None,
     subtrees: bool | None = None,
-    *,
-    periods: bool = True,
+    extra_bounds: bool | None = None,
 ) -> Strategy:
-    """The preset's plug-ins, but for those that are given. Only its own bounding gets a second, by `periods`."""
+    """The preset's plug-ins, but for those that are given."""
     if not isinstance(preset, str) or preset not in PRESETS:
         raise unknown("preset", preset, PRESETS)
     if heuristics is not None and not isinstance(heuristics, list | tuple):
         raise InputError("heuristics: expected a list of names or objects")
-    for name, flag in (("fixing", fixing), ("cuts", cuts), ("subtrees", subtrees)):
+    for name, flag in (("fixing", fixing), ("cuts", cuts), ("subtrees", subtrees), ("extra_bounds", extra_bounds)):
         if flag not in (None, True, False):
             raise InputError(f"{name}: expected true or false")
     if blocks is not None and (not isinstance(blocks, str) or blocks not in BLOCKS):
@@ -159,9 +158,12 @@ def assemble(
     solver = subtrees_of(rule)
     if subtrees is not None:
         solver = (solver or CompiledSubtrees()) if subtrees else None
-    if periods := periods and base.periods and bounding is None:
+    extra_bounds = base.extra_bounds and bounding is None if extra_bounds is None else bool(extra_bounds)
+    if extra_bounds:
         finders = _with_other_bounds(finders)
-    settings = {"preset": preset, "periods": periods} | {role: _name(choice) for role, choice in choices.items()}
+    settings = {"preset": preset, "extra_bounds": extra_bounds} | {
+        role: _name(choice) for role, choice in choices.items()
+    }
     return Strategy(
         bounding=bounder,
         selection=resolve("selection", choices["selection"], SELECTIONS),

@@ -59,6 +59,7 @@ def solve(
     start: PlanSource | None = None,
     proof: PathLike | None = None,
     subtrees: bool | None = None,
+    extra_bounds: bool | None = None,
     debug_plan: PlanSource | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
@@ -69,6 +70,7 @@ def solve(
     (whether an item's block is `"uncapacitated"`, `"capacitated"`, or chosen by `"auto"`).
     A name may carry arguments, as in `"subgradient(steps=50)"`. A list of branching rules is a `bnb.Chain`.
     `subtrees` says whether `exact-dual` closes small subtrees in compiled code; by default, only under `look-ahead`.
+    `extra_bounds` adds the bounds by periods and by windows; the default preset does, unless a `bounding` is named.
     `observers` watch the search.
 
     `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.
@@ -104,6 +106,7 @@ def solve(
             check_outputs(source, checkpoint, tree, proof)
     choices: dict[str, Any] = {"preset": preset, "bounding": bounding, "selection": selection, "branching": branching}
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks, "subtrees": subtrees}
+    choices |= {"extra_bounds": extra_bounds}
     factory = SearchFactory(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
     with without_full_collections(), ExitStack() as stack:
         strategy, trace = factory.strategy(), Trace()

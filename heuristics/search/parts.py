@@ -46,7 +46,7 @@ class Parts:
 
     def start(self, search: Search) -> None:
         self._random = np.random.default_rng(search.seed)
-        self._due, self._poor_rounds, self._period = 0.0, 0, 0
+        self._due, self._poor_rounds, self._vain_rounds, self._period = 0.0, 0, 0, 0
         self._paused: tuple[float, float] | None = None
         problem, (items, machines, periods) = search.problem, search.problem.instance.shape
         # Vehicles and tariffs are shared by all items.
@@ -72,12 +72,11 @@ class Parts:
             yield from self._round(self.working_plan(search.problem.instance, search.incumbent.solution), search)
             gain, work = objective - search.objective, work_of(search) - began
             if gain < _WORTHWHILE * gap:
-                self._poor_rounds += 1
+                self._poor_rounds, self._vain_rounds = self._poor_rounds + 1, 0 if gain else self._vain_rounds + 1
                 pace = (gain + _HOPE * gap / self._poor_rounds) / max(work, 1.0)
-                self._due = work_of(search) + work * min(
-                    max(pace_of_others / pace, _LEAST_WAIT), 2.0 ** min(self._poor_rounds - 1, 20)
-                )
-                self._paused = work_of(search), search.objective - search.bound
+                wait = max(pace_of_others / pace, _LEAST_WAIT * 1.5 ** min(self._vain_rounds, 30))
+                self._due = work_of(search) + work * min(wait, 2.0 ** min(self._poor_rounds - 1, 20))
+                self._paused = work_of(search), _own_gap(search)
                 return
 
     def _pace_since_pause(self, search: Search) -> float:
@@ -85,7 +84,7 @@ class Parts:
         if self._paused is None:
             return inf
         work, gap = self._paused
-        return (gap - (search.objective - search.bound)) / max(work_of(search) - work, 1.0)
+        return (gap - _own_gap(search)) / max(work_of(search) - work, 1.0)
 
     def _round(self, working: WorkingPlan, search: Search) -> Iterator[Plan]:
         has_improved, whole = False, self._items * prod(search.problem.instance.shape[1:])
@@ -132,3 +131,8 @@ class Parts:
         if prod(map(len, part)) > shape.size / 2 or not subtrees.was_exhaustive:
             shape.resize(subtrees.was_exhaustive)
         return found
+
+
+def _own_gap(search: Search) -> float:
+    """The tree's own, which it must close to end, however high a floor another bound has set."""
+    return search.objective - search.frontier.bound

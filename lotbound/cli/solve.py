@@ -45,6 +45,9 @@ def solve(
     subtrees: Annotated[
         bool | None, Option("--subtrees/--no-subtrees", help="Let exact-dual close small subtrees in compiled code.")
     ] = None,
+    extra_bounds: Annotated[
+        bool | None, Option("--extra-bounds/--no-extra-bounds", help="Also bound by periods and by windows.")
+    ] = None,
     blocks: Annotated[
         str | None, Option(help="auto, uncapacitated or capacitated: whether an item's block knows the capacity.")
     ] = None,
@@ -112,6 +115,7 @@ def solve(
             cuts=cuts,
             blocks=blocks,
             subtrees=subtrees,
+            extra_bounds=extra_bounds,
             start=start,
             debug_plan=debug_plan,
             observers=[progress],

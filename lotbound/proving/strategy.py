@@ -14,7 +14,7 @@ UNCERTIFIED = Shortcut.SYMMETRY | Shortcut.USELESS_SETUPS | Shortcut.VEHICLE_LOA
 """The shortcuts that the checker does not follow."""
 
 _OF_THE_BOUNDING = ("fixing", "cuts")
-_OF_THE_PRESET = ("subtrees", "periods")
+_OF_THE_PRESET = ("subtrees", "extra_bounds")
 
 
 def can_prove(bounding: object) -> bool:

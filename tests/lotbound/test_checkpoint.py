@@ -121,7 +121,7 @@ def test_nodes_dropped_within_a_wide_gap_cannot_prove_a_narrow_one(tmp_path):
 @pytest.mark.parametrize(("number", "status", "workers"), [(signal.SIGINT, 130, 2), (signal.SIGTERM, 143, 1)])
 def test_a_signal_saves_the_search_and_writes_the_result(tmp_path, number, status, workers):
     instance, saved, out = trigeiro_like(8, 60, load=0.95, seed=1), tmp_path / "saved", tmp_path / "result.json"
-    lotbound.solve(instance, node_limit=300)  # compiles
+    lotbound.solve(instance, node_limit=3)  # compiles
     lotbound.write(instance, tmp_path / "hard.json")
     files = ["--checkpoint", saved, "--out", out]
     with interruptible("solve", tmp_path / "hard.json", "--gap", 0, "--workers", workers, *files) as process:

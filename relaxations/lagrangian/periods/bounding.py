@@ -18,6 +18,7 @@ _ROUND, _TAILING_OFF = 50, 0.002  # so many steps at the root must close this sh
 _SHORTEST_ROUND, _WORK_PER_ROUND = 10, 6e7  # where steps are slow, the progress is looked at more often
 _HOPE = 3  # the rest of a climb is not expected to gain more than so many times its last round
 _MOST_PENALISED = 100  # items: each has its knapsack solved again, so the work grows with their square
+_RESOLUTION = 1e-5  # of a bound
 _NOISE = 0.02  # a mean this near to a whole number is taken for it
 _OVERSHOOT = 0.2  # of the root's gap: how far above the cutoff the steps aim
 _SHORT_STEPS = VolumeRule(first=0.01)  # every climb starts near its end
@@ -39,7 +40,8 @@ class Period:
     `steps` from its parent's prices, and a probe `probe_steps`. A quantity's relaxed value is its mean over the steps.
     With `fixing`, a setup or a segment whose penalty reaches the cutoff is fixed for the whole subtree.
 
-    Steps stop short of the dual's optimum, so a node that leaves the knapsacks no choice is bounded by its LP.
+    Steps stop short of the dual's optimum, so they cannot close a leaf. Below the root, a node whose solution is whole,
+    or whose gap is finer than they can tell, is therefore also given to the LP.
     """
 
     name = "period"
@@ -73,17 +75,11 @@ class Period:
         search.problem.close_ranges(lower, upper)
         if (lower > upper).any() or self._is_refuted(lower, upper, search):
             return PricedRelaxation(inf)
-        discarded = inf
-        if self._has_choice(lower, upper):
-            relaxation = self._relax(prices, lower, upper, search)
-            if relaxation.bound >= search.cutoff or self._has_choice(lower, upper):
-                return relaxation
-            discarded = relaxation.discarded
-        leaf = self._leaves.bound_within(lower, upper, None, search)
-        leaf.discarded = discarded
-        leaf.warm_start = None if leaf.lower is None else (None, leaf.lower, leaf.upper)
-        self._suspects_infeasibility = leaf.bound == inf and search.incumbent is None
-        return leaf
+        if not self._has_choice(lower, upper):
+            return self._by_lp(PricedRelaxation(-inf, lower=lower, upper=upper), search)
+        relaxation = self._relax(prices, lower, upper, search)
+        is_settled = relaxation.bound >= search.cutoff or not self._needs_lp(node, relaxation, search)
+        return relaxation if is_settled else self._by_lp(relaxation, search)
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
         lower, upper = relaxation.lower.copy(), relaxation.upper.copy()
@@ -113,6 +109,26 @@ class Period:
 
     def _has_choice(self, lower: IntArray, upper: IntArray) -> bool:
         return bool((lower < upper)[: self.dual.known].any())
+
+    def _needs_lp(self, node: Node, relaxation: Relaxation, search: Search) -> bool:
+        """Whether the node is a leaf in all but name: what is left of it is finer than steps can tell."""
+        if not self._has_choice(relaxation.lower, relaxation.upper):
+            return True
+        finest = _RESOLUTION * abs(relaxation.bound)
+        has_stalled = relaxation.bound - node.bound <= finest and (
+            search.gap_limit < _RESOLUTION or not search.incumbent
+        )
+        is_fine = has_stalled or search.cutoff - relaxation.bound <= finest or not relaxation.fractional().size
+        return node.parent is not None and is_fine
+
+    def _by_lp(self, climbed: PricedRelaxation, search: Search) -> PricedRelaxation:
+        """The LP's relaxation of the same ranges, with what the steps have found."""
+        leaf = self._leaves.bound_within(climbed.lower, climbed.upper, self.item_prices, search)
+        leaf.bound, leaf.discarded = max(leaf.bound, climbed.bound), climbed.discarded
+        prices = climbed.warm_start[0] if climbed.warm_start else None
+        leaf.warm_start = None if leaf.lower is None else (prices, leaf.lower, leaf.upper)
+        self._suspects_infeasibility = leaf.bound == inf and search.incumbent is None
+        return leaf
 
     def _is_refuted(self, lower: IntArray, upper: IntArray, search: Search) -> bool:
         """After an infeasible leaf, with no plan, ask the LP: steps might try every leaf of an infeasible node."""

@@ -35,7 +35,17 @@ CELLS = [None, "", "x", -1, 1e300, True, "=A1", "item", "value", "machine", "per
 WORDS = [
     *"Month Year Item Machine Segment Demand Capacity Eligible Total Measure value Notes Jan W1 1 2 1000 2027".split(),  # noqa: SIM905
     *("", "", "-", "²", "1,5", "1.250", "1e99", "=A1", "#N/A", "item:x", "period:", "machine:M", "Rye", "Rye Total"),
-    *("Holding cost", "Initial stock", "Segment length", "Spot rate", "Lead time", "2027-01-04", "31/12", "9" * 400),
+    *(
+        "Holding cost",
+        "Initial stock",
+        "Segment length",
+        "Spot rate",
+        "Lead time",
+        "MOQ",
+        "2027-01-04",
+        "31/12",
+        "9" * 400,
+    ),
 ]
 VALUES = [None, True, "x", "\ud800", -1, 0, 1e308, 10**400, float("nan"), [], [[]], {}, [1, [2]], [None], [[[[1]]]]]
 XML_VALUES = [b"", b"0", b"-1", b"1e999", b"nan", b"9" * 5000, b"99999999999", b"A0", b"ZZZ9", b"A1:XFD1048576", b"A:B"]

@@ -160,7 +160,7 @@ def test_the_default_mixes_in_the_bound_by_periods_and_a_named_bounding_does_not
     mixed, alone = (lotbound.solve(instance, bounding=name, node_limit=2) for name in (None, "exact-dual"))
     assert mixed.root_bound == alone.root_bound
     assert mixed.gap < alone.gap / 2
-    assert (mixed.settings["periods"], alone.settings["periods"]) == (True, False)
+    assert (mixed.settings["extra_bounds"], alone.settings["extra_bounds"]) == (True, False)
 
 
 def test_too_many_layers_are_refused_by_their_limit():
