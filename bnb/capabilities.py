@@ -1,10 +1,13 @@
 """What a problem or a plug-in may offer beyond its protocol. None is required, and none needs to be inherited."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, Protocol, runtime_checkable
+from functools import cache
+from typing import Any, Protocol, TypeGuard, TypeVar, cast, runtime_checkable
 
 from bnb.node import Decision, Node, Relaxation
 from bnb.protocols import SubtreeSolver
+
+Capability = TypeVar("Capability")
 
 
 @runtime_checkable
@@ -77,19 +80,30 @@ class Named(Protocol):
     name: str
 
 
+def offers(thing: object, capability: type[Capability]) -> TypeGuard[Capability]:
+    """Whether `thing` has the one member of a protocol. Python 3.11's `isinstance` takes a hundred times as long."""
+    return getattr(thing, _member(cast(Any, capability)), None) is not None
+
+
+@cache
+def _member(capability: type) -> str:
+    (name,) = (name for name in (*vars(capability), *capability.__annotations__) if not name.startswith("_"))
+    return name
+
+
 def parts_of(rule: object) -> Iterator[object]:
     """`rule`, and then all rules that it is made of, at any depth."""
     yield rule
-    if isinstance(rule, Composite) and isinstance(rule.parts, tuple | list):
+    if offers(rule, Composite) and isinstance(rule.parts, tuple | list):
         for part in rule.parts:
             yield from parts_of(part)
 
 
 def subtrees_of(rule: object) -> SubtreeSolver | None:
     """The subtree solver that a branching rule, or a part of it, brings."""
-    solvers = (part.subtrees for part in parts_of(rule) if isinstance(part, BringsSubtrees))
-    return next((solver for solver in solvers if isinstance(solver, SubtreeSolver)), None)
+    solvers = (part.subtrees for part in parts_of(rule) if offers(part, BringsSubtrees))
+    return next((solver for solver in solvers if offers(solver, SubtreeSolver)), None)
 
 
 def is_eager(selection: object) -> bool:
-    return isinstance(selection, Eager) and bool(selection.eager)
+    return offers(selection, Eager) and bool(selection.eager)

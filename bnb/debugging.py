@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bnb.capabilities import HasQuantities, HasRounding
+from bnb.capabilities import HasQuantities, HasRounding, offers
 from bnb.node import Decision, Node, Outcome, Relaxation
 from bnb.protocols import describe
 from bnb.search import Search
@@ -35,10 +35,10 @@ class DebugSolution:
 
     def start(self, search: Search) -> None:
         cost, problem = search.problem.evaluate(self.solution), search.problem
-        if cost is None or not isinstance(problem, HasQuantities):
+        if cost is None or not offers(problem, HasQuantities):
             raise ValueError("a solution to debug with must be feasible, and its problem must have `quantities`")
         self.cost, self.values = float(cost), np.array([*problem.quantities(self.solution)])
-        self._slack = self.tolerance * abs(cost) + (problem.rounding if isinstance(problem, HasRounding) else 0.0)
+        self._slack = self.tolerance * abs(cost) + (problem.rounding if offers(problem, HasRounding) else 0.0)
         self._holder: Node | None = None
         self._is_dropped = False
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from math import inf, isnan
 from typing import Any, Generic, Literal, Self
 
-from bnb.capabilities import HasLeastCost, HasRounding, Probing, is_eager, subtrees_of
+from bnb.capabilities import HasLeastCost, HasRounding, Probing, is_eager, offers, subtrees_of
 from bnb.children import make_children
 from bnb.clock import Clock
 from bnb.events import listeners_of
@@ -86,9 +86,9 @@ class Search(Generic[ProblemT]):
         plugins = bounding, branching, selection, self.subtrees, *seeds, *heuristics, *observers
         self._listeners = listeners_of(plugins)
         self._start = start
-        self._rounding = problem.rounding if isinstance(problem, HasRounding) else 0.0
-        self._least_cost = problem.least_cost if isinstance(problem, HasLeastCost) else -inf
-        self._probe = bounding.probe if isinstance(bounding, Probing) else _probe_by_bounding
+        self._rounding = problem.rounding if offers(problem, HasRounding) else 0.0
+        self._least_cost = problem.least_cost if offers(problem, HasLeastCost) else -inf
+        self._probe = bounding.probe if offers(bounding, Probing) else _probe_by_bounding
         self._eager = is_eager(selection)
 
     def run(self) -> Self:

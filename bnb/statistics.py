@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bnb.capabilities import Named
+from bnb.capabilities import Named, offers
 
 
 @dataclass(slots=True)
@@ -18,5 +18,5 @@ class Usage:
 
 def name_of(plugin: object) -> str:
     """A plug-in's `name` attribute, or else `module:Class`."""
-    name = plugin.name if isinstance(plugin, Named) else None
+    name = plugin.name if offers(plugin, Named) else None
     return name if isinstance(name, str) else f"{type(plugin).__module__}:{type(plugin).__qualname__}"

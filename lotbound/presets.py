@@ -7,7 +7,7 @@ from itertools import takewhile
 from typing import Any, Protocol, runtime_checkable
 
 from bnb import Node, Relaxation, Search, Status
-from bnb.capabilities import is_eager, subtrees_of
+from bnb.capabilities import is_eager, offers, subtrees_of
 from bnb.statistics import name_of
 from heuristics import LagrangianHeuristic, Neighbourhoods
 from heuristics.search.windows import WindowBound
@@ -99,10 +99,10 @@ class Strategy:
 
     def share_memory(self, problem: LotSizing, limit: float) -> float:
         """Give half of `limit` bytes to the bounding's saved bases. Returns how many open nodes fit in the rest."""
-        if isinstance(self.bounding, KeepsBases):
+        if offers(self.bounding, KeepsBases):
             self.bounding.basis_bytes = min(self.bounding.basis_bytes, limit / 2)
         per_node = 900.0  # with its share of the ancestors and of the queues
-        if isinstance(self.bounding, KnowsNodeSize):
+        if offers(self.bounding, KnowsNodeSize):
             per_node += self.bounding.node_bytes(problem, is_eager(self.selection))
         return limit / 2 / per_node
 

@@ -1,5 +1,8 @@
 """Branching rules that are made of other rules."""
 
+from collections.abc import Callable, Iterator
+from types import MethodType
+
 from bnb.branching.history import History, history_of
 from bnb.events import listeners_of
 from bnb.node import Decision, Incumbent, Node, Relaxation, Split
@@ -44,6 +47,7 @@ class Wrapper:
     def start(self, search: Search) -> None:
         self._listeners = listeners_of(self.parts)
         self._pass_on("start", search)
+        self._listeners = {event: [*_reached(listeners, event)] for event, listeners in self._listeners.items()}
 
     def tick(self, search: Search) -> None:
         self._pass_on("tick", search)
@@ -72,6 +76,13 @@ class Wrapper:
     def _pass_on(self, event: str, *arguments: object) -> None:
         for listener in self._listeners[event]:
             listener(*arguments)
+
+
+def _reached(listeners: list[Callable[..., None]], event: str) -> Iterator[Callable[..., None]]:
+    """The listeners, with each wrapper that would only pass the event on replaced by its own, which saves the calls."""
+    for listener in listeners:
+        is_plain = isinstance(listener, MethodType) and listener.__func__ is getattr(Wrapper, event)
+        yield from listener.__self__._listeners[event] if is_plain else [listener]  # type: ignore[attr-defined]
 
 
 class Chain(Wrapper):

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from bnb.capabilities import offers
 from bnb.jit import kernel, step
 from bnb.node import INTEGRALITY, FloatArray, IntArray, Relaxation
 
@@ -79,7 +80,7 @@ class Learning(Protocol):
 
 def history_of(rule: object) -> History | None:
     """A branching rule's pseudo-costs, if it keeps any and has been started."""
-    return rule.history if isinstance(rule, Learning) and isinstance(rule.history, History) else None
+    return rule.history if offers(rule, Learning) and isinstance(rule.history, History) else None
 
 
 @step

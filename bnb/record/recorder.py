@@ -10,7 +10,7 @@ from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
-from bnb.capabilities import HasQuantities
+from bnb.capabilities import HasQuantities, offers
 from bnb.node import Decision, Incumbent, Node
 from bnb.protocols import describe
 from bnb.record.lines import FORMAT, VERSION
@@ -103,7 +103,7 @@ class TreeRecorder:
         self._lines += [self._line(node, search, seconds, bound) for node in sorted(search.frontier, key=_id)]
         end: dict[str, Any] = {"status": search.status, "objective": finite(search.objective), "bound": finite(bound)}
         end |= {"nodes": search.nodes, "total_nodes": search.total_nodes, "seconds": seconds}
-        if search.incumbent and isinstance(search.problem, HasQuantities):
+        if search.incumbent and offers(search.problem, HasQuantities):
             end["quantities"] = [int(value) for value in search.problem.quantities(search.incumbent.solution)]
         if self._lines:  # else a finished search was opened again, and its record has its end
             self._lines[-1] = json.dumps(json.loads(self._lines[-1]) | {"end": end}) + "\n"

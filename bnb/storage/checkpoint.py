@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bnb.capabilities import HasEssential
+from bnb.capabilities import HasEssential, offers
 from bnb.node import Incumbent, Node, Outcome, Relaxation
 from bnb.ranges import problem_ranges
 from bnb.search import Search
@@ -159,7 +159,7 @@ class Checkpoint:
 
 
 def _essential(search: Search) -> int:
-    return int(search.problem.essential) if isinstance(search.problem, HasEssential) else len(search.problem.lower)
+    return int(search.problem.essential) if offers(search.problem, HasEssential) else len(search.problem.lower)
 
 
 def _fitted(table: np.ndarray, search: Search) -> np.ndarray:

@@ -11,7 +11,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from bnb import Decision
-from bnb.capabilities import parts_of
+from bnb.capabilities import offers, parts_of
 from bnb.node import FloatArray, IntArray
 from instances import Plan
 from relaxations.cuts.cut import Cut
@@ -29,7 +29,7 @@ class UsesCounts(Protocol):
 
 def asks_for_counts(rule: object) -> bool:
     """What a branching rule says, or else the first of its parts that says anything."""
-    return next((bool(part.uses_counts) for part in parts_of(rule) if isinstance(part, UsesCounts)), False)
+    return next((bool(part.uses_counts) for part in parts_of(rule) if offers(part, UsesCounts)), False)
 
 
 def with_counts(problem: LotSizing) -> LotSizing:
