@@ -169,9 +169,14 @@ class Search(Generic[ProblemT]):
         return bound
 
     @property
+    def tree_bound(self) -> float:
+        """What the tree alone proves, without the `floor`."""
+        return min(self.frontier.bound, self.dropped) if self.created else self._least_cost
+
+    @property
     def bound(self) -> float:
         """No solution costs less than this."""
-        bound = max(min(self.frontier.bound, self.dropped) if self.created else self._least_cost, self.floor)
+        bound = max(self.tree_bound, self.floor)
         if self.incumbent and bound >= self.objective - max(ROUNDING * abs(self.objective), self._rounding):
             return self.objective
         return float(bound)

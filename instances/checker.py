@@ -55,7 +55,8 @@ def _check_capacity(instance: Instance, plan: Plan, audit: Audit, tolerance: flo
     shop = instance.shop
     production, setup = plan.production.reshape(instance.shape), plan.setup.reshape(instance.shape)
     load = (shop.unit_time * production + shop.setup_time * setup).sum(axis=0)
-    for machine, period in np.argwhere(load > shop.capacity * (1 + tolerance))[:_MOST_LISTED]:
+    is_over = load > shop.capacity * (1 + tolerance)
+    for machine, period in np.argwhere(is_over)[:_MOST_LISTED] if is_over.any() else ():
         used, capacity = load[machine, period], shop.capacity[machine, period]
         audit.violations.append(
             f"{instance.where(j=machine, t=period)}: "

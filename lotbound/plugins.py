@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -91,7 +92,7 @@ def _wrapped_rule(name: str, arguments: dict[str, Any], built_in: Mapping[str, C
     make = _load("branching", name) if ":" in name else built_in.get(name)
     if not (isinstance(make, type) and issubclass(make, bnb.Wrapper)):
         return {}
-    own = parameters_of(make).get("rule")
+    own = (_own_parameters if name in built_in else parameters_of)(make).get("rule")
     rule = arguments.get("rule", "default" if own and own.default is own.empty else None)
     return {} if rule is None else {"rule": resolve_branching(rule)}
 
@@ -100,13 +101,17 @@ def _make_built_in(place: str, make: Callable[..., Any], arguments: dict[str, An
     for key, value in arguments.items():
         if isinstance(value, int | float) and value < 0:
             raise InputError(f"{place}: {key}: must be a number from 0, not {shown(value)}")
-    return _make(place, make, arguments, {key: options[key] for key in options.keys() & parameters_of(make)})
+    return _make(place, make, arguments, {key: options[key] for key in options.keys() & _own_parameters(make)})
+
+
+_own_parameters = cache(parameters_of)  # reading a signature takes as long as a small search
 
 
 def _make(place: str, make: Callable[..., Any], arguments: dict[str, Any], options: dict[str, Any]) -> Any:
     with located(place):
-        parameters = {key: one for key, one in parameters_of(make).items() if key != "model" or key not in options}
-        arguments = checked_arguments(arguments, parameters)
+        if arguments:
+            parameters = {key: one for key, one in parameters_of(make).items() if key != "model" or key not in options}
+            arguments = checked_arguments(arguments, parameters)
         try:
             return make(**options | arguments)
         except InputError:

@@ -1,6 +1,6 @@
 """From a finished search to a `Result`."""
 
-from dataclasses import asdict
+from dataclasses import fields
 from math import inf
 from typing import Any
 
@@ -8,6 +8,8 @@ from bnb import Search, Status, Usage
 from bnb.record.trace import finite
 from instances import Instance, first_overload
 from lotbound.result import Result
+
+_USAGE_KEYS = [field.name for field in fields(Usage)]
 
 
 def report(
@@ -34,7 +36,7 @@ def report(
         plan=incumbent.solution if incumbent else None,
         message=_message(instance, search) + _about_proof(claim, settings),
         found_by=incumbent.source if incumbent else None,
-        statistics=[asdict(usage) for usage in usages],
+        statistics=[{key: getattr(usage, key) for key in _USAGE_KEYS} for usage in usages],
         history=history,
         settings=settings,
         warnings=warnings,

@@ -10,11 +10,11 @@ from bnb import DepthFirst, MostFractional, Node, Relaxation, Search
 from bnb.branching.history import History
 from heuristics.search.cut_out import MakeWorkingPlan, Part, WorkingPlan
 from heuristics.search.part_shapes import Shape, draw_shape, shapes_for
-from heuristics.search.subtree import Follower, Subtrees
+from heuristics.search.subtree import Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks
-from relaxations.work import work_of
+from relaxations.work import Follower, work_of
 
 _LARGE = 600  # items x machines x periods
 _MANY_ROWS, _LONG = 40, 50
@@ -135,4 +135,4 @@ class Parts:
 
 def _own_gap(search: Search) -> float:
     """The tree's own, which it must close to end, however high a floor another bound has set."""
-    return search.objective - search.frontier.bound
+    return search.objective - search.tree_bound

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import inf
 from typing import cast
 
-from bnb import Relaxation, Search, Status
+from bnb import Relaxation, Search
 from bnb.branching.history import History
 from bnb.node import IntArray
 from instances import Plan
@@ -12,20 +12,8 @@ from relaxations import LotSizing
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
-from relaxations.work import work_of
 
 _WORK_PER_SEARCH = 3e4  # in Python
-
-
-class Follower:
-    """An observer that stops its search when `main` should stop, or once it has done `most_work`."""
-
-    def __init__(self, main: Search, most_work: float = inf) -> None:
-        self._main, self._most_work = main, most_work
-
-    def tick(self, search: Search) -> None:
-        if self._main.should_stop() or (self._most_work < inf and work_of(search) > self._most_work):
-            search.stop(Status.INTERRUPTED)
 
 
 class _Budget:

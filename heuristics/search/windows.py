@@ -10,7 +10,7 @@ from bnb.branching.history import History
 from bnb.node import FloatArray, IntArray
 from heuristics.search.dive import Dive
 from heuristics.search.neighbourhoods import Neighbourhoods
-from heuristics.search.subtree import Follower, Subtrees
+from heuristics.search.subtree import Subtrees
 from instances import InputError, Plan, SafetyStock
 from relaxations import ExactDual, LookAhead, LotSizing, Period
 from relaxations.branching.counts import with_counts
@@ -19,7 +19,7 @@ from relaxations.lagrangian.windows import Windows, split_horizon
 from relaxations.limited_lots import with_blocks
 from relaxations.models.machines import Machines
 from relaxations.models.safety_stock import GuardedStock
-from relaxations.work import work_of
+from relaxations.work import Follower, work_of
 
 _LEAST_PERIODS, _MOST_ITEMS = 24, 30  # with more items, no window of a useful length is solved
 _PATIENCE = 1.5e10  # over the periods: the work after which it starts

@@ -185,9 +185,11 @@ class Instance(ABC):
         )
         stock[(stock >= -tolerance * due) & (stock <= 1e-14 * due)] = 0.0
         is_short = stock < 0
-        is_short[:, :-1] &= ~np.broadcast_to(may_be_late, stock.shape)[:, :-1]
-        for item, period in np.argwhere(is_short)[:5]:
-            audit.violations.append(f"{self.where(i=item, t=period)}: demand is short by {-stock[item, period]:.6g}")
+        if is_short.any():
+            is_short[:, :-1] &= ~np.broadcast_to(may_be_late, stock.shape)[:, :-1]
+            for item, period in np.argwhere(is_short)[:5]:
+                place = self.where(i=item, t=period)
+                audit.violations.append(f"{place}: demand is short by {-stock[item, period]:.6g}")
         audit.series["stock"] = np.maximum(stock, 0.0)
         return stock
 

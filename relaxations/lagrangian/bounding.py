@@ -10,7 +10,7 @@ from bnb import Node, Relaxation, Search
 from bnb.node import FloatArray
 from bnb.ranges import narrowed
 from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
-from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.leaves import LeafLP
 from relaxations.lagrangian.oracle import Lagrangian, Ranges
 from relaxations.problem import LotSizing, PricedRelaxation
 
@@ -19,9 +19,8 @@ class LagrangianBounding(ABC):
     """Subclass this and write `relax`. It hands prices from parent to child, and closes leaves by their LP.
 
     A method that stops short of the best prices cannot close a node whose decisions are all made, and the tree could
-    then prove nothing. With `fixing`, a quantity whose exact penalty reaches the cutoff is fixed for the whole subtree.
-    And until there is a plan, an infeasible leaf then has the next nodes tested by their LP: otherwise every leaf
-    below an infeasible node might have to be tried.
+    then prove nothing. With `fixing`, a quantity whose exact penalty reaches the cutoff is fixed for the whole subtree,
+    and the LP also looks for infeasible nodes (see `LeafLP`).
     """
 
     fixing = False
@@ -47,8 +46,7 @@ class LagrangianBounding(ABC):
 
     def start(self, search: Search) -> None:
         self._problem, self._lagrangian = search.problem, None
-        self._leaves, self._pricing = ExactDual(fixing=False), make_pricing(search.problem.master)
-        self._suspects_infeasibility = False
+        self._leaves, self._pricing = LeafLP(self.fixing), make_pricing(search.problem.master)
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
@@ -57,10 +55,8 @@ class LagrangianBounding(ABC):
             LagrangianBounding.start(self, search)
         prices, lower, upper = search.problem.inherit(node, search)
         if not search.problem.is_leaf(lower, upper):
-            if self._suspects_infeasibility:
-                if self._leaves.bound_within(lower, upper, prices, search).bound == inf:
-                    return PricedRelaxation(inf)
-                self._suspects_infeasibility = False
+            if self._leaves.refutes(lower, upper, prices, search):
+                return PricedRelaxation(inf)
             prices = np.zeros(len(search.problem.master.limit)) if prices is None else prices.copy()
             relaxation = self._completed(self.relax((lower, upper), prices, search), (lower, upper), search)
             self.witness = relaxation.prices
@@ -69,10 +65,9 @@ class LagrangianBounding(ABC):
             lower, upper = relaxation.lower, relaxation.upper
         else:
             relaxation = PricedRelaxation(-inf, prices=prices)
-        leaf = self._leaves.bound_within(lower, upper, relaxation.prices, search)
-        leaf.discarded, self.witness = relaxation.discarded, self._leaves.witness
+        leaf = self._leaves.solve(lower, upper, relaxation.prices, search)
+        leaf.discarded, self.witness = relaxation.discarded, self._leaves.exact.witness
         leaf.warm_start = leaf.prices, lower, upper  # for any children, which branch on quantities in rows
-        self._suspects_infeasibility = self.fixing and leaf.bound == inf and search.incumbent is None
         return leaf
 
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:

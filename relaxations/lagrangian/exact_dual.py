@@ -121,7 +121,7 @@ class ExactDual:
             self.simplex.start_from(self._usable(None), relaxation.lower, relaxation.upper)
 
     @property
-    def work(self) -> float:
+    def entries_touched(self) -> float:
         """About how many array entries its pivots have touched in this search."""
         return self._earlier_work + self.simplex.work
 

@@ -51,6 +51,8 @@ class DualSimplex:
         self.layout = (inverse_start - 8 * places * width, 8 * width, inverse_start, 8 * rows)
         """In bytes of `memory`: where the patterns with a place start, their size, and the same for the inverse."""
         self.basis = Basis(*parts)
+        # Python reads and writes single entries and short runs several times faster through these.
+        self._bytes, self._lower, self._upper = self.memory.data, self.basis.lower.data, self.basis.upper.data
         self.pricing = make_pricing(master)
         self.point, self.values = np.zeros((blocks, width)), np.zeros(quantities)
         self.pivots, self._twins = 0, problem.twins
@@ -92,14 +94,13 @@ class DualSimplex:
     def restore(self, snapshot: Snapshot) -> None:
         head, pattern, inverse, line = self.layout
         size = (len(snapshot) - head) // (pattern + line)
-        split = head + size * pattern
-        self.memory[:split], self.memory[inverse : inverse + size * line] = snapshot[:split], snapshot[split:]
+        split, saved = head + size * pattern, snapshot.data
+        self._bytes[:split], self._bytes[inverse : inverse + size * line] = saved[:split], saved[split:]
 
     def narrow(self, quantity: int, lower: int, upper: int) -> None:
         """Confine a quantity further. The basis stays dual feasible."""
-        basis = self.basis
-        basis.lower[quantity] = max(lower, basis.lower[quantity])
-        basis.upper[quantity] = min(upper, basis.upper[quantity])
+        self._lower[quantity] = max(lower, self._lower[quantity])
+        self._upper[quantity] = min(upper, self._upper[quantity])
 
     def branch(self, quantity: int, lower: int, upper: int) -> None:
         """`narrow` to one child of a node, and leave the mirror images of its plans to the other (see `symmetry`)."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
-from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.leaves import LeafLP
 from relaxations.lagrangian.periods.function import PeriodDual, call_work
 from relaxations.lagrangian.steps import VolumeRule, step_rule
 from relaxations.lagrangian.volume import Volume
@@ -60,20 +60,19 @@ class Period:
         """Prices of the linking rows to start from, if the caller has good ones."""
         self.to_beat = -inf
         """A bound that the caller has anyway. The root gives up once it is unlikely to pass it."""
-        self._leaves = ExactDual(fixing=False)
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
         self._problem, self.dual = search.problem, PeriodDual(search.problem, self.rule)
         self._root: _Climbed | None = None
-        self._suspects_infeasibility = False
+        self._leaves = LeafLP()
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
         prices, lower, upper = search.problem.inherit(node, search)
         search.problem.close_ranges(lower, upper)
-        if (lower > upper).any() or self._is_refuted(lower, upper, search):
+        if (lower > upper).any() or self._leaves.refutes(lower, upper, None, search):
             return PricedRelaxation(inf)
         if not self._has_choice(lower, upper):
             return self._by_lp(PricedRelaxation(-inf, lower=lower, upper=upper), search)
@@ -88,7 +87,7 @@ class Period:
         if (lower > upper).any():
             return inf
         if not self._has_choice(relaxation.lower, relaxation.upper):
-            return self._leaves.bound_within(lower, upper, None, search).bound
+            return self._leaves.exact.bound_within(lower, upper, None, search).bound
         self.dual.start_from(relaxation.warm_start[0], lower, upper)
         return self._climb(self.probe_steps, search).bound
 
@@ -98,7 +97,7 @@ class Period:
         return 8 * (2 * items * periods + (1 + is_kept_whole) * (len(problem.lower) + 50))
 
     @property
-    def work(self) -> float:
+    def entries_touched(self) -> float:
         """About how many array entries its steps have touched in this search."""
         return self.dual.work
 
@@ -123,18 +122,11 @@ class Period:
 
     def _by_lp(self, climbed: PricedRelaxation, search: Search) -> PricedRelaxation:
         """The LP's relaxation of the same ranges, with what the steps have found."""
-        leaf = self._leaves.bound_within(climbed.lower, climbed.upper, self.item_prices, search)
+        leaf = self._leaves.solve(climbed.lower, climbed.upper, self.item_prices, search)
         leaf.bound, leaf.discarded = max(leaf.bound, climbed.bound), climbed.discarded
         prices = climbed.warm_start[0] if climbed.warm_start else None
         leaf.warm_start = None if leaf.lower is None else (prices, leaf.lower, leaf.upper)
-        self._suspects_infeasibility = leaf.bound == inf and search.incumbent is None
         return leaf
-
-    def _is_refuted(self, lower: IntArray, upper: IntArray, search: Search) -> bool:
-        """After an infeasible leaf, with no plan, ask the LP: steps might try every leaf of an infeasible node."""
-        if self._suspects_infeasibility:
-            self._suspects_infeasibility = self._leaves.bound_within(lower, upper, None, search).bound == inf
-        return self._suspects_infeasibility
 
     def _relax(self, prices: FloatArray | None, lower: IntArray, upper: IntArray, search: Search) -> PricedRelaxation:
         """Narrows `lower` and `upper` by the penalties."""

@@ -10,9 +10,8 @@ from relaxations.lagrangian.periods.bounding import Period
 from relaxations.lagrangian.periods.function import call_work
 from relaxations.lagrangian.periods.layers import MOST_CARRY_COSTS, carry_costs
 from relaxations.problem import LotSizing
-from relaxations.work import work_of
+from relaxations.work import EASY, Follower, work_of
 
-_EASY = 2e8  # the work of a search that needs no help
 _ROOT_CALLS = 100
 _WIDE = 0.03  # a gap
 _LARGE, _SLOW_ROOT = 1000, 8e6  # setups, or work at the root: with either and a wide gap, no tree ends soon
@@ -41,21 +40,22 @@ class SecondTree:
         self._is_over = carry_costs(search.problem) > MOST_CARRY_COSTS or search.problem.is_leaf(
             search.problem.lower, search.problem.upper
         )
-        self._due = self.patience * max(_EASY, _ROOT_CALLS * call_work(search.problem))
+        self._due = self.patience * max(EASY, _ROOT_CALLS * call_work(search.problem))
         self._prices: FloatArray | None = None
+        self._has_seen_root = False
 
     def seed(self, search: Search[LotSizing]) -> Iterator[Plan] | None:
         """Before a root that was worth warming up."""
         if self._is_over or search.node is None or search.node.warm_start is None or not _WIDE < search.gap < inf:
             return None
-        self._prices = search.node.warm_start[: len(search.problem.plain.master.limit)]
+        self._has_seen_root, self._prices = True, search.node.warm_start[: len(search.problem.plain.master.limit)]
         return self._take_turn(search)
 
     def propose(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Iterator[Plan] | None:
         if self._is_over:
             return None
-        if self._prices is None:
-            self._prices = search.problem.plain.own_prices(relaxation)
+        if not self._has_seen_root:
+            self._has_seen_root, self._prices = True, search.problem.plain.own_prices(relaxation)
             if _WIDE < search.gap < inf and (search.problem.setups >= _LARGE or work_of(search) >= _SLOW_ROOT):
                 self._due = 0.0
         return self._take_turn(search) if work_of(search) >= self._due else None
@@ -68,7 +68,7 @@ class SecondTree:
         if side.incumbent and side.objective < main.objective:
             yield side.incumbent.solution
         self._due = work_of(main) + min((work_of(side) - began) / self._share(side, main), work_of(main) / 10)
-        self._due = max(self._due, self.patience * _EASY)
+        self._due = max(self._due, self.patience * EASY)
         is_full = len(side.frontier) * turns.bounding.node_bytes(side.problem, False) > _MOST_BYTES
         if _lead(side, main) <= 0 or is_full or not side.frontier:
             self._is_over, self._turns = True, None
@@ -79,7 +79,7 @@ class SecondTree:
 
 
 class _Turns:
-    """The second tree's search, and an observer of it that hands its bound to `main`, and stops it with that."""
+    """The second tree's search, and an observer of it that hands its bound to `main`, and ends its turns."""
 
     def __init__(self, main: Search[LotSizing], prices: FloatArray | None, heuristics: Sequence[Heuristic]) -> None:
         self._main, self._until, self.bounding = main, 0.0, Period()
@@ -87,8 +87,9 @@ class _Turns:
         self.bounding.to_beat = main.bound + _WORTHWHILE * min(main.objective - main.bound, abs(main.bound))
         heuristics = heuristics if len(problem.master.limit) <= _FEW_ROWS else ()
         plugins = self.bounding, PseudoCost(), BestBound()
+        observers = self, Follower(main)
         self.side = Search(
-            problem, *plugins, heuristics=heuristics, observers=[self], gap=main.gap_limit, seed=main.seed
+            problem, *plugins, heuristics=heuristics, observers=observers, gap=main.gap_limit, seed=main.seed
         )
         self.side.begin()
 
@@ -100,21 +101,17 @@ class _Turns:
         self._until, side.status, nodes = work_of(side) + max(work, 0.0), None, side.nodes
         side.explore()
         main.other_probes += side.nodes - nodes
-        main.raise_floor(min(side.frontier.bound, side.dropped))
-
-    def tick(self, side: Search[LotSizing]) -> None:
-        if self._main.should_stop():
-            side.stop(Status.INTERRUPTED)
+        main.raise_floor(side.tree_bound)
 
     def next_node(self, side: Search[LotSizing]) -> None:
-        self._main.raise_floor(min(side.frontier.bound, side.dropped))
+        self._main.raise_floor(side.tree_bound)
         if work_of(side) > self._until:
             side.stop(Status.NODE_LIMIT)
 
 
 def _lead(side: Search[LotSizing], main: Search[LotSizing]) -> float:
     """The share of the main tree's own gap that the second tree closes."""
-    own = min(main.frontier.bound, main.dropped)
+    own = main.tree_bound
     if not -inf < own < min(side.bound, main.objective):
         return 0.0
     return min((side.bound - own) / min(main.objective - own, abs(own) or 1.0), 1.0)
