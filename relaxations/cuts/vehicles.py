@@ -43,6 +43,25 @@ def vehicle_cuts(
                 yield Cut(variables, values / scale, -float(steps @ whole[ends]) / scale, violation * scale**0.5)
 
 
+def spot_cuts(point: FloatArray, space: FloatArray, size: float, contract: FloatArray) -> Iterator[Cut]:
+    """A lot that alone overfills its period's `contract` vehicles needs spot ones for the rest: a flow cover.
+
+    In vehicles, let K be the contract's. For any set of items, the sum of (lot - K * setup) is at most the spot
+    vehicles. If none of them is set up the sum is 0, and otherwise it is at most the period's load less K.
+    """
+    (items, periods), width = space.shape, point.shape[1]
+    weight = space / size
+    excess = weight * point[:items, periods : 2 * periods] - contract * point[:items, :periods]
+    scale = np.maximum(contract, 1.0)
+    violation = (np.maximum(excess, 0.0).sum(axis=0) - point[items, 2 * periods : 3 * periods]) / scale
+    for period in np.flatnonzero(violation > LEAST_VIOLATION):
+        chosen = np.flatnonzero(excess[:, period] > 0)
+        setups = width * chosen + period
+        variables = np.concatenate([setups, setups + periods, [width * items + 2 * periods + period]])
+        values = np.concatenate([np.full(len(chosen), -contract[period]), weight[chosen, period], [-1.0]])
+        yield Cut(variables, values / scale[period], 0.0, violation[period])
+
+
 def _single(violation: FloatArray) -> Iterator[np.ndarray]:
     yield from np.argsort(-violation)[:2, None]
 

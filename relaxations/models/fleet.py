@@ -16,7 +16,7 @@ from instances.plan import TOLERANCE
 from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.fleet import make_shipping
 from relaxations.cuts.cut import Cut
-from relaxations.cuts.vehicles import vehicle_cuts
+from relaxations.cuts.vehicles import spot_cuts, vehicle_cuts
 from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, add_stock, following
@@ -112,6 +112,7 @@ class Fleet(LotSizing):
 
     def cuts(self, point: FloatArray) -> Iterator[Cut]:
         yield from super().cuts(point)
+        yield from spot_cuts(point, self._space, self._vehicles.size, self._vehicles.available[0])
         if (self._space == self._space[:, :1]).all():
             has_backlog = self._backlog_cost is not None
             yield from vehicle_cuts(

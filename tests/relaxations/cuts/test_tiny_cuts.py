@@ -1,5 +1,6 @@
 """Cuts that random points break, against every plan of the tiny item that they are for."""
 
+from itertools import product
 from math import inf
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 from instances.models.base import remaining
 from relaxations.cuts.lots import interval_cuts, lot_size_cuts
-from relaxations.cuts.vehicles import vehicle_cuts
+from relaxations.cuts.vehicles import spot_cuts, vehicle_cuts
 from tests.relaxations.blocks.plain import TinyItems, item_costs
 
 
@@ -54,3 +55,19 @@ def test_cuts_on_vehicles_hold_for_every_plan(has_backlog):
     setup = np.repeat(remaining(values[:, 4])[:, None], 3, axis=1)
     limit = size[:, None, None] * np.ones(setup.shape, int)
     assert_no_plan_breaks(cuts, demand, limit, setup, 0 * setup, values[:, 2], values[:, 3] if has_backlog else None)
+
+
+def test_cuts_on_spot_vehicles_hold_for_every_load():
+    """Every pair of lots in a period, with as few setups and spot vehicles as it needs. More only slacken a cut."""
+    random, lots, count = np.random.default_rng(0), np.array(list(product(range(13), repeat=2))), 0
+    for _ in range(5000):
+        space, size, contract = random.choice([0, 0.3, 1, 2], (2, 2)), random.integers(1, 7), random.integers(0, 4, 2)
+        point = random.random((3, 6)) * [1, 1, 12, 12, 1, 1]
+        for cut in spot_cuts(point, space, size, 1.0 * contract):
+            (period,), plans = set(cut.variables % 2), np.zeros((len(lots), 3, 3, 2))
+            plans[:, :2, 0, period], plans[:, :2, 1, period] = lots > 0, lots
+            plans[:, 2, 2, period] = np.maximum(np.ceil(lots @ space[:, period] / size - 1e-9) - contract[period], 0)
+            assert (plans.reshape(len(lots), -1)[:, cut.variables] @ cut.values <= cut.limit + 1e-8).all()
+            assert point.ravel()[cut.variables] @ cut.values > cut.limit
+            count += 1
+    assert count > 4000
