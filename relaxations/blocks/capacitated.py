@@ -7,9 +7,10 @@ but for those with a minimum lot.
 A period has a *stage* for each machine's lot, one for its lost sales, which are a lot without a setup, and one for its
 stock. Each stage turns the least cost of every supply so far, a piecewise-linear curve, into the next.
 
-Two things keep the curves small. Stock that is further than a *window* from its level is priced by a few pieces from
-below. Every cost is then still a lower bound, and it is exact if the cheapest way keeps inside the window. If it does
-not, the window is doubled. And the problem is NP-hard, so where a curve outgrows its room the answer is NaN.
+Two things keep the curves small. A supply that is further than a *window* from those of the last few answers is priced
+by a few pieces from below. Every cost is then still a lower bound, and it is exact if the cheapest way keeps inside the
+window. If it does not, the window is doubled. And the problem is NP-hard, so where a curve outgrows its room the answer
+is NaN.
 """
 
 from math import inf, nan
@@ -21,7 +22,7 @@ from numpy.typing import NDArray
 from bnb.jit import kernel, routine, step
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
-from relaxations.blocks.curves import AT_START, FIELDS, START, append, least_sum, lower_envelope
+from relaxations.blocks.curves import AT_START, END, FIELDS, START, append, least_sum, lower_envelope
 from relaxations.blocks.stages import Lot, best_origin, blur_far_stock, with_a_minimum_lot, with_stock
 from relaxations.blocks.wagner_whitin import is_sunk
 
@@ -29,6 +30,8 @@ MOST_PIECES = 2**13  # of one curve
 MOST_PIECES_IN_ALL = 2**22  # of one item's curves, which is 160 MiB if they are ever used
 
 _SHRINK = 0.9  # of a window that was wide enough, so that one odd set of prices does not keep it wide
+_MARGIN = 1e4  # traces: the rounding of a sum of limits
+_PULL = 0.5  # of the way from the centre of a window to the last answer
 LEAST, LEVEL, MOST = range(3)
 
 
@@ -41,6 +44,7 @@ class Supplies(NamedTuple):
     is_linear: NDArray[np.bool_]  # [item]: its free setups are relaxed as in an LP, which keeps its curves convex
     has_below: bool
     trace: FloatArray  # [item]: an amount up to this is rounding
+    centre: FloatArray  # [item, period]: the middle of the window
     window: FloatArray  # [item]
     least_window: FloatArray
     curves: FloatArray  # [piece, field]: the curve before each stage, and after the last
@@ -78,6 +82,7 @@ def make_supplies(
         is_linear=np.zeros(items, bool),
         has_below=has_below,
         trace=1e-14 * size,
+        centre=marks[:, :, LEVEL].copy(),
         window=np.maximum(4 * size / periods, 1e-300),
         least_window=np.maximum(size / periods, 1e-300),
         curves=np.empty((min((stages + 2) * most_pieces, MOST_PIECES_IN_ALL), FIELDS)),
@@ -101,6 +106,7 @@ def cheapest_supply(
         farthest = _trace_back(items, item, price, lower, upper, supply, pattern)
         if farthest <= items.window[item]:
             items.window[item] = max(_SHRINK * items.window[item], 1.2 * farthest, items.least_window[item])
+            _follow(items, item, pattern[2 * len(lower) :])
             return best
         items.window[item] *= 2
 
@@ -133,7 +139,7 @@ def supply_penalties(
         if size == room:
             return
         here = 7 - here
-        size = blur_far_stock(work[here, :size], -level, items.window[item], trace)
+        size = blur_far_stock(work[here, :size], -items.centre[item, period], items.window[item], trace)
         least = items.needed[period - 1] if period else 0.0
         for lot in range(lots - 1, -1, -1):
             terms = lot_terms(items, item, price, lower, upper, period, lot)
@@ -165,7 +171,13 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
     first, stop = 0, append(curves, 0, 0.0, 0.0, 0.0, 0.0, 0.0, trace)
     for period in range(periods):
         level, most = items.marks[item, period, LEVEL], items.marks[item, period, MOST]
+        # A supply below `short` cannot reach what is needed, even if every lot that is left in the period is full.
+        short = items.needed[period] - _MARGIN * trace
+        for lot in range(lots):
+            short -= lot_terms(items, item, price, lower, upper, period, lot).limit
         for lot in range(lots + 1):
+            while first + 1 < stop and curves[first, END] < short:
+                first += 1
             stage = period * (lots + 1) + lot
             items.spans[stage, 0], items.spans[stage, 1] = first, stop
             curve, out = curves[first:stop], curves[stop : stop + room]
@@ -176,13 +188,14 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
                 terms = lot_terms(items, item, price, lower, upper, period, lot)
                 if not (terms.limit > 0 or terms.is_forced):
                     continue
+                short += terms.limit
                 size = with_a_minimum_lot(curve, terms, most, work, items.queue, trace) if terms.limit > 0 else 0
                 without = curve[: 0 if terms.is_forced else len(curve)]
                 size = len(out) if size == room else lower_envelope(without, work[2, :size], out, trace)
             if size == len(out) or size == 0:
                 return nan if size == len(out) else inf, 0.0
             first, stop = stop, stop + size
-        stop = first + blur_far_stock(curves[first:stop], level, items.window[item], trace)
+        stop = first + blur_far_stock(curves[first:stop], items.centre[item, period], items.window[item], trace)
     best, supply = inf, 0.0
     for piece in range(first, stop):
         for side in range(2):
@@ -195,14 +208,14 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
 def _trace_back(
     items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray, supply: float, pattern: FloatArray
 ) -> float:
-    """Write the cheapest way to the final `supply`, while it keeps inside the window. Returns its farthest stock."""
+    """Write the cheapest way to the final `supply`, while it keeps inside the window. Returns how far it strays."""
     (_, periods, lots), setups, trace = items.limit.shape, len(lower), items.trace[item]
     fill(pattern, 0.0)
     farthest = 0.0
     for period in range(periods - 1, -1, -1):
         level, least = items.marks[item, period, LEVEL], items.marks[item, period, LEAST]
         supply = level if abs(supply - level) <= 2 * trace else max(supply, least)
-        farthest = max(farthest, abs(supply - level))
+        farthest = max(farthest, abs(supply - items.centre[item, period]))
         if farthest > items.window[item]:
             break
         pattern[2 * setups + period + periods * (supply < level)] = abs(supply - level)
@@ -220,6 +233,17 @@ def _trace_back(
             elif amount > 0:
                 pattern[2 * setups + 2 * periods + period] = amount
     return farthest
+
+
+@step
+def _follow(items: Supplies, item: int, stock: FloatArray) -> None:
+    """Move the window toward a pattern's `stock`: that above the level, and then any below it."""
+    periods = len(items.needed)
+    for period in range(periods):
+        supply = (
+            items.marks[item, period, LEVEL] + stock[period] - (stock[periods + period] if items.has_below else 0.0)
+        )
+        items.centre[item, period] += _PULL * (supply - items.centre[item, period])
 
 
 @step
@@ -260,8 +284,9 @@ def sunk_cost(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
 @step
 def setup_sides(lot: Lot, price: float, best: float, without: float, through: float) -> tuple[float, float]:
     """The cost with a free setup ruled out and made, from the cheapest ways `without` its lot and `through` it."""
-    if lot.least == 0:  # the setup may stand idle
-        without, through = without - min(price, 0.0), min(through, best + max(price, 0.0))
+    # The setup may stand idle. Where blurred curves put `without` below `best`, that also stands for lots of some size.
+    if lot.least == 0:
+        without, through = without - min(price, 0.0), min(through, min(without, best) + max(price, 0.0))
     return max(without, best), max(through, best)
 
 

@@ -201,8 +201,9 @@ def test_huge_prices_that_are_not_paid_cost_the_capacitated_program_no_precision
 @pytest.mark.parametrize(("options", "parts"), KINDS.values(), ids=KINDS)
 def test_a_narrow_window_keeps_the_cost_exact_and_the_penalties_valid(options, parts):
     for seed, shape in enumerate([(1, 12), (3, 6)]):
-        items = tiny_items(np.random.default_rng(seed), 2000, *shape, is_limited=True, **options)
+        items = tiny_items(random := np.random.default_rng(seed), 6000, *shape, is_limited=True, **options)
         blocks = limited_blocks(items, UNITS[seed])
+        blocks.supplies.centre[::2] += random.uniform(-10, 10, blocks.supplies.centre[::2].shape)
         blocks.supplies.window[:] = blocks.supplies.least_window[:] = 0.3
         assert_items_exact(blocks, items, UNITS[seed], parts, has_penalties=False)
 
