@@ -37,10 +37,6 @@ def compile_model(model: str) -> None:
     if model == "clsp":
         # A large instance without setups, whose LP the network simplex starts in another way.
         solve(generators.shaped(15, 200, cycle=0, setup_time=0))
-        # The windows of a long horizon have lost sales.
-        (window,) = map(_with_limits, SAMPLES["safety-stock"]())
-        for blocks in ("uncapacitated", "capacitated"):
-            solve(window, gap=0, node_limit=_NODES, blocks=blocks, heuristics=["dive"])
 
 
 def _strategies() -> Iterator[dict[str, Any]]:

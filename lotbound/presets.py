@@ -10,6 +10,7 @@ from bnb import Node, Relaxation, Search, Status
 from bnb.capabilities import is_eager, offers, subtrees_of
 from bnb.statistics import name_of
 from heuristics import LagrangianHeuristic, Neighbourhoods
+from heuristics.search.network_start import NetworkStart
 from heuristics.search.windows import WindowBound
 from instances.errors import InputError, unknown
 from lotbound.heuristic_names import HEURISTICS
@@ -41,7 +42,7 @@ class Preset:
     step_rule: str | None = None
     """For a bounding that takes subgradient steps, in place of its own default."""
     extra_bounds: bool = False
-    """Whether the bounds by periods and by windows run beside the preset's own bounding, on a hard instance."""
+    """Whether a hard instance is also bounded by periods, by windows and by the network."""
 
 
 PRESETS = {
@@ -183,7 +184,7 @@ def _with_other_bounds(finders: list[Any]) -> list[Any]:
     """The second tree goes before all that works in the tree, and has neighbourhoods if the main one has."""
     first = len(list(takewhile(lambda finder: not callable(getattr(finder, "propose", None)), finders)))
     own = [copy(finder) for finder in finders if isinstance(finder, Neighbourhoods)]
-    return [*finders[:first], SecondTree(own), *finders[first:], WindowBound()]
+    return [NetworkStart(), *finders[:first], SecondTree(own), *finders[first:], WindowBound()]
 
 
 def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, bool]:

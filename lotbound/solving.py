@@ -70,7 +70,7 @@ def solve(
     (whether an item's block is `"uncapacitated"`, `"capacitated"`, or chosen by `"auto"`).
     A name may carry arguments, as in `"subgradient(steps=50)"`. A list of branching rules is a `bnb.Chain`.
     `subtrees` says whether `exact-dual` closes small subtrees in compiled code; by default, only under `look-ahead`.
-    `extra_bounds` adds the bounds by periods and by windows; the default preset does, unless a `bounding` is named.
+    `extra_bounds` adds bounds by periods, windows and the network; the default does, unless a `bounding` is named.
     `observers` watch the search.
 
     `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.

@@ -8,11 +8,15 @@ from typing import Any, Protocol, runtime_checkable
 
 from bnb import Search, Status
 from bnb.capabilities import offers
+from relaxations.blocks.limited import Limited
+from relaxations.blocks.plant import PlantBlocks
+from relaxations.problem import LotSizing
 
 EASY = 2e8
 """The work of a search that needs no help."""
 
 _NODE = 2e4  # the Python around one bound
+_PIECE = 30.0  # of a curve
 _OTHER_BOUND = 1e6  # a guess
 
 
@@ -24,10 +28,16 @@ class CountsWork(Protocol):
     def entries_touched(self) -> float: ...
 
 
+def work_in_curves(problem: LotSizing) -> float:
+    """That of the capacitated block so far. Its curves may be a hundred times longer than `effort` expects."""
+    blocks = problem.master.blocks
+    return _PIECE * float(blocks.supplies.pieces_made[0]) if isinstance(blocks, Limited | PlantBlocks) else 0.0
+
+
 def work_of(search: Search[Any]) -> float:
     """That of the loop, of its heuristics, and of its bounding."""
     own = search.bounding.entries_touched if offers(search.bounding, CountsWork) else _OTHER_BOUND * search.nodes
-    return own + _NODE * (search.nodes + search.probes / 2) + search.work
+    return own + _NODE * (search.nodes + search.probes / 2) + search.work + work_in_curves(search.problem)
 
 
 class Follower:

@@ -14,7 +14,7 @@ from heuristics.search.subtree import Subtrees
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.limited_lots import with_blocks
-from relaxations.work import Follower, work_of
+from relaxations.work import EASY, Follower, work_in_curves, work_of
 
 _LARGE = 600  # items x machines x periods
 _MANY_ROWS, _LONG = 40, 50
@@ -46,21 +46,23 @@ class Parts:
 
     def start(self, search: Search) -> None:
         self._random = np.random.default_rng(search.seed)
-        self._due, self._poor_rounds, self._vain_rounds, self._period = 0.0, 0, 0, 0
+        self._poor_rounds, self._vain_rounds, self._period = 0, 0, 0
         self._paused: tuple[float, float] | None = None
         problem, (items, machines, periods) = search.problem, search.problem.instance.shape
         # Vehicles and tariffs are shared by all items.
         self._needs_all_items = len(problem.master.cost) > items and not problem.plain.has_own_rules
         rows = machines * periods * (1 + self._needs_all_items)
         has_slow_blocks = periods >= _LONG or problem.effort * periods >= _SLOW
-        is_large = has_slow_blocks or (problem.setups >= _LARGE and rows >= _MANY_ROWS)
-        self._applies = is_large and (problem.lower < problem.upper).any()
+        is_large = problem.setups >= _LARGE and rows >= _MANY_ROWS
+        self._applies = (is_large or has_slow_blocks) and (problem.lower < problem.upper).any()
+        self._due = 0.0 if is_large else EASY
         self._items = min(items, _MOST_COUNTED) if self._needs_all_items else items
         self._shapes = [Shape(self._items)] if self._needs_all_items else shapes_for(items)
 
     def seed(self, search: Search) -> Iterator[Plan] | None:
         """Before a root that was worth warming up."""
-        return self._rounds(search) if search.node and search.node.warm_start is not None else None
+        is_warmed_up = search.node and search.node.warm_start is not None
+        return self._rounds(search) if is_warmed_up and work_of(search) >= self._due else None
 
     def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
         return self._rounds(search) if self._applies and work_of(search) >= self._due else None
@@ -88,9 +90,9 @@ class Parts:
 
     def _round(self, working: WorkingPlan, search: Search) -> Iterator[Plan]:
         has_improved, whole = False, self._items * prod(search.problem.instance.shape[1:])
-        size = np.mean([shape.size for shape in self._shapes])
+        size, began = np.mean([shape.size for shape in self._shapes]), work_of(search)
         for _ in range(min(int(2 * whole / size) + 10, _MOST_PER_ROUND)):
-            if search.should_stop():
+            if search.should_stop() or work_of(search) - began > max(began / 2, EASY):
                 break
             shape = draw_shape(self._shapes, self._random)
             if plan := self._improve(working, part := working.widened(self._choose(working, shape)), shape, search):
@@ -126,8 +128,8 @@ class Parts:
         ranges, nodes = (problem.lower, problem.upper), self.nodes * min(1 + self._poor_rounds // 2, _MOST_GROWTH)
         for plan in subtrees.search(*ranges, Relaxation(0.0), history, nodes, search, _PIVOTS_PER_NODE):
             found = plan if search.offer(plan, self.name) else found
-        shape.record(before - search.objective, search.work + _WORK_PER_PART)
-        main.work += search.work + _WORK_PER_PART
+        shape.record(before - search.objective, work := search.work + work_in_curves(problem) + _WORK_PER_PART)
+        main.work += work
         if prod(map(len, part)) > shape.size / 2 or not subtrees.was_exhaustive:
             shape.resize(subtrees.was_exhaustive)
         return found

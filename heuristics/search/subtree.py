@@ -12,22 +12,27 @@ from relaxations import LotSizing
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
+from relaxations.work import work_in_curves
 
 _WORK_PER_SEARCH = 3e4  # in Python
+_LEEWAY = 2
 
 
 class _Budget:
-    """What a descent needs of a search, with a stop of its own once `simplex` has made `most_pivots`."""
+    """What a descent needs of a search, with a stop of its own after so many `pivots`, or as much work."""
 
-    def __init__(self, main: Search, simplex: DualSimplex, most_pivots: float) -> None:
-        self.problem, self._main, self._simplex, self._most_pivots = main.problem, main, simplex, most_pivots
+    def __init__(self, main: Search, simplex: DualSimplex, pivots: float) -> None:
+        self.problem, self._main, self._simplex = main.problem, main, simplex
+        self._most_pivots = simplex.pivots + pivots
+        self._most_work = work_in_curves(main.problem) + _LEEWAY * pivots * simplex.pivot_work
 
     @property
     def cutoff(self) -> float:
         return self._main.cutoff
 
     def should_stop(self) -> bool:
-        return self._main.should_stop() or self._simplex.pivots > self._most_pivots
+        is_spent = self._simplex.pivots > self._most_pivots or work_in_curves(self.problem) > self._most_work
+        return self._main.should_stop() or is_spent
 
 
 class Subtrees:
@@ -57,7 +62,7 @@ class Subtrees:
         """
         descent, quantities = self._descent, len(self.problem.lower)
         descent.simplex.start_from(self.problem.own_prices(near), lower[:quantities], upper[:quantities])
-        budget = _Budget(main, descent.simplex, descent.simplex.pivots + nodes * pivots_per_node)
+        budget = _Budget(main, descent.simplex, nodes * pivots_per_node)
         began = descent.simplex.work
         yield from descent.plans(history, WITH_FIXING, nodes, cast(Search, budget))
         self.nodes += descent.nodes + 5  # setting a search up costs about that

@@ -1,6 +1,7 @@
 """On a long horizon, solve windows of periods exactly: their sum is a bound, and their setups make a plan."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -14,8 +15,8 @@ from heuristics.search.subtree import Subtrees
 from instances import InputError, Plan, SafetyStock
 from relaxations import ExactDual, LookAhead, LotSizing, Period
 from relaxations.branching.counts import with_counts
-from relaxations.lagrangian.periods.layers import MOST_CARRY_COSTS, carry_costs
-from relaxations.lagrangian.windows import Windows, split_horizon
+from relaxations.lagrangian.periods.layers import MOST_CARRY_COSTS, carry_costs, make_layers
+from relaxations.lagrangian.windows import Window, split_horizon
 from relaxations.limited_lots import with_blocks
 from relaxations.models.machines import Machines
 from relaxations.models.safety_stock import GuardedStock
@@ -26,6 +27,7 @@ _PATIENCE = 1.5e10  # over the periods: the work after which it starts
 _LEAST_BUDGET = 2.5e9  # the work that one pass may take, if the search has not done more
 _FIRST_SETUPS, _SHORTEST, _LONGEST, _GROWTH = 50, 4, 40, 1.4  # of a window
 _WORTHWHILE = 0.1  # the share of the gap that a pass must close for the next to follow soon
+_HOPELESS = 3  # gaps: where the bound by periods is so far behind, its prices are of no use
 _SEAM = 2  # periods on each side of an edge, whose setups stay free when the windows are joined
 _JOINING_NODES, _PIVOTS_PER_NODE = 100, 25
 
@@ -38,7 +40,8 @@ class WindowBound:
     that a pass takes a subgradient step on the prices at their edges. Windows rarely close the gap,
     so the wait between passes grows, and faster after a poor one.
 
-    It applies to one machine whose demand is met on time. `patience` multiplies the work after which it starts.
+    It applies to `clsp`, `safety-stock`, and `parallel` with one machine. `patience` multiplies the work after which it
+    starts.
     """
 
     name = "windows"
@@ -49,7 +52,8 @@ class WindowBound:
     def start(self, search: Search[LotSizing]) -> None:
         problem, (items, machines, periods) = search.problem.published, search.problem.instance.shape
         fits = machines == 1 and items <= _MOST_ITEMS and carry_costs(problem) <= MOST_CARRY_COSTS
-        applies = isinstance(problem, Machines) and fits and periods >= self.least_periods and len(problem.master.limit)
+        is_long = periods >= self.least_periods
+        applies = isinstance(problem, Machines | GuardedStock) and fits and is_long and len(problem.master.limit)
         self._due = self.patience * _PATIENCE / periods if applies else inf
         self._length, self._wait = float(np.clip(_FIRST_SETUPS / items, _SHORTEST, _LONGEST)), 0.3
         self._prices: FloatArray | None = None
@@ -62,21 +66,27 @@ class WindowBound:
     def _take_turn(self, relaxation: Relaxation, main: Search[LotSizing]) -> Iterator[Plan]:
         began, gap = work_of(main), main.objective - main.bound
         if self._prices is None:
-            self._prices = _prices_by_periods(relaxation, main)
+            self._layers = make_layers(main.problem.published)
+            bound, self._prices = _root_by_periods(relaxation, main)
+            if bound < main.bound - _HOPELESS * gap:
+                self._due = inf
+                return
         periods = main.problem.instance.shape[2]
         edges = np.linspace(0, periods, max(round(periods / self._length), 2) + 1).round().astype(np.int32)
         try:
-            windows = split_horizon(main.problem.instance, edges.tolist(), self._prices)
+            windows = split_horizon(main.problem.instance, edges.tolist(), self._layers, self._prices)
         except InputError:  # a price is past the limit on any instance's numbers
             self._due = inf
             return
         budget = max(began, _LEAST_BUDGET)
-        searches = [_solve(window, budget / len(windows.instances), main) for window in windows.instances]
-        main.raise_floor(bound := windows.constant + sum(search.bound for search in searches))
+        searches = [_solve(window, budget / len(windows), 1 / len(windows), main) for window in windows]
+        bound = sum(window.payment_bound(search.bound) for window, search in zip(windows, searches, strict=True))
+        if bound < inf:  # there is a plan, so only rounding could make a window infeasible
+            main.raise_floor(bound)
         if not main.should_stop() and (plans := _plans_of(searches)):
             self._adapt(searches, budget / (work_of(main) - began), len(edges) - 1)
-            self._prices = _stepped(self._prices, windows, edges, plans, main.objective - bound, main)
-            yield from _joined(edges, plans, relaxation, main)
+            self._prices = _stepped(self._prices, windows, plans, main.objective - bound)
+            yield from _joined(windows, edges, plans, relaxation, main)
         self._wait *= 3 if gap - (main.objective - main.bound) < _WORTHWHILE * gap else 1.5
         self._due = work_of(main) + self._wait * (work_of(main) - began)
 
@@ -87,26 +97,28 @@ class WindowBound:
             self._length = min(self._length * _GROWTH, _LONGEST)
 
 
-def _prices_by_periods(relaxation: Relaxation, main: Search[LotSizing]) -> FloatArray:
+def _root_by_periods(relaxation: Relaxation, main: Search[LotSizing]) -> tuple[float, FloatArray]:
     problem, bounding = main.problem.published, Period(fixing=False)
     bounding.item_prices = problem.own_prices(relaxation)
     observers = [Follower(main), NodeLimit(1)]
     root = Search(problem, bounding, MostFractional(), DepthFirst(), observers=observers, cutoff=main.objective).run()
     main.work += work_of(root)
     found = bounding.root_prices
-    return np.zeros(problem.instance.demand.shape) if found is None else bounding.dual.demand_prices(found)
+    return root.bound, bounding.dual.layer_prices(np.zeros(bounding.dual.rows) if found is None else found)
 
 
-def _solve(window: SafetyStock, most_work: float, main: Search[LotSizing]) -> Search[LotSizing]:
-    """To a gap that is small beside the main search's."""
+def _solve(window: Window, most_work: float, share: float, main: Search[LotSizing]) -> Search[LotSizing]:
+    """To a gap that is small beside its `share` of the main search's."""
+    problem = GuardedStock(window.instance) if isinstance(window.instance, SafetyStock) else Machines(window.instance)
+    cost = share * main.objective
     search = Search(
-        with_counts(with_blocks(GuardedStock(window), "auto")),
+        with_counts(with_blocks(problem, "auto")),
         ExactDual(cuts=True),
         LookAhead(),
         Plunge(),
         heuristics=[Dive(), Neighbourhoods()],
         observers=[Follower(main, most_work)],
-        gap=max(main.gap_limit / 3, min(main.gap, 0.1) / 50),
+        gap=max(main.gap_limit / 3, min(main.gap, 0.1) / 50) * cost / (cost + window.sells.worth),
         seed=main.seed,
     ).run()
     main.work += work_of(search)
@@ -119,25 +131,27 @@ def _plans_of(searches: list[Search[LotSizing]]) -> list[Plan] | None:
     return plans if len(plans) == len(searches) else None
 
 
-def _stepped(
-    prices: FloatArray, windows: Windows, edges: IntArray, plans: list[Plan], gap: float, main: Search[LotSizing]
-) -> FloatArray:
-    """Half of Polyak's step. The slope is the demand that several windows may make, less what they do make."""
-    demand = main.problem.instance.net_demand
-    slope = -(windows.shares - 1) * demand
-    for first, plan in zip(edges, plans, strict=False):
-        assert plan.shortage is not None
-        slope[:, first : first + plan.shortage.shape[1]] += plan.shortage
-    slope *= windows.shares > 1
-    direction = np.divide(slope, demand, out=np.zeros(demand.shape), where=demand > 0)
-    length = float((direction * slope).sum())
-    return prices + 0.5 * gap / length * direction if length > 1e-6 * demand.mean() else prices
+def _stepped(prices: FloatArray, windows: list[Window], plans: list[Plan], gap: float) -> FloatArray:
+    """Half of Polyak's step. The slope is what the later window buys of a layer, less what the earlier one sells."""
+    direction, length = np.zeros(len(prices)), 0.0
+    for (seller, selling), (buyer, buying) in pairwise(zip(windows, plans, strict=True)):
+        market, stop = seller.sells, seller.own.stop
+        supply = selling.production + (0.0 if selling.shortage is None else selling.shortage)
+        sold = seller.instance.initial_stock + (supply - seller.instance.demand)[:, :stop].sum(axis=1)
+        bought = buying.production[:, : buyer.own.start].sum(axis=1)
+        is_priced = market.layer >= 0
+        slope, size = (market.split(bought) - market.split(sold))[is_priced], market.size[is_priced]
+        direction[market.layer[is_priced]] += slope / size
+        length += float(slope @ (slope / size))
+    return prices + 0.5 * gap / length * direction if np.abs(direction).max(initial=0.0) > 1e-3 else prices
 
 
-def _joined(edges: IntArray, plans: list[Plan], near: Relaxation, main: Search[LotSizing]) -> Iterator[Plan]:
+def _joined(
+    windows: list[Window], edges: IntArray, plans: list[Plan], near: Relaxation, main: Search[LotSizing]
+) -> Iterator[Plan]:
     """Keep each window's setups but for those near an edge, and search the rest."""
     problem = main.problem.plain
-    own = (plan.setup[:, :length] for plan, length in zip(plans, np.diff(edges), strict=True))
+    own = (plan.setup[:, window.own] for plan, window in zip(plans, windows, strict=True))
     kept = np.hstack(list(own)).ravel().astype(np.int32).clip(problem.lower, problem.upper)
     is_free = (np.abs(problem.period_of[:, None] + 0.5 - edges[1:-1]) < _SEAM).any(axis=1)
     lower, upper = np.where(is_free, problem.lower, kept), np.where(is_free, problem.upper, kept)

@@ -46,7 +46,7 @@ def solve(
         bool | None, Option("--subtrees/--no-subtrees", help="Let exact-dual close small subtrees in compiled code.")
     ] = None,
     extra_bounds: Annotated[
-        bool | None, Option("--extra-bounds/--no-extra-bounds", help="Also bound by periods and by windows.")
+        bool | None, Option("--extra-bounds/--no-extra-bounds", help="Also bound by periods, windows and the LP.")
     ] = None,
     blocks: Annotated[
         str | None, Option(help="auto, uncapacitated or capacitated: whether an item's block knows the capacity.")

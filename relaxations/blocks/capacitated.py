@@ -52,6 +52,7 @@ class Supplies(NamedTuple):
     needed: FloatArray  # [period]: the least supply from which the later lots can still meet the demand
     work: FloatArray  # [buffer, piece, field]
     queue: IntArray
+    pieces_made: FloatArray  # one number: by all forward passes so far
 
 
 def make_supplies(
@@ -90,6 +91,7 @@ def make_supplies(
         needed=np.zeros(periods),
         work=np.empty((5, most_pieces, FIELDS)),
         queue=np.zeros(most_pieces, np.int32),
+        pieces_made=np.zeros(1),
     )
 
 
@@ -197,6 +199,7 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
             first, stop = stop, stop + size
         stop = first + blur_far_stock(curves[first:stop], items.centre[item, period], items.window[item], trace)
     best, supply = inf, 0.0
+    items.pieces_made[0] += stop
     for piece in range(first, stop):
         for side in range(2):
             if curves[piece, AT_START + side] < best:

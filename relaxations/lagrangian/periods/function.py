@@ -1,7 +1,6 @@
 """The Lagrangian by periods as an object: its memory, its scaling, and where a climb starts."""
 
 from collections.abc import Callable
-from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -118,14 +117,9 @@ class PeriodDual:
             prices[len(self._layers.size) :][: len(sides)] = sides
         return prices / self._at.scale
 
-    def demand_prices(self, prices: FloatArray) -> FloatArray:
-        """The price of a unit of each `[item, period]`'s net demand, where the layers are those demands."""
-        demand, layers = self.problem.instance.net_demand, self._layers
-        by_layer, found = np.append(prices * self._at.scale, 0.0), np.zeros(demand.shape)
-        for item, (first, stop) in enumerate(pairwise(layers.first)):
-            middles = np.cumsum(demand[item]) - demand[item] / 2
-            found[item] = by_layer[first + np.searchsorted(np.cumsum(layers.size[first:stop]), middles)]
-        return found * (demand > 0)
+    def layer_prices(self, prices: FloatArray) -> FloatArray:
+        """The price of a unit of each layer."""
+        return (prices * self._at.scale)[: len(self._layers.size)]
 
     def _lot_costs(self, cost: FloatArray) -> tuple[FloatArray, FloatArray]:
         items, machines, periods = shape = self.problem.instance.shape

@@ -1,0 +1,61 @@
+"""Where items need many full lots, the textbook LP is nearly exact, and far quicker than the capacitated block."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bnb import Search
+from instances import Plan
+from relaxations import LotSizing
+from relaxations.lagrangian.volume import Volume
+from relaxations.models.machines import Machines
+from relaxations.network.relaxed import RelaxedNetwork
+
+_LEAST_SETUPS, _MOST_SETUPS = 600, 20_000  # with fewer the root is quick, and with more the LP is not
+_MOST_ROUNDS = 200
+_SHARE = 0.25  # of the fractional setups, which a round makes
+_WHOLE = 1e-6
+
+
+class NetworkStart:
+    """Before the root, take the LP's bound as the search's floor, and round its setups up to a plan.
+
+    It applies to a large instance on machines whose lots are so small that the LP beats the uncapacitated blocks. Each
+    round makes the setups that are nearest to 1, and solves the LP again, so that the other lots make room for them.
+    """
+
+    name = "network-start"
+
+    def __init__(self, least_setups: int = _LEAST_SETUPS) -> None:
+        self.least_setups = least_setups
+
+    def seed(self, search: Search[LotSizing]) -> Iterator[Plan]:
+        problem = search.problem.published
+        is_limited = isinstance(problem, Machines) and search.problem.plain.unlimited is not None
+        if not is_limited or not self.least_setups <= problem.setups <= _MOST_SETUPS:
+            return
+        if _cost_of_full_lots(problem) <= Volume(problem).bound:
+            return
+        network, lower = RelaxedNetwork(problem), problem.lower.copy()
+        if network.solve(lower, problem.upper, search.should_stop) != "optimal":
+            return
+        search.raise_floor(problem.trimmed(network.bound()))
+        for _ in range(_MOST_ROUNDS):
+            values, is_whole = network.values()
+            fractional = np.flatnonzero((values > _WHOLE) & (values < 1 - _WHOLE))
+            if is_whole or not len(fractional):
+                yield network.plan(values.round().astype(np.int32))
+                return
+            lower[fractional[np.argsort(-values[fractional], kind="stable")[: int(_SHARE * len(fractional)) + 1]]] = 1
+            if search.should_stop() or network.solve(lower, problem.upper, search.should_stop) != "optimal":
+                return
+
+
+def _cost_of_full_lots(problem: LotSizing) -> float:
+    """A quick estimate of the LP's bound: each unit shares a setup with as many others as fit."""
+    instance, shop = problem.instance, problem.instance.shop
+    largest = shop.largest_lots(instance.most_made)
+    per_unit = shop.unit_cost + np.divide(
+        shop.setup_cost, largest, out=np.full(largest.shape, np.inf), where=largest > 0
+    )
+    return float(np.nan_to_num(per_unit.min(axis=(1, 2)), posinf=0.0) @ instance.net_demand.sum(axis=1))
