@@ -4,6 +4,7 @@ The primal simplex goes on from that basis with the true data, and a proof that 
 So the dual simplex need not be exact, and it may stop at any time.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from networks.incidence import list_incidence
 from networks.long_step import Breakpoints
 from networks.paths import SYSTEMS, Paths
 from networks.shortlist import new_shortlist
-from networks.work import AT_LOWER, AT_UPPER, BASIC, INFEASIBLE, Work
+from networks.work import AT_LOWER, AT_UPPER, BASIC, INFEASIBLE, UNFINISHED, Work
 
 _PERTURBATION = 1e-7  # of each cost, at random, so that ties do not stall the method
 _TOLERANCE = 1e-9  # of a typical flow
@@ -24,6 +25,7 @@ _CANCELLED = 1e-14  # what an arc delivers is worth nothing, if it is this small
 _CLEAR = 1e-9  # the margin of a proof, beside its terms. A closer case is left to the primal simplex
 _NO_LIMIT = 1e9  # a capacity from here on mostly stands for none, and says nothing of the flows
 _PATIENCE = 30  # pivots per node
+_PIVOTS_PER_CALL = 5000
 
 
 class FirstBasis(NamedTuple):
@@ -35,7 +37,7 @@ class FirstBasis(NamedTuple):
     proof: FloatArray | None
 
 
-def find_first_basis(given: Arcs, demand: FloatArray) -> FirstBasis:
+def find_first_basis(given: Arcs, demand: FloatArray, should_stop: Callable[[], bool] | None = None) -> FirstBasis:
     """Run the dual simplex from the basis of artificial loops, whose potentials are 0."""
     arcs, nodes, total = _changed_copy(given, demand), len(demand), len(given.tail)
     basic = np.arange(total - nodes, total, dtype=np.int32)
@@ -57,10 +59,12 @@ def find_first_basis(given: Arcs, demand: FloatArray) -> FirstBasis:
         new_shortlist(nodes, total, _FIRST_MARGIN * _typical(arcs.cost)),
         Breakpoints(np.zeros(total, np.int32), ratio, relief),
     )
-    pivots = 0
+    pivots, most = 0, _PATIENCE * nodes
     while True:
-        ending, done = run_dual(*parts, _PATIENCE * nodes - pivots)
+        ending, done = run_dual(*parts, min(most - pivots, _PIVOTS_PER_CALL if should_stop else most))
         pivots += done
+        if ending == UNFINISHED and should_stop and done and pivots < most and not should_stop():
+            continue
         if ending != INFEASIBLE:
             return FirstBasis(basic, state, pivots, None)
         if _proves_infeasible(given, demand, last_row):

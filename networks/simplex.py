@@ -82,17 +82,20 @@ class GeneralizedNetwork:
             _filled(name, getattr(self, name), given)
         self.check()
 
-    def solve(self, most_pivots: int | None = None, check: bool = True) -> str:
+    def solve(
+        self, most_pivots: int | None = None, check: bool = True, should_stop: Callable[[], bool] | None = None
+    ) -> str:
         """Solve from the last basis: `optimal`, `infeasible`, `unbounded`, or `unfinished` after `most_pivots`.
 
         If it is infeasible, `potential` holds the proof (Farkas's lemma). `check=False` skips the check of the data.
         The first solve of a large network is much faster without `most_pivots`, since the dual simplex then begins it.
+        That part asks `should_stop` now and then, and a yes ends the solve as `unfinished`.
         """
         if check:
             self.check()
         limit = 1000 * len(self._basis.state) + 10_000 if most_pivots is None else most_pivots
-        proof = self._start_cold() if self._is_cold and most_pivots is None else None
-        limit, self._is_cold = limit if proof is None else 0, False
+        proof = self._start_cold(should_stop) if self._is_cold and most_pivots is None else None
+        limit, self._is_cold = 0 if proof is not None or (should_stop and should_stop()) else limit, False
         ending, pivots = run_simplex(self._ends, self._numbers, self._at_nodes, *self._basis, self._links, limit)
         self.pivots += pivots
         if proof is not None:
@@ -142,9 +145,9 @@ class GeneralizedNetwork:
         data = {name: getattr(self, name) for name in ("tail", "head", "demand", "gain", "cost", "lower", "upper")}
         return _rebuild, (data, None if self._is_cold else self.save())
 
-    def _start_cold(self) -> FloatArray | None:
+    def _start_cold(self, should_stop: Callable[[], bool] | None) -> FloatArray | None:
         """Let the dual simplex choose the basis. Returns any proof that no flow exists."""
-        first = find_first_basis(Arcs(*self._ends, *self._numbers[:4]), self.demand)
+        first = find_first_basis(Arcs(*self._ends, *self._numbers[:4]), self.demand, should_stop)
         self.restore(Basis(first.basic, first.state), check=False)
         self.pivots += first.pivots
         return first.proof

@@ -7,14 +7,14 @@ from bnb.node import IntArray
 from relaxations.network.relaxed import RelaxedNetwork
 from relaxations.problem import PricedRelaxation
 
-_IN_ONE_GO = range(10_000, 200_000)  # arcs: fewer are quick either way, and more could pass a time limit by seconds
+_MANY_ARCS = 10_000  # fewer are quick without the dual simplex, which would have to be compiled
 
 
 def close_leaf(quantities: IntArray, search: Search) -> PricedRelaxation | None:
     """The leaf's best plan and its bound, or `None` if the network does not settle it, as when a side row binds."""
     problem = search.problem.plain
     relaxed, quantities = RelaxedNetwork(problem), quantities[: len(problem.lower)]
-    status = relaxed.solve(quantities, quantities, search.should_stop, len(relaxed.cost) in _IN_ONE_GO)
+    status = relaxed.solve(quantities, quantities, search.should_stop, len(relaxed.cost) >= _MANY_ARCS)
     if status != "optimal":
         return PricedRelaxation(inf) if status == "infeasible" else None
     bound, plan = problem.trimmed(relaxed.bound()), relaxed.plan(quantities)

@@ -28,12 +28,16 @@ class RelaxedNetwork:
     def solve(self, lower: IntArray, upper: IntArray, should_stop: Callable[[], bool], in_one_go: bool = False) -> str:
         """Returns `optimal`, `infeasible` if that is proved, or else `unfinished`.
 
-        A first solve `in_one_go` is several times faster, but cannot be stopped.
+        A first solve `in_one_go` is several times faster, but looks at `should_stop` less often.
         """
         set_bounds(self._state, lower, upper)
         status, limit = "unfinished", self.network.pivots + 200 * len(self.cost)
         while status == "unfinished" and self.network.pivots <= limit:
-            status = self.network.solve(None if in_one_go else self._pivots_per_call, check=False)
+            status = (
+                self.network.solve(None, False, should_stop)
+                if in_one_go
+                else self.network.solve(self._pivots_per_call, False)
+            )
             if status == "unfinished" and should_stop():
                 break
         is_proved = status == "optimal" or (status == "infeasible" and dual_bound(self._state, 0.0) > 0)

@@ -8,7 +8,7 @@ import pytest
 
 from experiments.bench.random_graphs import KINDS, random_graph
 from experiments.bench.resolves import as_lp
-from networks import GeneralizedNetwork, from_graph, simplex
+from networks import GeneralizedNetwork, cold_start, from_graph, simplex
 from tests.networks.test_scaling import assert_exact, badly_scaled
 from tests.networks.test_simplex import assert_agrees_with_highs, random_network
 
@@ -65,3 +65,14 @@ def test_a_large_network_keeps_a_limit_on_pivots_and_re_solves_from_its_basis():
     assert (network.solve(), network.pivots) == ("optimal", 0)
     network.cost[:] = np.roll(network.cost, 1)
     assert (network.solve(), network.objective) == ("optimal", pytest.approx(by_highs(network)[1], rel=1e-9))
+
+
+def test_a_first_solve_can_be_stopped_and_then_goes_on(monkeypatch):
+    monkeypatch.setattr(cold_start, "_PIVOTS_PER_CALL", 50)
+    whole, stopped = (from_graph(random_graph(next(iter(KINDS)), 800))[0] for _ in range(2))
+    assert whole.solve(should_stop=lambda: False) == "optimal"
+    assert whole.objective == pytest.approx(by_highs(whole)[1], rel=1e-9)
+    assert stopped.solve(should_stop=lambda: True) == "unfinished"
+    assert stopped.pivots == 50
+    assert stopped.solve() == "optimal"
+    assert stopped.objective == pytest.approx(whole.objective, rel=1e-9)
