@@ -40,7 +40,7 @@ class Reliability:
         best, best_score, misses = None, -inf, 0
         for score, number, down, up, observations in candidates[:100]:
             quantity, bounds, others = int(number), (-inf, -inf), rounding - min(down, up)
-            if observations < self.probes and not search.should_stop():
+            if observations < self.probes and self._may_probe(search):
                 bounds = self._probe(node, relaxation, quantity, search)
                 if max(bounds) >= search.cutoff:
                     return Split(quantity, bounds=bounds, up_first=bounds[1] <= bounds[0])
@@ -56,6 +56,9 @@ class Reliability:
         # The estimate of Forrest, Hirst and Tomlin (1974): each other fraction is rounded the cheaper way.
         rest = node.bound + others
         return Split(quantity, None, bounds, (rest + down, rest + up), None if down == up else up < down)
+
+    def _may_probe(self, search: Search) -> bool:
+        return not search.should_stop()
 
     def _probe(self, node: Node, relaxation: Relaxation, quantity: int, search: Search) -> tuple[float, float]:
         assert relaxation.values is not None

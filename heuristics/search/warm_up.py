@@ -8,6 +8,7 @@ from heuristics.search.replanning import MANY_ROWS, Replanning, suits_replanning
 from instances import Plan
 from relaxations import ExactDual, LotSizing
 from relaxations.lagrangian.volume import Volume
+from relaxations.work import work_in_curves
 
 # Work is counted in array entries touched, so that a seed still decides the tree. 200 million take about a second.
 _QUICK_ROOT = 4e7
@@ -35,8 +36,10 @@ class WarmUp:
         least_work = 0.0 if search.incumbent is None and rows >= MANY_ROWS else _QUICK_ROOT
         if root is None or _root_work(problem, rows) < least_work or (problem.lower == problem.upper).all():
             return
-        volume = Volume(problem, search.seed)
-        if (work := _root_work(problem, 2 * int((volume.direction > 0).sum()))) < least_work or search.should_stop():
+        began, volume = work_in_curves(problem), Volume(problem, search.seed)
+        work = _root_work(problem, 2 * int((volume.direction > 0).sum()))
+        slowness = 1 + (work_in_curves(problem) - began) / _step_work(problem)  # of the steps and of the root alike
+        if work * slowness < least_work or search.should_stop():
             return
         due, before = _FIRST_REPAIR, volume.bound
         steps = min(max(int(work / 2 / (_step_work(problem) + _STEP_OVERHEAD)), 1), _MOST_STEPS)

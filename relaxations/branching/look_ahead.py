@@ -5,15 +5,29 @@ from bnb.moved import forwarded
 from relaxations.branching.feasible_first import FeasibleFirst, SetupCounts
 from relaxations.problem import LotSizing
 from relaxations.subtrees import CompiledSubtrees
+from relaxations.work import EASY, work_of
 
 _WORK_PER_PROBE, _MOST_PROBES = 500, 6
+_SHARE = 0.1
+
+
+class _Rationed(Reliability):
+    """Stops probing at a node after a share of all work so far, since heuristics get their turn only between nodes."""
+
+    def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
+        work = work_of(search)
+        self._most_work = work + max(_SHARE * work, EASY)
+        return super().branch(node, relaxation, search)
+
+    def _may_probe(self, search: Search) -> bool:
+        return super()._may_probe(search) and work_of(search) < self._most_work
 
 
 class LookAhead(Wrapper):
     """`SetupCounts` around `FeasibleFirst` around `Reliability`, with `CompiledSubtrees(size, first)` beside them.
 
     Probing pays only in a large tree. So a pseudo-cost is trusted after one observation at first, and after one more
-    for every 500 bounds that the search has computed, up to six.
+    for every 500 bounds that the search has computed, up to six. Where probes are very slow, a node gets fewer.
     """
 
     name = "look-ahead"
@@ -23,7 +37,7 @@ class LookAhead(Wrapper):
     size, first, nodes = forwarded("subtrees.size"), forwarded("subtrees.first"), forwarded("subtrees.nodes")
 
     def __init__(self, size: int = 50, first: float = 0.5) -> None:
-        self._counts = SetupCounts(rule=FeasibleFirst(rule=Reliability()))
+        self._counts = SetupCounts(rule=FeasibleFirst(rule=_Rationed()))
         super().__init__(self._counts)
         self.subtrees = CompiledSubtrees(size, first)
         self._subtree_work = 0

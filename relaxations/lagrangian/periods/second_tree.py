@@ -75,7 +75,7 @@ class SecondTree:
 
     @staticmethod
     def _share(side: Search[LotSizing], main: Search[LotSizing]) -> float:
-        return min(max(2 * _MOST_SHARE * _lead(side, main) ** 2, _LEAST_SHARE), _MOST_SHARE)
+        return min(max(2 * _MOST_SHARE * _lead(side, main) ** 3, _LEAST_SHARE), _MOST_SHARE)
 
 
 class _Turns:
