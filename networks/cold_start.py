@@ -63,7 +63,7 @@ def find_first_basis(given: Arcs, demand: FloatArray, should_stop: Callable[[], 
     while True:
         ending, done = run_dual(*parts, min(most - pivots, _PIVOTS_PER_CALL if should_stop else most))
         pivots += done
-        if ending == UNFINISHED and should_stop and done and pivots < most and not should_stop():
+        if ending == UNFINISHED and should_stop and pivots < most and not should_stop():
             continue
         if ending != INFEASIBLE:
             return FirstBasis(basic, state, pivots, None)

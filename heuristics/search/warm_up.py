@@ -10,8 +10,7 @@ from relaxations import ExactDual, LotSizing
 from relaxations.lagrangian.volume import Volume
 from relaxations.work import work_in_curves
 
-# Work is counted in array entries touched, so that a seed still decides the tree. 200 million take about a second.
-_QUICK_ROOT = 4e7
+_QUICK_ROOT = 4e7  # in the unit of `relaxations.work`
 _STEP_OVERHEAD = 2e4
 _MOST_STEPS = 3000
 _FIRST_REPAIR = 20  # steps; then after twice as many, and so on
