@@ -12,13 +12,14 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lotbound.clash import check_names
+from lotbound.clash import HiddenLaboratory, check_names
 from lotbound.moved import MOVED, LazyRedirect
 
 if TYPE_CHECKING:
     from instances import (
         Clsp,
         InputError,
+        InputWarning,
         Instance,
         Parallel,
         Piecewise,
@@ -35,10 +36,11 @@ if TYPE_CHECKING:
     from lotbound.result import Result
     from lotbound.solving import solve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Clsp",
     "InputError",
+    "InputWarning",
     "Instance",
     "Parallel",
     "Piecewise",
@@ -57,6 +59,7 @@ __all__ = [
 ]
 
 sys.meta_path.append(LazyRedirect(MOVED))
+HiddenLaboratory.install()
 
 _HOMES = {"network_graph": "lotbound.models", "Result": "lotbound.result", "solve": "lotbound.solving"}
 _HOMES |= {"ProofError": "instances.proof", "verify": "instances.proof"}

@@ -16,6 +16,8 @@ from tests.oracle import optimum
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+RELEASES = {"0.1.0": ROOT / "tests/stored/version-1", "0.2.0": ROOT / "tests/stored/0.2.0"}
+"""What each release offered and wrote."""
 
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir() and not os.environ.get("CI"), reason="the reference material is not in ../shared"

@@ -1,16 +1,22 @@
 """What programs rely on: public names, their arguments, the commands' flags, and the generated instances.
 
-Run in the checkout of a release, this prints the JSON that `tests/stored` keeps for it.
+Run on the code of a release, this prints the `surface.json` that `tests/stored` keeps for it; with the argument
+`modules`, its `modules.json`.
 """
 
 import inspect
 import json
+import sys
 from importlib import import_module
 from itertools import product
 
 PACKAGES = """bnb bnb.branching bnb.plots bnb.record bnb.selection bnb.team experiments experiments.reproduce heuristics
 heuristics.toledo_armentano instances instances.files instances.formulations instances.generators instances.models
-lotbound lotbound.plots networks relaxations relaxations.simplex""".split()  # noqa: SIM905
+lotbound lotbound.plots networks relaxations relaxations.simplex
+bnb.jit bnb.plots.explorer bnb.record.tree bnb.storage.checkpoint bnb.workers bnb.workers.executors experiments.bench
+experiments.report experiments.report.latex heuristics.papers heuristics.papers.toledo_armentano instances.proof
+lotbound.names lotbound.plugins lotbound.presets relaxations.branching relaxations.lagrangian
+relaxations.lagrangian.steps""".split()  # noqa: SIM905
 COMMANDS = {"lotbound": "lotbound.cli.app", "lotbound-lab": "experiments.cli"}
 REGISTRIES = {
     "lotbound.plugins": ("BOUNDINGS", "SELECTIONS", "BRANCHINGS"),
@@ -108,7 +114,19 @@ def fingerprint_of(words):
     return instance.fingerprint()
 
 
-if __name__ == "__main__":
+def modules():
+    """For each module that defines public functions or classes, their names."""
+    found = {}
+    for package in map(import_module, PACKAGES):
+        for value in (getattr(package, name) for name in package.__all__):
+            if inspect.isclass(value) or inspect.isfunction(value):
+                found.setdefault(value.__module__, set()).add(value.__name__)
+    return {module: " ".join(sorted(found[module])) for module in sorted(found)}
+
+
+if __name__ == "__main__" and sys.argv[1:] == ["modules"]:
+    print(json.dumps(modules(), indent=0))
+elif __name__ == "__main__":
     parts = {"names": names(), "flags": flags(), "choices": dict.fromkeys(choices()), "generated": generated()}
     lines = (",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in part.items()) for part in parts.values())
     print("{" + ",\n".join(f'"{name}": {{\n{text}\n}}' for name, text in zip(parts, lines, strict=True)) + "}")

@@ -3,15 +3,15 @@ from importlib import import_module
 
 import pytest
 
-from tests.support import ROOT
+from tests.support import RELEASES
 
-RELEASED = json.loads((ROOT / "tests/stored/version-1/modules.json").read_text())
-"""Each module of release 0.1.0, with the public functions and classes that it defined."""
+RELEASED = [pair for folder in RELEASES.values() for pair in json.loads((folder / "modules.json").read_text()).items()]
+"""Each module of each release, with the public functions and classes that it defined."""
 
 
-@pytest.mark.parametrize("module", RELEASED)
-def test_a_released_import_path_still_works(module):
-    assert [name for name in RELEASED[module].split() if not hasattr(import_module(module), name)] == []
+@pytest.mark.parametrize(("module", "names"), RELEASED)
+def test_a_released_import_path_still_works(module, names):
+    assert [name for name in names.split() if not hasattr(import_module(module), name)] == []
 
 
 def test_an_old_path_gives_the_same_class_as_the_new_one():

@@ -1,13 +1,16 @@
-"""A program that was written against release 0.1.0 keeps working. The stored surface is never written again."""
+"""A program that was written against a release keeps working. The stored surfaces are never written again."""
 
 import json
 
 import pytest
 
 from tests import surface
-from tests.support import ROOT
+from tests.support import RELEASES
 
-RELEASED = json.loads((ROOT / "tests/stored/version-1/surface.json").read_text())
+
+@pytest.fixture(params=RELEASES)
+def released(request):
+    return json.loads((RELEASES[request.param] / "surface.json").read_text())
 
 
 def accepts_old_calls(old, new):
@@ -29,22 +32,22 @@ def test_a_break_would_be_noticed(changed):
     assert not accepts_old_calls(surface.arguments(lambda a, b=1: 0), surface.arguments(changed))
 
 
-def test_every_public_name_is_there_and_takes_its_arguments():
+def test_every_public_name_is_there_and_takes_its_arguments(released):
     names = surface.names()
-    assert RELEASED["names"].keys() - names.keys() == set()
-    assert [name for name, old in RELEASED["names"].items() if old and not accepts_old_calls(old, names[name])] == []
+    assert released["names"].keys() - names.keys() == set()
+    assert [name for name, old in released["names"].items() if old and not accepts_old_calls(old, names[name])] == []
 
 
-def test_every_flag_is_there_with_its_default():
-    flags, released = surface.flags(), RELEASED["flags"]
+def test_every_flag_is_there_with_its_default(released):
+    flags, released = surface.flags(), released["flags"]
     assert released.keys() - flags.keys() == set()
     assert [flag for flag, default in released.items() if default not in ("required", flags[flag])] == []
 
 
-def test_every_plug_in_preset_and_family_keeps_its_name():
-    assert RELEASED["choices"].keys() <= set(surface.choices())
+def test_every_plug_in_preset_and_family_keeps_its_name(released):
+    assert released["choices"].keys() <= set(surface.choices())
 
 
-def test_the_generators_give_the_same_instances():
-    for words, fingerprint in RELEASED["generated"].items():
+def test_the_generators_give_the_same_instances(released):
+    for words, fingerprint in released["generated"].items():
         assert surface.fingerprint_of(words) == fingerprint, words
