@@ -3,7 +3,8 @@
 Numba's own cache raises an error for a file that is cut short, or if no folder is writable. It runs damaged machine
 code, and it does not read a folder that it cannot write, such as that of a shared install. Here each entry is one
 file that starts with its own SHA-256, and is written atomically. Its name holds a digest of all that it was
-compiled from, so several installs can share one folder.
+compiled from, so several installs can share one folder. A checksum shows damage, and not forgery: whoever can write to
+the folder can run code in every process that reads it.
 """
 
 import hashlib
@@ -26,7 +27,8 @@ from bnb.jit.fingerprint import fingerprint
 from bnb.storage.atomic import replace_file
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_COMPILER = numba.__version__, np.__version__, sys.hexversion, Path(__file__).with_name("unsigned.py").read_bytes()
+_OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("unsigned.py", "heartbeat.py")]
+_COMPILER = numba.__version__, np.__version__, sys.hexversion, hashlib.sha256(b"".join(_OWN_PARTS)).digest()
 
 failures: list[str] = []
 """For each kernel that this process compiled but could store nowhere, the reason."""
@@ -47,38 +49,45 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._name = f"{source.stem}.{function.__name__}"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for folder in self._folders:
-            if (code := self._find(folder, signature, context.codegen())[1]) is not None:
+        name = self._name_for(signature, context.codegen())
+        for folder in self._folders if name else ():
+            if (code := _find(folder / name, signature)[1]) is not None:
                 _define_symbols(context)
                 return CompileResult._rebuild(context, *code)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:  # it holds addresses, which mean nothing to another process
+        name = self._name_for(signature, compiled.codegen)
+        if not name or compiled.library.has_dynamic_globals:  # addresses mean nothing to another process
             return
         entry, causes = dumps((signature, compiled._reduce())), []
         for folder in self._folders:
             try:
                 folder.mkdir(parents=True, exist_ok=True)
-                path = self._find(folder, signature, compiled.codegen)[0]
+                path = _find(folder / name, signature)[0]
                 return replace_file(path, [hashlib.sha256(entry).digest(), entry])
             except OSError as error:
                 causes.append(f"{folder}: {error.strerror}")
         failures.append("; ".join(causes))
 
-    def _find(self, folder: Path, signature: Any, codegen: Any) -> tuple[Path, Any]:
-        """The file for this signature on this processor, and its code if that is there and whole.
+    def _name_for(self, signature: Any, codegen: Any) -> str:
+        """The start of the file's name for this signature on this processor; empty if the kernel cannot be kept."""
+        if (code := fingerprint(self._function, signature)) is None:
+            return ""
+        facts = _COMPILER, codegen.magic_tuple(), str(signature), code
+        return f"{self._name}-{hashlib.sha256(repr(facts).encode()).hexdigest()[:20]}"
 
-        Signatures that print alike, as with two named tuples of one name, get files with successive numbers.
-        """
-        facts = _COMPILER, codegen.magic_tuple(), str(signature), fingerprint(self._function, signature)
-        digest = hashlib.sha256(repr(facts).encode())
-        for number in count():
-            path = folder / f"{self._name}-{digest.hexdigest()[:20]}.{number}.nbc"
-            stored, code = _read(path)
-            if code is None or stored == signature:
-                break
-        return path, code
+
+def _find(stem: Path, signature: Any) -> tuple[Path, Any]:
+    """The file for this signature, and its code if that is there and whole.
+
+    Signatures that print alike, as with two named tuples of one name, get files with successive numbers.
+    """
+    for number in count():
+        stored, code = _read(path := Path(f"{stem}.{number}.nbc"))
+        if code is None or stored == signature:
+            break
+    return path, code
 
 
 def _define_symbols(context: Any) -> None:

@@ -107,6 +107,26 @@ def test_an_edit_to_a_constant_or_to_a_step_that_a_type_chooses_compiles_again(t
     assert answers() == (4, 8)
 
 
+@pytest.mark.parametrize(
+    ("before", "use"),
+    [
+        ("import enum\nclass Size(enum.IntEnum):\n    ONE = 1", "number * Size.ONE.value"),
+        ("PART = slice(0, 1)", "number * PART.stop"),
+        (
+            "from types import ModuleType as M\nouter = M('a')\nouter.inner = M('b')\nouter.inner.ONE = 1",
+            "number * outer.inner.ONE",
+        ),
+        ("import numba\n@numba.vectorize\ndef times(x):\n    return x * 1", "times(number)"),
+    ],
+    ids=["enum", "slice", "nested module", "unknown kind"],
+)
+def test_no_kind_of_constant_can_change_unseen(tmp_path, load, before, use):
+    for factor in (1, 2):
+        source = f"from bnb.jit import kernel\n{before.replace('1', str(factor))}\n@kernel\ndef scale(number):\n    return {use}"
+        (tmp_path / "tripling.py").write_text(source)
+        assert load().scale(5) == 5 * factor
+
+
 def test_an_edit_to_words_or_to_other_code_compiles_nothing(tmp_path, load):
     assert not is_cached(load)
     (tmp_path / "tripling.py").write_text("# A remark.\n" + SOURCE.replace("Three times", "Thrice").replace("**2", ""))
