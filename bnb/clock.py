@@ -33,6 +33,7 @@ class Clock(event.Listener):  # type: ignore[misc]
     @contextmanager
     def watching_compiler(self) -> Iterator[None]:
         """Leave out the compiling that happens inside this block."""
+        self._thread = threading.get_ident()
         with event.install_listener("numba:compiler_lock", self):
             yield
 

@@ -1,5 +1,6 @@
 """The branch-and-bound loop."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from math import inf, isnan
 from typing import Any, Generic, Literal, Self
@@ -9,6 +10,7 @@ from bnb.children import make_children
 from bnb.clock import Clock
 from bnb.events import listeners_of
 from bnb.frontier import Frontier
+from bnb.jit.heartbeat import listening
 from bnb.node import Decision, Incumbent, IntArray, Node, Outcome, Relaxation, Status
 from bnb.protocols import Bounding, Branching, Heuristic, ProblemT, Seed, Selection, SubtreeSolver
 from bnb.ranges import are_whole, make_whole, problem_ranges, whole_decision
@@ -17,6 +19,12 @@ from bnb.subtree import Subtree
 
 ROUNDING = 1e-9
 """A bound within this fraction of the incumbent's cost equals it. No finer gap can be proved."""
+
+_GRACE = 0.25  # seconds for which a kernel may run on after a stop
+
+
+class _Abandoned(BaseException):
+    """Ends a kernel that has run on after its search, the only argument, was stopped."""
 
 
 class Search(Generic[ProblemT]):
@@ -71,6 +79,8 @@ class Search(Generic[ProblemT]):
         """Further bounds of nodes outside the tree: in subtrees that were given up, by helpers, or in earlier runs."""
         self.work = 0.0
         """The array entries that heuristics say they have touched: a measure of time that is the same in every run."""
+        self.turns: Counter[str] = Counter()
+        """How often each technique that only some searches reach has run, by its name."""
         self.created = 0
         self.node: Node | None = None
         """The node in hand, which is the one being processed; or else the last one."""
@@ -85,7 +95,7 @@ class Search(Generic[ProblemT]):
         self._heuristics = [(plugin, Usage("heuristic", name_of(plugin))) for plugin in heuristics]
         plugins = bounding, branching, selection, self.subtrees, *seeds, *heuristics, *observers
         self._listeners = listeners_of(plugins)
-        self._start = start
+        self._start, self._stop_heard = start, inf
         self._rounding = problem.rounding if offers(problem, HasRounding) else 0.0
         self._least_cost = problem.least_cost if offers(problem, HasLeastCost) else -inf
         self._probe = bounding.probe if offers(bounding, Probing) else _probe_by_bounding
@@ -94,9 +104,12 @@ class Search(Generic[ProblemT]):
     def run(self) -> Self:
         """Search until no node is open or an observer calls `stop`. Ctrl-C counts as such a call."""
         try:
-            self.begin()
-            self.explore()
-        except KeyboardInterrupt:
+            with self.clock.watching_compiler(), listening(self._hear_stop):
+                self.begin()
+                self.explore()
+        except (KeyboardInterrupt, _Abandoned) as error:
+            if isinstance(error, _Abandoned) and error.args[0] is not self:
+                raise
             self.frontier.recount()
             self.stop(Status.INTERRUPTED)
         self._end()
@@ -249,6 +262,12 @@ class Search(Generic[ProblemT]):
         self.frontier.add([])
         self.close(node, Outcome.BRANCHED)
         self._notify("subtree_closed", node, subtree)
+
+    def _hear_stop(self) -> None:
+        """From inside a long kernel. The node in hand stays open, so abandoning its step leaves the bound valid."""
+        self._stop_heard = min(self._stop_heard, self.clock.seconds()) if self.should_stop() else inf
+        if self.clock.seconds() > self._stop_heard + _GRACE:
+            raise _Abandoned(self)
 
     def _select(self) -> Node:
         began = self.clock.seconds()

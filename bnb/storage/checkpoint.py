@@ -59,7 +59,7 @@ class Checkpoint:
         self.seconds: float = saved.state["seconds"] if saved and not self.doubt else 0.0
         """The work that the file stands for."""
         self.before_saving: Callable[[], None] = lambda: None
-        """Called before each save that a search could go on from."""
+        """Called before each save. By a `TreeFileError` it keeps the last one in place."""
         self.notice: str | None = None
         """That the tree has started again, and where the old file is."""
         self.failure: str | None = None
@@ -91,10 +91,12 @@ class Checkpoint:
         if self._is_ready and search.created:
             self.save(search)
 
+    def save_soon(self) -> None:
+        """Save before the next node, whatever the interval."""
+        self._due = 0.0
+
     def save(self, search: Search) -> None:
         """Write a whole new file, and only then put it in the place of the old one."""
-        if search.frontier:
-            self.before_saving()
         incumbent = search.incumbent
         state = {
             "identity": self.identity,
@@ -114,6 +116,7 @@ class Checkpoint:
         if table["is_open"].sum() != len(search.frontier):  # the root is not bounded yet, or a step was broken off
             self._ledger = Ledger(table := pack(search.frontier))
         try:
+            self.before_saving()
             write_checkpoint(self.path, Saved(self.product_version, state, table))
             self.failure = None
         except TreeFileError as error:
