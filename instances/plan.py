@@ -7,6 +7,9 @@ from instances.fields import BoolArray, FloatArray
 TOLERANCE = 1e-8
 """The relative slack that the checker allows on capacity and on demand."""
 
+ROW_TOLERANCE = 1e-10
+"""The slack that the solver allows on a row, relative to the row's size. It is well inside the checker's."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:

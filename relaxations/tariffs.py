@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bnb.node import FloatArray
+from instances.decimals import margin
 
 START, END, ENTRY, RATE = range(4)
-_TOLERANCE = 1 + 1e-11  # so that a load that fits exactly is not refused for its rounding
 
 
 class Tariffs(NamedTuple):
@@ -35,7 +35,7 @@ def make_tariffs(unit_load: FloatArray, setup_load: Any, brackets: tuple[Any, An
     """Loads are `[item, machine, period]`. Start, end, entry and rate are each `[bracket, machine, period]`."""
     items, machines, periods = unit_load.shape
     table = np.stack(np.broadcast_arrays(*brackets, np.zeros((1, machines, periods)))[:4]).astype(float)
-    table[END] *= _TOLERANCE
+    table[END] = widened(table[END], items + periods)
     loads = (by_period(np.broadcast_to(load, unit_load.shape)) for load in (unit_load, setup_load))
     no_vehicles, no_rows = np.zeros((periods, 2)), np.zeros((periods, 0, items))
     return Tariffs(
@@ -54,7 +54,8 @@ def make_tariffs(unit_load: FloatArray, setup_load: Any, brackets: tuple[Any, An
 
 def with_vehicles(tariffs: Tariffs, size: float, cost: FloatArray, available: FloatArray) -> Tariffs:
     """`cost` and `available` are `[contract or spot, period]`."""
-    return tariffs._replace(vehicle_size=size * _TOLERANCE, vehicle_cost=by_period(cost), vehicles=by_period(available))
+    size = widened(size, sum(tariffs.unit_load.shape))
+    return tariffs._replace(vehicle_size=size, vehicle_cost=by_period(cost), vehicles=by_period(available))
 
 
 def with_side_rows(
@@ -64,9 +65,14 @@ def with_side_rows(
     return tariffs._replace(
         side_unit_load=by_period(unit_load),
         side_setup_load=by_period(setup_load),
-        side_limit=by_period(limit * _TOLERANCE),
+        side_limit=by_period(limit + margin(1.0, sum(unit_load.shape))),
         first_side_row=int(first_row),
     )
+
+
+def widened(limit: Any, terms: int) -> Any:
+    """`limit` with its margin, so that a load of so many `terms` that fits exactly is not refused."""
+    return limit + margin(limit, terms)
 
 
 def by_period(array: Any) -> FloatArray:

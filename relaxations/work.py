@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from bnb import Search, Status
 from bnb.capabilities import offers
+from relaxations.blocks.capacitated import PIECE_WORK
 from relaxations.blocks.limited import Limited
 from relaxations.blocks.plant import PlantBlocks
 from relaxations.problem import LotSizing
@@ -16,7 +17,6 @@ EASY = 2e8
 """The work of a search that needs no help."""
 
 _NODE = 2e4  # the Python around one bound
-_PIECE = 30.0  # of a curve
 _OTHER_BOUND = 1e6  # a guess
 
 
@@ -31,7 +31,7 @@ class CountsWork(Protocol):
 def work_in_curves(problem: LotSizing) -> float:
     """That of the capacitated block so far. Its curves may be a hundred times longer than `effort` expects."""
     blocks = problem.master.blocks
-    return _PIECE * float(blocks.supplies.pieces_made[0]) if isinstance(blocks, Limited | PlantBlocks) else 0.0
+    return PIECE_WORK * float(blocks.supplies.pieces_made[0]) if isinstance(blocks, Limited | PlantBlocks) else 0.0
 
 
 def work_of(search: Search[Any]) -> float:

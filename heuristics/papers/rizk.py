@@ -57,7 +57,7 @@ class RizkPerturbation:
         self.problem, self.bundles, self._line = problem, bundles, make_line(instance)
         held = np.cumsum(instance.holding_cost, axis=1) - instance.holding_cost
         order = np.argsort(
-            instance.holding_cost.sum(axis=1) / (instance.resource_use.sum(axis=1) + 1e-300), kind="stable"
+            instance.holding_cost.sum(axis=1) / (instance.resource_use.sum(axis=1) + 1e-200), kind="stable"
         )
         least_gain = 1e-9 * float(np.abs(instance.tariff.entry_cost).max() + (held * instance.demand).mean())
         arrays = [np.array(array, order="C") for array in (*instance.tariff, held)]

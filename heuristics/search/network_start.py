@@ -10,6 +10,7 @@ from relaxations import LotSizing
 from relaxations.lagrangian.volume import Volume
 from relaxations.models.machines import Machines
 from relaxations.network.relaxed import RelaxedNetwork
+from relaxations.tuning import tuning
 
 _LEAST_SETUPS, _MOST_SETUPS = 600, 20_000  # with fewer the root is quick, and with more the LP is not
 _MOST_ROUNDS = 200
@@ -32,13 +33,14 @@ class NetworkStart:
     def seed(self, search: Search[LotSizing]) -> Iterator[Plan]:
         problem = search.problem.published
         is_limited = isinstance(problem, Machines) and search.problem.plain.unlimited is not None
-        if not is_limited or not self.least_setups <= problem.setups <= _MOST_SETUPS:
+        if not is_limited or not self.least_setups * tuning.get().largeness <= problem.setups <= _MOST_SETUPS:
             return
         if _cost_of_full_lots(problem) <= Volume(problem).bound:
             return
         network, lower = RelaxedNetwork(problem), problem.lower.copy()
         if network.solve(lower, problem.upper, search.should_stop) != "optimal":
             return
+        search.turns[self.name] += 1
         search.raise_floor(problem.trimmed(network.bound()))
         for _ in range(_MOST_ROUNDS):
             values, is_whole = network.values()

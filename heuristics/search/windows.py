@@ -20,6 +20,7 @@ from relaxations.lagrangian.windows import Window, split_horizon
 from relaxations.limited_lots import with_blocks
 from relaxations.models.machines import Machines
 from relaxations.models.safety_stock import GuardedStock
+from relaxations.tuning import tuning
 from relaxations.work import Follower, work_of
 
 _LEAST_PERIODS, _MOST_ITEMS = 24, 30  # with more items, no window of a useful length is solved
@@ -52,9 +53,9 @@ class WindowBound:
     def start(self, search: Search[LotSizing]) -> None:
         problem, (items, machines, periods) = search.problem.published, search.problem.instance.shape
         fits = machines == 1 and items <= _MOST_ITEMS and carry_costs(problem) <= MOST_CARRY_COSTS
-        is_long = periods >= self.least_periods
+        is_long = periods >= max(self.least_periods * tuning.get().largeness, 2)
         applies = isinstance(problem, Machines | GuardedStock) and fits and is_long and len(problem.master.limit)
-        self._due = self.patience * _PATIENCE / periods if applies else inf
+        self._due = self.patience * tuning.get().patience * _PATIENCE / periods if applies else inf
         self._length, self._wait = float(np.clip(_FIRST_SETUPS / items, _SHORTEST, _LONGEST)), 0.3
         self._prices: FloatArray | None = None
 
@@ -78,6 +79,7 @@ class WindowBound:
         except InputError:  # a price is past the limit on any instance's numbers
             self._due = inf
             return
+        main.turns[self.name] += 1
         budget = max(began, _LEAST_BUDGET)
         searches = [_solve(window, budget / len(windows), 1 / len(windows), main) for window in windows]
         bound = sum(window.payment_bound(search.bound) for window, search in zip(windows, searches, strict=True))

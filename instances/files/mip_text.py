@@ -1,6 +1,7 @@
 """A formulation as free MPS, or in CPLEX's LP format.
 
-Names are made of a role and positions counted from 1, such as `make_2_1_7`, so no label can break a file. Solvers
+Names are made of a role and positions counted from 1, such as `make_2_1_7`, so no label can break a file. A role that
+begins with `e` gets `the_` before it, since the LP format could take that letter for an exponent. Solvers
 disagree on how to state an objective's constant, so it is the cost of the column `constant`, which is fixed at 1.
 """
 
@@ -61,7 +62,7 @@ def _names(groups: dict[str, Indices], count: int) -> list[str]:
     names = [""] * count
     for role, numbers in groups.items():
         for number, index in zip(numbers[numbers >= 0].tolist(), (np.argwhere(numbers >= 0) + 1).tolist(), strict=True):
-            names[number] = "_".join([role, *map(str, index)])
+            names[number] = "_".join(["the_" * role.startswith("e") + role, *map(str, index)])
     return names
 
 

@@ -35,7 +35,7 @@ def add_stock(
     """Stock `[item, period]`, and the rows that balance it with production and demand."""
     stock = mip.add_columns("stock", np.broadcast_to(cost, instance.demand.shape), ceiling)
     demand = instance.demand.copy()
-    demand[:, 0] -= instance.initial_stock
+    demand[:, 0] = instance.due[:, 0]
     balance = mip.add_rows("balance", demand, demand)
     mip.put(balance[:, None], made, 1.0)
     mip.put(balance, stock, -1.0)

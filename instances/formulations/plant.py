@@ -9,6 +9,7 @@ from instances.models import Plant
 
 def textbook(instance: Plant) -> Mip:
     """Stock balances and a big M, with rows and columns only for the rules that are in use."""
+    instance.check_shared_terms()
     mip, rules = Mip(), instance.rules
     setup, made = add_lots(mip, instance, needs_setup=True, capacity=rules.capacity)
     stock, balance = add_stock(mip, instance, made, instance.holding_cost, rules.max_stock)

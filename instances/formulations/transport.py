@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from instances.decimals import ample_count
 from instances.formulations.lots import add_facility_location, add_lots, add_stock, carrying_cost, in_time
 from instances.formulations.mip import Mip
 from instances.models import Transport
@@ -28,7 +29,7 @@ def facility_location(instance: Transport) -> Mip:
 
 def _with_containers(mip: Mip, instance: Transport) -> Mip:
     periods = np.ones(instance.shape[2])
-    enough = np.ceil(instance.net_demand.sum() / instance.container_size)
+    enough = ample_count(instance.net_demand.sum(), instance.container_size, sum(instance.shape))
     contract = mip.add_columns("contract", instance.contract_rate * periods, instance.contract_containers, whole=True)
     spot = mip.add_columns("spot", instance.spot_rate * periods, enough, whole=True)
     space = mip.add_rows("space", upper=0 * periods)

@@ -10,10 +10,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
+from instances.decimals import margin, room, uncovered
 from instances.errors import InputError, located, shown, unknown
 from instances.fields import AXIS_NAMES, BoolArray, Field, FloatArray
 from instances.limits import check_size
-from instances.plan import Audit, Plan
+from instances.plan import ROW_TOLERANCE, Audit, Plan
 from instances.unmodelled import check_field_is_modelled
 
 LABELS = {"items": "i", "periods": "t", "machines": "j"}
@@ -35,14 +36,23 @@ class Shop(NamedTuple):
         """The capacity, cut down where it could never bind; and a size to measure loads by, which is never 0."""
         most_load = ((self.unit_time * most_made[:, None] + self.setup_time) * self.eligible[:, :, None]).sum(axis=0)
         limit = np.minimum(self.capacity, 2 * most_load)
-        return limit, np.where(most_load > 0, np.maximum(limit, 1e-4 * most_load / limit.shape[1]), 1.0)
+        size = np.maximum(limit, 1e-4 * most_load / limit.shape[1])
+        # A lot may be a difference of two supplies, with their margin. The simplex must not see that as overload.
+        margins = margin(most_made.max(axis=1), limit.shape[1])[:, None] * self.eligible
+        size = np.maximum(size, np.einsum("ij,ijt->jt", margins, self.unit_time) / ROW_TOLERANCE * (limit > 0))
+        return limit, np.where(most_load > 0, size, 1.0)
 
     def largest_lots(self, most_made: FloatArray) -> FloatArray:
         """The tightest M: what fits in the capacity beside its own setup, and at most `most_made[item, period]`."""
-        room = self.capacity - self.setup_time
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            fits = np.where(self.unit_time > 0, room / self.unit_time, np.inf)
-        return np.where((room >= 0) & self.eligible[:, :, None], np.minimum(fits, most_made[:, None]), 0.0)
+        fits = fitting_lots(self.capacity, self.setup_time, self.unit_time)
+        return np.where(self.eligible[:, :, None], np.minimum(fits, most_made[:, None]), 0.0)
+
+
+def fitting_lots(capacity: FloatArray, per_setup: FloatArray, per_unit: FloatArray) -> FloatArray:
+    """The largest lot that a `capacity` holds beside its setup; 0 if not even the setup fits."""
+    left = room(capacity, per_setup)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(left >= 0, np.where(per_unit > 0, left / per_unit, np.inf), 0.0)
 
 
 def remaining(demand: FloatArray) -> FloatArray:
@@ -121,20 +131,23 @@ class Instance(ABC):
         return tuple(self.sizes[axis] for axis in self.plan_axes)
 
     @cached_property
+    def due(self) -> FloatArray:
+        """The demand so far less the initial stock. An item's closing stock is all that was supplied, less this."""
+        due = uncovered(self.demand, self.initial_stock)
+        due.flags.writeable = False
+        return due
+
+    @cached_property
     def net_demand(self) -> FloatArray:
         """The demand that is left once the initial stock has served the earliest periods."""
-        needed = np.cumsum(self.demand, axis=1)
-        uncovered = needed - self.initial_stock[:, None]
-        # A stock of 0.3 covers demands of 0.1 and 0.2, though their floats sum to a little more.
-        uncovered[uncovered <= 1e-14 * needed] = 0.0
-        net = np.minimum(self.demand, uncovered)
+        net = np.clip(self.due, 0.0, self.demand)
         net.flags.writeable = False
         return net
 
     @property
     def leftover_stock(self) -> FloatArray:
         """What is left of the initial stock at the end of each period."""
-        return np.maximum(self.initial_stock[:, None] - np.cumsum(self.demand, axis=1), 0.0)
+        return np.maximum(-self.due, 0.0) + 0.0
 
     @property
     def required_demand(self) -> FloatArray:
@@ -177,13 +190,9 @@ class Instance(ABC):
         may_be_late: BoolArray | bool = False,
     ) -> FloatArray:
         """The closing stock: negative if short, and 0 where it is only rounding. Unmet demand goes into `audit`."""
-        due = np.cumsum(self.demand, axis=1)
-        stock = (
-            self.initial_stock[:, None]
-            + np.cumsum(plan.production.reshape(self.shape).sum(axis=1) + lost, axis=1)
-            - due
-        )
-        stock[(stock >= -tolerance * due) & (stock <= 1e-14 * due)] = 0.0
+        so_far = np.cumsum(self.demand, axis=1)
+        stock = np.cumsum(plan.production.reshape(self.shape).sum(axis=1) + lost, axis=1) - self.due
+        stock[(stock >= -tolerance * so_far) & (stock <= 2 * margin(so_far, self.shape[2]))] = 0.0
         is_short = stock < 0
         if is_short.any():
             is_short[:, :-1] &= ~np.broadcast_to(may_be_late, stock.shape)[:, :-1]

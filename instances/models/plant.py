@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from instances.decimals import total
 from instances.errors import InputError
 from instances.fields import BoolArray, Field, FloatArray, first_index
-from instances.limits import MAX_BATCH_TERMS, MAX_BATCHES, MAX_MACHINE_PERIODS
+from instances.limits import MAX_BATCH_TERMS, MAX_BATCHES, MAX_MACHINE_PERIODS, MAX_SHARED_TERMS
 from instances.models import plant_audit, plant_clashes
 from instances.models.base import ITEM_FIELDS, LABELS, Instance, Shop
 from instances.models.plant_needs import Needs, Rules, find_needs
@@ -94,13 +95,14 @@ class Plant(Instance):
     @cached_property
     def shop(self) -> Shop:
         """Its capacity is all the time that a machine can work, overtime included."""
-        capacity = self.rules.capacity + self.rules.overtime_limit
+        rules = self.rules
+        capacity = rules.capacity if self.overtime_limit is None else total(rules.capacity, rules.overtime_limit)
         return Shop(self.setup_cost, self.unit_cost, self.setup_time, self.unit_time, capacity, self.eligible)
 
     @cached_property
     def needs(self) -> Needs:
         """What the rules ask of each item's lots, and of its production so far."""
-        return find_needs(self.demand, self.initial_stock, self.shop, self.rules)
+        return find_needs(self, self.rules)
 
     @property
     def required_demand(self) -> FloatArray:
@@ -131,6 +133,17 @@ class Plant(Instance):
             raise InputError(
                 f"batch_size, {self.where(i=item, j=machine)}: a lot could pass the limit of {MAX_BATCHES:,} batches; "
                 "write 0 for any amount"
+            )
+
+    def check_shared_terms(self) -> None:
+        """Refuse to build the rows of the shared resources if they would not fit in memory. Files may hold more."""
+        (items, machines, periods), rules = self.shape, self.rules
+        by_lots = np.count_nonzero(rules.shared_unit_use) + np.count_nonzero(rules.shared_setup_use)
+        terms = int(by_lots * machines + np.count_nonzero(rules.shared_stock_use)) * periods
+        if (terms := max(terms, items * rules.shared_capacity.size)) > MAX_SHARED_TERMS:
+            raise InputError(
+                f"shared_capacity: {items:,} items x {len(rules.shared_capacity):,} resources x {periods:,} periods "
+                f"give {terms:,} terms, which is past the limit of {MAX_SHARED_TERMS:,}"
             )
 
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:

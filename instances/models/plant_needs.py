@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.decimals import Grid, greatest_count, least_count, margin
 from instances.fields import BoolArray, FloatArray
-from instances.models.base import Shop
-
-_ROUNDING = 1e-14  # a stock of 0.3 covers demands of 0.1 and 0.2, though their floats sum to a little more
-_FITS = 1 + 1e-12
+from instances.models.base import Instance, fitting_lots
 
 
 class Rules(NamedTuple):
@@ -52,7 +50,7 @@ class Needs(NamedTuple):
         return np.maximum(self.least, self.due)
 
 
-def find_needs(demand: FloatArray, initial_stock: FloatArray, shop: Shop, rules: Rules) -> Needs:
+def find_needs(instance: Instance, rules: Rules) -> Needs:
     """The limits of an instance.
 
     On `useful_lot`: the supply before period t is at least `least[t - 1]`, and no period needs more than the last
@@ -60,36 +58,38 @@ def find_needs(demand: FloatArray, initial_stock: FloatArray, shop: Shop, rules:
     surplus, as far as its minimum and its batches allow. Every stock then stays at or above its floor, nothing is owed,
     and no cost and no use of a resource rises. Setups are left as they are, so this holds whichever of them are fixed.
     """
-    so_far, opening = np.cumsum(demand, axis=1), initial_stock[:, None]
-    scale, batch = so_far + opening + rules.min_stock, rules.batch_size[:, :, None]
-    due = so_far - opening
-    due[np.abs(due) <= _ROUNDING * so_far] = 0.0
-    least = _never_falling(np.where(rules.may_be_late, 0.0, due + rules.min_stock), _ROUNDING * scale)
-    most = np.minimum.accumulate((due + rules.max_stock)[:, ::-1], axis=1)[:, ::-1]
-    most = np.where(np.abs(most - least) <= _ROUNDING * scale[:, -1:], least, most)
+    shop, opening, periods = instance.shop, instance.initial_stock[:, None], instance.shape[2]
+    scale, batch = np.cumsum(instance.demand, axis=1) + opening + rules.min_stock, rules.batch_size[:, :, None]
+    operands = instance.demand, opening, rules.min_stock, rules.max_stock
+    grid = Grid(scale.max(axis=1, keepdims=True), periods, *operands, by_row=True)
+    # Off the grid, `due` may be two margins of the opening stock from the truth. The limits yield that much.
+    due, doubt, rounding = instance.due, 2 * margin(opening, periods) * ~grid.is_exact, margin(scale, periods)
+    floors = grid.nearest(due + np.maximum(rules.min_stock - doubt, 0.0))
+    least = _never_falling(np.where(rules.may_be_late, 0.0, floors), rounding * ~grid.is_exact)
+    due = np.where(rules.may_be_late, due, np.minimum(due, least))
+    most = np.minimum.accumulate(grid.nearest(instance.due + rules.max_stock + doubt)[:, ::-1], axis=1)[:, ::-1]
+    most = np.where((most < least) & (most + rounding[:, -1:] >= least), least, most)
 
     smallest = rounded_up(np.maximum(rules.min_lot, batch), batch)
-    fitting = shop.largest_lots(np.full(demand.shape, np.inf))
+    fitting = shop.largest_lots(np.full(due.shape, np.inf))
     for resource, capacity in enumerate(rules.shared_capacity):
         per_unit, per_setup = (use[:, resource, None, None] for use in (rules.shared_unit_use, rules.shared_setup_use))
-        room = np.broadcast_to(capacity - per_setup, fitting.shape)
-        fits = np.divide(room, per_unit, out=np.full(room.shape, np.inf), where=per_unit > 0)
-        fitting = np.where(room >= 0, np.minimum(fitting, fits), 0.0)
-    fitting = np.where(fitting * _FITS >= smallest, np.maximum(rounded_down(fitting, batch), smallest), 0.0)
-    ahead = least[:, -1:] - np.pad(least[:, :-1], ((0, 0), (1, 0)))
+        fitting = np.minimum(fitting, fitting_lots(capacity, per_setup, per_unit))
+    fitting = np.where(fitting + margin(fitting) >= smallest, np.maximum(rounded_down(fitting, batch), smallest), 0.0)
+    ahead = grid.nearest(least[:, -1:] - np.pad(least[:, :-1], ((0, 0), (1, 0))))
     useful = rounded_up(np.maximum(ahead[:, None], rules.min_lot), batch) * shop.eligible[:, :, None]
     return Needs(due, least, most, scale, smallest, fitting, useful)
 
 
 def rounded_up(amount: FloatArray, batch: FloatArray) -> FloatArray:
     """`amount` in whole batches, where `batch` is above 0. Three batches of 0.1 are enough for 0.3."""
-    return np.where(batch > 0, np.ceil(amount / np.where(batch > 0, batch, 1.0) / _FITS) * batch, amount)
+    return np.where(batch > 0, least_count(amount / np.where(batch > 0, batch, 1.0)) * batch, amount)
 
 
 def rounded_down(amount: FloatArray, batch: FloatArray) -> FloatArray:
     """The whole batches within `amount`, where `batch` is above 0."""
     size = np.where(batch > 0, batch, 1.0)
-    return np.where(batch > 0, np.floor(amount / size * _FITS) * size, amount)
+    return np.where(batch > 0, greatest_count(amount / size) * size, amount)
 
 
 def _never_falling(amounts: FloatArray, rounding: FloatArray) -> FloatArray:

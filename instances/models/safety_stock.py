@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from instances.decimals import margin
 from instances.errors import InputError
 from instances.fields import Field, FloatArray
 from instances.limits import MAX_SAFETY_STOCK_PERIODS
@@ -54,7 +55,8 @@ class SafetyStock(Clsp):
             audit.violations.append(f"{self.where(i=item, t=period)}: the shortage is not between 0 and the demand")
         stock = self.checked_stock(plan, audit, tolerance, lost=lost)
         excess = stock - self.safety_stock
-        excess[np.abs(excess) <= 1e-14 * (self.safety_stock + np.cumsum(self.demand, axis=1))] = 0.0
+        rounding = 2 * margin(self.safety_stock + np.cumsum(self.demand, axis=1), self.shape[2])
+        excess[np.abs(excess) <= rounding] = 0.0
         deficit = np.maximum(-excess, 0.0) + 0.0
         audit.series |= {"deficit": deficit, "shortage": lost}
         audit.costs["holding"] = float((self.holding_cost * np.maximum(excess, 0.0)).sum())

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.jit import routine, step
+from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.capacitated import (
@@ -25,8 +26,6 @@ from relaxations.blocks.capacitated import (
     sunk_cost,
 )
 from relaxations.blocks.stages import Lot
-
-_FITS = 1 + 1e-12  # three batches of 0.1 fit a limit of 0.3
 
 
 class Batches(NamedTuple):
@@ -84,7 +83,7 @@ def cheapest_batches(
         fill(table[row, last + 1 : most + 1], inf)
         for machine in range(lots - 1):
             terms, before, after = lot_terms(items, item, price, lower, upper, period, machine), table[row], row + 1
-            _with_batches(batches, item, machine, terms, before, table[after], first, most, 1)
+            _with_batches(batches, item, machine, terms, before, table[after], first, most, 1, items.trace[item])
             _or_without(before, table[after], terms, first, most)
             row = after
         first, last = least, most
@@ -121,7 +120,7 @@ def batch_penalties(
         fill(to_go[first:least], inf)
         for machine in range(lots - 2, -1, -1):
             terms, setup = lot_terms(items, item, price, lower, upper, period, machine), machine * periods + period
-            _with_batches(batches, item, machine, terms, to_go, opened, most, first, -1)
+            _with_batches(batches, item, machine, terms, to_go, opened, most, first, -1, items.trace[item])
             so_far, without, through = table[period * (lots - 1) + machine], inf, inf
             for state in range(first, most + 1 if lower[setup] < upper[setup] else 0):
                 without = min(without, so_far[state] + to_go[state])
@@ -139,9 +138,9 @@ def _states(batches: Batches, items: Supplies, item: int, period: int) -> tuple[
 
 
 @step
-def _counts(lot: Lot, size: float) -> tuple[int, int]:
+def _counts(lot: Lot, size: float, trace: float) -> tuple[int, int]:
     """The least and the greatest number of batches in a lot that is not empty."""
-    return max(ceil(lot.least / size / _FITS), 1), floor(lot.limit / size * _FITS)
+    return max(ceil((lot.least - trace) / size), 1), floor((lot.limit + trace) / size)
 
 
 @routine
@@ -155,6 +154,7 @@ def _with_batches(
     start: int,
     end: int,
     way: int,
+    trace: float,
 ) -> None:
     """Write the cost of each state from `start` to `end`, if it is reached by this lot; backwards if `way` is -1.
 
@@ -163,7 +163,8 @@ def _with_batches(
     """
     stride, queue, length = batches.stride[item, machine], batches.queue, (end - start) * way + 1
     size = stride * batches.unit[item]
-    (fewest, most), each, jump = _counts(lot, size), lot.price * size, stride * way
+    (fewest, most), each, jump = _counts(lot, size, trace), lot.price * size, stride * way
+    spend(4 * length)
     fill(out[min(start, end) : max(start, end) + 1], inf)
     for chain in range(min(stride, length) if fewest <= most else 0):
         base, head, tail = start + chain * way, 0, 0
@@ -226,7 +227,8 @@ def _trace_back(
             terms, setup = lot_terms(items, item, price, lower, upper, period, machine), machine * periods + period
             stride, before = batches.stride[item, machine], batches.table[period * (lots - 1) + machine]
             size = stride * batches.unit[item]
-            (fewest, most), best, chosen = _counts(terms, size), inf if terms.is_forced else before[state], 0
+            fewest, most = _counts(terms, size, items.trace[item])
+            best, chosen = inf if terms.is_forced else before[state], 0
             for count in range(fewest, min(most, (state - first) // stride) + 1):
                 cost = before[state - count * stride] + terms.setup + terms.price * size * count
                 best, chosen = (cost, count) if cost < best else (best, chosen)

@@ -20,18 +20,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.jit import kernel, routine, step
+from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
+from instances.decimals import margin
 from relaxations.blocks.curves import AT_START, END, FIELDS, START, append, least_sum, lower_envelope
 from relaxations.blocks.stages import Lot, best_origin, blur_far_stock, with_a_minimum_lot, with_stock
 from relaxations.blocks.wagner_whitin import is_sunk
+from relaxations.tuning import tuning
 
-MOST_PIECES = 2**13  # of one curve
 MOST_PIECES_IN_ALL = 2**22  # of one item's curves, which is 160 MiB if they are ever used
 
 _SHRINK = 0.9  # of a window that was wide enough, so that one odd set of prices does not keep it wide
-_MARGIN = 1e4  # traces: the rounding of a sum of limits
+PIECE_WORK = 30  # array entries that take as long as making one piece
 _PULL = 0.5  # of the way from the centre of a window to the last answer
+# A relaxed setup that is paid for in full may still lack its minimum lot. A node that makes it must forbid that pattern.
+_NEARLY_MADE = 1 - 2.0**-53
 LEAST, LEVEL, MOST = range(3)
 
 
@@ -43,16 +47,18 @@ class Supplies(NamedTuple):
     smallest: FloatArray  # [item, period, stage]: the least that a setup makes
     is_linear: NDArray[np.bool_]  # [item]: its free setups are relaxed as in an LP, which keeps its curves convex
     has_below: bool
-    trace: FloatArray  # [item]: an amount up to this is rounding
+    trace: FloatArray  # [item]: the margin of a supply, which is a sum over the stages. An amount up to this is none
     centre: FloatArray  # [item, period]: the middle of the window
     window: FloatArray  # [item]
     least_window: FloatArray
+    most_pieces: int  # of a curve that is not convex
     curves: FloatArray  # [piece, field]: the curve before each stage, and after the last
     spans: IntArray  # [stage, first or stop]: where they are
     needed: FloatArray  # [period]: the least supply from which the later lots can still meet the demand
     work: FloatArray  # [buffer, piece, field]
     queue: IntArray
     pieces_made: FloatArray  # one number: by all forward passes so far
+    outgrown: IntArray  # one number: how many of those ran out of room
 
 
 def make_supplies(
@@ -62,7 +68,7 @@ def make_supplies(
     limit: FloatArray,
     has_below: bool,
     may_be_lost: FloatArray | None = None,
-    most_pieces: int = MOST_PIECES,
+    most_pieces: int | None = None,
     smallest: FloatArray | float = 0.0,
 ) -> Supplies:
     """The supply up to each `[item, period]` lies from `least` to `most`, and at `level` the stock costs nothing.
@@ -75,23 +81,26 @@ def make_supplies(
     lost = np.zeros((items, periods)) if may_be_lost is None else may_be_lost
     smallest = np.pad(np.broadcast_to(smallest, limit.shape), ((0, 0), (0, 1), (0, 0))).swapaxes(1, 2)
     limit = np.concatenate([np.minimum(limit, 2 * size[:, None, None]), lost[:, None]], axis=1).swapaxes(1, 2)
-    stages = periods * (limit.shape[2] + 1)
+    stages, most_pieces = periods * (limit.shape[2] + 1), most_pieces or tuning.get().most_pieces
+    room = max(most_pieces, 3 * stages + 8)  # each stage adds at most a piece or two to a convex curve
     return Supplies(
         marks=marks,
         limit=np.array(limit, dtype=float, order="C"),
         smallest=np.array(smallest, dtype=float, order="C"),
         is_linear=np.zeros(items, bool),
         has_below=has_below,
-        trace=1e-14 * size,
+        trace=margin(size, stages),
         centre=marks[:, :, LEVEL].copy(),
         window=np.maximum(4 * size / periods, 1e-300),
         least_window=np.maximum(size / periods, 1e-300),
-        curves=np.empty((min((stages + 2) * most_pieces, MOST_PIECES_IN_ALL), FIELDS)),
+        most_pieces=most_pieces,
+        curves=np.empty((min((stages + 2) * room, MOST_PIECES_IN_ALL), FIELDS)),
         spans=np.zeros((stages + 1, 2), np.int32),
         needed=np.zeros(periods),
-        work=np.empty((5, most_pieces, FIELDS)),
-        queue=np.zeros(most_pieces, np.int32),
+        work=np.empty((5, room, FIELDS)),
+        queue=np.zeros(room, np.int32),
         pieces_made=np.zeros(1),
+        outgrown=np.zeros(1, np.int32),
     )
 
 
@@ -147,6 +156,7 @@ def supply_penalties(
             terms = lot_terms(items, item, price, lower, upper, period, lot)
             span, to_go, quantity = items.spans[period * (lots + 1) + lot], work[here, :size], lot * periods + period
             opened = with_a_minimum_lot(to_go, terms, -least, work, items.queue, trace) if terms.limit > 0 else 0
+            spend(PIECE_WORK * size)
             if opened == room:
                 return
             if lot < lots - 1 and lower[quantity] < upper[quantity] and not items.is_linear[item]:
@@ -174,7 +184,7 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
     for period in range(periods):
         level, most = items.marks[item, period, LEVEL], items.marks[item, period, MOST]
         # A supply below `short` cannot reach what is needed, even if every lot that is left in the period is full.
-        short = items.needed[period] - _MARGIN * trace
+        short = items.needed[period] - 2 * trace
         for lot in range(lots):
             short -= lot_terms(items, item, price, lower, upper, period, lot).limit
         for lot in range(lots + 1):
@@ -194,9 +204,12 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
                 size = with_a_minimum_lot(curve, terms, most, work, items.queue, trace) if terms.limit > 0 else 0
                 without = curve[: 0 if terms.is_forced else len(curve)]
                 size = len(out) if size == room else lower_envelope(without, work[2, :size], out, trace)
-            if size == len(out) or size == 0:
-                return nan if size == len(out) else inf, 0.0
+            is_outgrown = size == len(out) or (size >= items.most_pieces and not items.is_linear[item])
+            if is_outgrown or size == 0:
+                items.outgrown[0] += is_outgrown
+                return nan if is_outgrown else inf, 0.0
             first, stop = stop, stop + size
+            spend(PIECE_WORK * size)
         stop = first + blur_far_stock(curves[first:stop], items.centre[item, period], items.window[item], trace)
     best, supply = inf, 0.0
     items.pieces_made[0] += stop
@@ -232,6 +245,8 @@ def _trace_back(
                 is_made = is_prepaid(terms.least, price[quantity], lower[quantity], upper[quantity])
                 is_share = items.is_linear[item] and lower[quantity] == 0 and amount > 0 and not is_made
                 pattern[quantity] = amount / terms.limit if is_share else 1.0 if amount > 0 or is_made else 0.0
+                if pattern[quantity] == 1 and amount < items.smallest[item, period, lot] - trace:
+                    pattern[quantity] = _NEARLY_MADE
                 pattern[setups + quantity] = amount
             elif amount > 0:
                 pattern[2 * setups + 2 * periods + period] = amount

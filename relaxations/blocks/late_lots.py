@@ -7,6 +7,7 @@ extreme flow is a chain of lots, each of which serves consecutive periods: late 
 from math import inf
 
 from bnb.jit import routine
+from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.capacitated import LEAST, LEVEL
@@ -32,6 +33,7 @@ def cheapest_late_lots(
     holding, backlog = price[2 * setups :], price[2 * setups + periods :]
     fill(so_far, inf)
     so_far[0] = 0.0
+    spend(setups * periods)
     for period in range(periods):
         if demand[period] == 0 and so_far[period] <= so_far[period + 1]:
             so_far[period + 1], choice[_SETUP, period], choice[_START, period] = so_far[period], -1, period

@@ -13,6 +13,7 @@ import numpy as np
 
 from bnb.jit import kernel, routine, step
 from bnb.node import FloatArray, IntArray
+from instances.errors import InputError
 from relaxations.blocks.batches import Batches, batch_penalties, cheapest_batches, make_batches
 from relaxations.blocks.capacitated import LEAST, LEVEL, MOST, Supplies, cheapest_supply, supply_penalties
 from relaxations.blocks.interface import register
@@ -128,8 +129,10 @@ def _by_curves(
 ) -> float:
     while True:
         cost = cheapest_supply(blocks.supplies, item, price, lower, upper, to_beat, pattern)
-        if not isnan(cost) or blocks.supplies.is_linear[item]:
+        if not isnan(cost):
             return cost
+        if blocks.supplies.is_linear[item]:
+            raise InputError("an item's cost curves are past the limit of 160 MiB; plan fewer periods at once")
         blocks.supplies.is_linear[item], blocks.first_try[item] = True, NONE
 
 

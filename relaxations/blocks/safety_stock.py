@@ -17,8 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.jit import step
+from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
+from instances.decimals import margin
 from relaxations.blocks.interface import register
 from relaxations.blocks.supply_curve import FIELDS, LOT, hold, offer, take, worth_keeping
 from relaxations.blocks.wagner_whitin import charge, is_sunk
@@ -46,7 +48,7 @@ class Guarded(NamedTuple):
 def make_guarded(demand: FloatArray, safety_stock: FloatArray, initial_stock: FloatArray, stops_early: bool) -> Guarded:
     size = demand.shape[1] + 1
     data = (np.array(array, order="C") for array in (demand, safety_stock, initial_stock))
-    trace = 2e-15 * (demand.sum(axis=1) + safety_stock.max(axis=1))
+    trace = margin(demand.sum(axis=1) + safety_stock.max(axis=1), size)
     room = np.zeros((size, size, 6)), np.zeros(size, np.int32), np.zeros((2 * size, FIELDS)), np.zeros(size)
     return Guarded._make([*data, trace, stops_early, *room])
 
@@ -102,6 +104,7 @@ def _restricted(
     fill(raised, inf)
     for row in range(periods, -1, -1):
         through = inf
+        spend(periods * periods)
         for column in range(items.reach[row], row - 1, -1):
             leg, after = legs[row, column], 0.0 if column == periods else inf
             for following in range(column + 1, items.reach[column + 1] + 1 if column < periods else 0):
@@ -136,6 +139,7 @@ def _chain_legs(
             if items.reach[before] >= row - 1 and legs[before, row - 1, _SO_FAR] < inf:
                 in_hand = max(in_hand, legs[before, row - 1, _LEAVES])
         items.reach[row] = _walk(items, item, price, lower, upper, row, periods, may_cut, in_hand, items.ignored)
+        spend(periods * (items.reach[row] + 1 - row))
         for column in range(row, items.reach[row] + 1):
             leg, cheapest = legs[row, column], inf if row else 0.0
             for before in range(row):

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.jit import step
+from bnb.jit.heartbeat import spend
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import register
 
@@ -117,6 +118,7 @@ def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, up
     demand, periods, setups = items.demand[item], items.demand.shape[1], len(lower)
     to_go, rate_limit, holding = items.table[_TO_GO], items.table[_RATE_LIMIT], price[2 * setups :]
     to_go[periods], rate_limit[periods], sunk = 0.0, -inf, 0.0
+    spend(setups * periods)
     for start in range(periods - 1, -1, -1):
         best = to_go[start + 1] if demand[start] == 0 else inf
         best_setup, best_end, limit = -1, start + 1, inf

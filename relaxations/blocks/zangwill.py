@@ -8,6 +8,7 @@ met by the last period. Setups are sunk as in `wagner_whitin`, whose `Items` hol
 from math import inf
 
 from bnb.jit import step
+from bnb.jit.heartbeat import spend
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.wagner_whitin import Items, charge, is_sunk
 
@@ -113,6 +114,7 @@ def _costs_to_go(items: Items, item: int, price: FloatArray, lower: IntArray, up
         if may_cut and upper[period] > 0 and demand[period] > 0:
             rate_limit[period] = price[periods + period] + charge(price[period], lower[period]) / demand[period]
     to_go[periods], rate_limit[periods] = 0.0, -inf
+    spend(periods * periods)
     for setup in range(periods - 1, -1, -1):
         if demand[setup] == 0 and to_go[setup + 1] <= to_go[setup]:
             to_go[setup], items.choice[_SETUP, setup] = to_go[setup + 1], -1

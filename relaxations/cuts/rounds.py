@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.node import FloatArray
+from instances.decimals import margin
 from relaxations.cuts.cut import Cut, with_cuts
 from relaxations.problem import LotSizing
 from relaxations.simplex import DualSimplex
@@ -48,5 +49,14 @@ def cut_root(problem: LotSizing, cutoff: float, should_stop: Callable[[], bool])
         found = sorted(problem.cuts(simplex.point), key=lambda cut: -cut.violation)[: rows + 10]
         if not found:
             break
-        cuts = cuts + found
+        cuts = cuts + [_with_margin(cut, problem) for cut in found]
     return best
+
+
+def _with_margin(cut: Cut, problem: LotSizing) -> Cut:
+    """A cut may be scaled by one small lot, beside which the margin of the item's amounts is large."""
+    (items, machines, periods), most_made = problem.instance.shape, problem.instance.most_made
+    block, variable = np.divmod(cut.variables, problem.master.cost.shape[1])
+    is_amount = (block < items) & (variable >= machines * periods)
+    margins = margin(most_made[block[is_amount], 0], periods)
+    return cut._replace(limit=cut.limit + float(np.abs(cut.values[is_amount]) @ margins))

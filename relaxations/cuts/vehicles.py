@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bnb.node import FloatArray
+from instances.decimals import least_count
 from relaxations.cuts.cut import LEAST_VIOLATION, Cut
 
 
@@ -24,7 +25,7 @@ def vehicle_cuts(
     late = weight @ point[:items, 3 * periods : 4 * periods] if has_backlog else np.zeros(periods)
     for first in range(periods):
         total = np.cumsum(due[first:])
-        whole = np.ceil(total - 1e-9 * np.maximum(total, 1))
+        whole = least_count(total, items + periods)
         fraction, missing = np.minimum(total - whole + 1, 1.0), whole - (counts[first + 1 :] - counts[first])
         for ends in _single(fraction * missing - late[first:]) if has_backlog else _mixed(fraction, missing):
             steps = np.diff(fraction[ends], prepend=0.0)

@@ -10,6 +10,7 @@ from bnb.jit import portable_bundle_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import copy, dot
 from bnb.node import FloatArray, IntArray
+from instances.plan import ROW_TOLERANCE
 from relaxations.lagrangian.dual import Pricing, dual_value, make_pricing
 from relaxations.lagrangian.steps import Climb, Schedule
 from relaxations.lagrangian.steps.rules import OWN_RULE, advance, code_of
@@ -18,7 +19,6 @@ from relaxations.master import Master, add_usage
 from relaxations.problem import LotSizing
 
 _WORK_PER_CALL = 2_000_000  # variables priced
-_FEASIBLE = 1e-10  # violation of a scaled row
 _CHEAPEST_FEASIBLE, _STRIDE = range(2)
 _START = (inf, 0.25)
 _ONE_STEP = np.zeros(1)
@@ -173,7 +173,7 @@ def _take_slope(master: Master, walk: Walk, node: _Visit, pricing: Pricing) -> N
     for block in range(len(master.cost)):
         add_usage(master.by_variable, block, pricing.cheapest[block], 1.0, walk.slope)
     for row in range(len(walk.slope)):
-        is_feasible &= (abs(walk.slope[row]) if master.is_balance[row] else walk.slope[row]) <= _FEASIBLE
+        is_feasible &= (abs(walk.slope[row]) if master.is_balance[row] else walk.slope[row]) <= ROW_TOLERANCE
     if is_feasible:
         for block in range(len(master.cost)):
             cost += dot(pricing.cheapest[block], master.cost[block])

@@ -15,6 +15,7 @@ from relaxations.shortcuts import Shortcut
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.engine import MOST_BASIS_BYTES, Snapshot
 from relaxations.simplex.iteration import BOUND_ONLY, FRACTIONAL, WHOLE, WITH_FIXING, WITH_POINT
+from relaxations.tuning import tuning
 
 _WORTHWHILE = 0.05  # the share of the root's gap that cuts must close
 _MANY_ROWS = 50  # from here on, the network simplex solves a leaf's LP sooner
@@ -66,7 +67,7 @@ class ExactDual:
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
-        if self._are_cuts_due and search.nodes >= max(self.cuts_after, 1):
+        if self._are_cuts_due and search.nodes >= max(self.cuts_after * tuning.get().patience, 1):
             self._add_cuts(search)
         warm_start: Any = node.warm_start
         if self._last and self._last[0] is node.parent:
@@ -144,6 +145,7 @@ class ExactDual:
         if root and root.cuts:
             gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
             if root.bound - root.plain_bound >= _WORTHWHILE * gap:
+                search.turns["cuts"] += 1
                 self._earlier_work += self.simplex.work
                 self.simplex, self._cut_prices = (
                     DualSimplex(problem, with_cuts(problem.master, root.cuts)),
@@ -159,12 +161,15 @@ class ExactDual:
     def _solve_afresh(
         self, prices: FloatArray | None, lower: IntArray, upper: IntArray, search: Search
     ) -> PricedRelaxation:
-        is_large_leaf = len(search.problem.master.limit) >= _MANY_ROWS and (lower == upper).all()
+        is_large_leaf = (
+            len(search.problem.master.limit) >= _MANY_ROWS * tuning.get().largeness and (lower == upper).all()
+        )
         if (
             is_large_leaf
             and Shortcut.NETWORK_LEAVES in search.problem.shortcuts
             and (leaf := close_leaf(lower, search))
         ):
+            search.turns["network leaves"] += 1
             return leaf
         self.simplex.start_from(self._usable(prices), lower, upper)
         return self._solve(search)

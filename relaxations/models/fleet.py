@@ -12,6 +12,8 @@ import numpy as np
 from bnb import Decision
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Piecewise, Plan, Transport
+from instances.decimals import ample_count, least_count
+from instances.models.base import fitting_lots
 from instances.plan import TOLERANCE
 from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.fleet import make_shipping
@@ -159,15 +161,12 @@ class Fleet(LotSizing):
         most = (self._space * instance.shop.largest_lots(instance.most_made)[:, 0]).sum(axis=0)
         if self._has_machine:
             shop = instance.shop
-            with np.errstate(divide="ignore", invalid="ignore"):
-                fits = (
-                    (shop.capacity - shop.setup_time.min(axis=0)) / shop.unit_time.min(axis=0) * self._space.max(axis=0)
-                )
-            most = np.fmin(most, np.maximum(fits[0], 0.0))
+            fits = fitting_lots(shop.capacity, shop.setup_time.min(axis=0), shop.unit_time.min(axis=0))[0]
+            most = np.minimum(most, np.where(most > 0, fits, 0.0) * self._space.max(axis=0))
         if not self._takes(Shortcut.VEHICLE_LOADS):
             most = np.full(shape[1], self._space.max(axis=1) @ instance.most_made[:, 0] + 3 * vehicles.size)
         size = min(vehicles.size, most.max()) or vehicles.size
-        needed, available = np.ceil(most / size), np.broadcast_to(vehicles.available, shape)
+        needed, available = ample_count(most, size, sum(instance.shape)), np.broadcast_to(vehicles.available, shape)
         contract = np.minimum(available[0], needed)
         available = np.array([contract, np.minimum(available[1], needed - contract)])
         return vehicles._replace(size=size, cost=np.broadcast_to(vehicles.cost, shape), available=available)
@@ -184,8 +183,9 @@ class Fleet(LotSizing):
             return 0 * available, available
         due = np.cumsum((np.minimum.accumulate(self._space, axis=1) * instance.required_demand).sum(axis=0))
         everything = self._space.max(axis=1) @ instance.most_made[:, 0]
-        least = np.ceil(due / vehicles.size * (1 - 1e-12))
-        greatest = np.minimum(available, np.ceil(everything / vehicles.size) + np.arange(len(due)))
+        least = least_count(due / vehicles.size, sum(instance.shape))
+        full = ample_count(everything, vehicles.size, sum(instance.shape))
+        greatest = np.minimum(available, full + np.arange(len(due)))
         least = np.minimum(least, available + 1)  # any more than are available shows infeasibility as well
         return least, np.maximum(greatest, least)
 

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from bnb import Decision
 from bnb.node import FloatArray, IntArray
 from instances import Plan, Plant
+from instances.decimals import greatest_count, margin
 from instances.models.plant_needs import rounded_up
+from instances.plan import ROW_TOLERANCE
 from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.plant import PlantBlocks, make_plant_blocks
 from relaxations.cuts.cut import Cut
@@ -26,6 +28,7 @@ from relaxations.problem import LotSizing, range_in_words
 from relaxations.shortcuts import Shortcut
 from relaxations.symmetry import find_twins
 from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
+from relaxations.tuning import tuning
 
 _STATES = 1000  # of an item's table of batches; with more, the curves without batches are several times quicker
 _SMALL_TABLE, _LARGEST_TABLE = 2**15, 2**22  # entries
@@ -48,6 +51,7 @@ class PlantRules(LotSizing):
     has_own_rules = True
 
     def __init__(self, instance: Plant) -> None:
+        instance.check_shared_terms()
         super().__init__(instance)
         (items, machines, periods), rules, needs = instance.shape, instance.rules, instance.needs
         self.smallest = rounded_up(instance.min_lot, instance.batch_size[:, :, None])
@@ -83,8 +87,7 @@ class PlantRules(LotSizing):
 
     def supplies(self, limit: FloatArray) -> Supplies:
         needs, limit = self.instance.needs, np.minimum(limit, self.largest)
-        supplies = make_supplies(needs.least, needs.level, self.most, limit, self._has_backlog, smallest=self.smallest)
-        return supplies._replace(trace=np.maximum(supplies.trace, 1e-14 * needs.scale.max(axis=1)))
+        return make_supplies(needs.least, needs.level, self.most, limit, self._has_backlog, smallest=self.smallest)
 
     def tariffs(self) -> Tariffs:
         """Overtime is a second bracket, and the shared resources are side rows.
@@ -104,7 +107,7 @@ class PlantRules(LotSizing):
     def blocks(self, limit: FloatArray, states: int = _STATES) -> PlantBlocks:
         """New blocks with lots up to `limit`. An item keeps whole batches in its own if that takes so many `states`."""
         instance, lots = self.instance, self.setups // self.instance.shape[0]
-        states = min(max(states, _SMALL_TABLE // lots), _LARGEST_TABLE // lots)
+        states = min(max(states, _SMALL_TABLE // lots), _LARGEST_TABLE // lots, tuning.get().most_states)
         stops_early = self._takes(Shortcut.EARLY_STOP)
         return make_plant_blocks(self.supplies(limit), instance.batch_size, self._overtime_limits, states, stops_early)
 
@@ -201,6 +204,9 @@ class PlantRules(LotSizing):
         uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
         most_load = machines * uses[0].sum(axis=0) + (uses[1] + uses[2]).T @ self.most[:, -1].clip(min=0)
         size = np.maximum(rules.shared_capacity, 1e-4 * most_load[:, None] / periods)
+        # As for the capacity, the margin of the items' amounts must not count as overload.
+        margins = (uses[1] + uses[2]).T @ margin(self.instance.needs.scale.max(axis=1), periods)
+        size = np.maximum(size, margins[:, None] / ROW_TOLERANCE * (rules.shared_capacity > 0))
         self._shared_size = np.where(size > 0, size, 1.0)
         first = width * np.arange(items)[:, None, None] + np.arange(periods)
         setup = first + periods * np.arange(machines)[:, None]
@@ -214,7 +220,7 @@ class PlantRules(LotSizing):
         (_, machines, periods), (item, machine) = self.instance.shape, self.batched.T
         size = self.instance.batch_size[item, machine, None]
         most = np.minimum(self._counts(self.largest), self.most[item].clip(min=0) / size)
-        most = np.floor(most * (1 + 1e-9)).clip(max=2**30)
+        most = greatest_count(most, periods).clip(max=2**30)
         counts = rows.add(most, np.ones(most.shape))
         rows.quantity[counts] = self.setups + np.arange(most.size).reshape(most.shape)
         until, made = np.tril_indices(periods if most.size else 0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from bnb.node import FloatArray
 from instances import Plan, SafetyStock
+from instances.decimals import margin
 from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.safety_stock import make_guarded
 from relaxations.master import Rows
@@ -36,17 +37,18 @@ class GuardedStock(LotSizing):
     def supplies(self, limit: FloatArray) -> Supplies:
         """No more is of use than meets all demand, and leaves the highest safety stock."""
         instance = self.instance
-        due = np.cumsum(instance.demand, axis=1) - instance.initial_stock[:, None]
-        least, level = np.cumsum(instance.net_demand, axis=1), due + instance.safety_stock
+        least, level = np.cumsum(instance.net_demand, axis=1), instance.due + instance.safety_stock
         most = np.maximum(level.max(axis=1, keepdims=True), least[:, -1:])
-        return make_supplies(least, level, most, limit, has_below=True, may_be_lost=instance.demand)
+        supplies = make_supplies(least, level, most, limit, has_below=True, may_be_lost=instance.demand)
+        # A level is a difference where the opening stock covers the safety stock, so it has the margin of that.
+        return supplies._replace(trace=np.maximum(supplies.trace, margin(instance.most_made[:, 0], instance.shape[2])))
 
     def network(self) -> Blueprint:
         """Stock has two arcs. The one for the safety stock earns the deficit cost back, so it fills first."""
         instance = self.instance
         blueprint = Blueprint(float((instance.deficit_cost * instance.safety_stock).sum()))
         demand = instance.demand.copy()
-        demand[:, 0] -= instance.initial_stock
+        demand[:, 0] = instance.due[:, 0]
         most_stock = instance.initial_stock + instance.most_made[:, 0]
         items = add_items(blueprint, instance, demand, most_stock)
         blueprint.add_arcs("safety stock", items, following(items), -instance.deficit_cost, instance.safety_stock)

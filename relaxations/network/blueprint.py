@@ -121,7 +121,7 @@ class Blueprint:
         self._others.add(arc >= 0, arc, variable, 1.0)
 
     def count_in_side_row(self, arc: Indices, row: Any, weight: Any) -> None:
-        self._side.add(arc >= 0, arc, row, weight)
+        self._side.add((arc >= 0) & (weight != 0), arc, row, weight)
 
     def realise(self, is_scaled: bool = True) -> Realisation:
         """Flows are in the unit of their tails, or, if scaled, in multiples of their tails' sizes."""

@@ -16,12 +16,13 @@ from math import inf
 from bnb.jit import step
 from bnb.jit.vectors import copy, dot, dot_difference, fill
 from bnb.node import FloatArray
+from instances.plan import ROW_TOLERANCE
 from relaxations.lagrangian.dual import Pricing, dual_value, price_variables
 from relaxations.master import Master, add_usage, row_range
 from relaxations.simplex.inverse import invert, solve_for_slots, stored_at, write_edge
 from relaxations.simplex.state import AGE, SIZE, Basis, Scratch
 
-PRIMAL_TOLERANCE = 1e-10  # on weights and scaled slacks
+PRIMAL_TOLERANCE = ROW_TOLERANCE  # on weights and scaled slacks
 PIVOT_TOLERANCE = 1e-9  # for a direction of length 1
 DUAL_TOLERANCE = 1e-13  # relative to the objective
 

@@ -6,6 +6,7 @@ memory grow with the rows that bind, however many others there are.
 """
 
 from bnb.jit import step
+from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import add_scaled, copy, fill
 from bnb.node import FloatArray
 from relaxations.master import Master, add_usage
@@ -116,6 +117,7 @@ def invert(master: Master, basis: Basis, work: Scratch) -> bool:
         _write_column(master, basis, basis.held[place], column)
         for row in range(len(column)):
             column[row] = -column[row] if basis.place[row] < 0 else basis.place[row] == place
+        spend(size * len(column))
         for other in range(size):
             if core[other, place] != 0:
                 add_scaled(column, core[other, place], basis.inverse[other])
@@ -140,6 +142,7 @@ def _gauss_jordan(matrix: FloatArray, inverse: FloatArray, order: int) -> bool:
         fill(inverse[row, :order], 0.0)
         inverse[row, row] = 1.0
     for column in range(order):
+        spend(order * order)
         best = column
         for row in range(column, order):
             if abs(matrix[row, column]) > abs(matrix[best, column]):

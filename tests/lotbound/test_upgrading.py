@@ -60,6 +60,14 @@ def test_an_old_record_is_kept_also_if_the_checkpoint_was_renewed_without_it(tmp
     assert (tmp_path / "tree.old.jsonl").read_bytes() == (STORED / "tree.jsonl").read_bytes()
 
 
+def test_a_checkpoint_that_rounding_has_misled_starts_again(tmp_path):
+    """Release 0.2.0 called 700 optimal. Two lots of 2 just fit, for two setups at 15 and 6 units held at 2."""
+    shutil.copytree(ROOT / "tests/stored/0.2.0/exact-fit", tmp_path, dirs_exist_ok=True)
+    result = lotbound.solve(lotbound.read(tmp_path / "instance.json"), checkpoint=tmp_path / "checkpoint")
+    assert_optimal(result, 42)
+    assert "fits these decimals exactly" in result.warnings[0]
+
+
 def test_plot_warns_of_old_safety_stock_files_and_of_no_others(tmp_path):
     files = [folder / name for folder in (STORED, STORED.parent) for name in ("result.json", "tree.jsonl")]
     finished = command("plot", *files, "--out", tmp_path / "progress.svg")

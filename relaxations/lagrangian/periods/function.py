@@ -18,7 +18,7 @@ from relaxations.lagrangian.steps import Climb
 from relaxations.lagrangian.steps.rules import OWN_RULE, advance, code_of
 from relaxations.lagrangian.steps.walk import VALUE, WEIGHT
 from relaxations.problem import LotSizing
-from relaxations.tariffs import Tariffs, by_period
+from relaxations.tariffs import Tariffs, by_period, widened
 
 _WORK_PER_CALL = 2e6  # array entries, about 5 ms
 _ONE_STEP = np.zeros(1)
@@ -45,7 +45,7 @@ class PeriodDual:
         self._layers = layers = make_layers(problem)
         self._tariffs = tariffs = problem.tariffs()
         setup_cost, unit_cost = self._lot_costs(problem.master.cost)
-        largest = instance.shop.largest_lots(np.full(instance.demand.shape, inf)) * (1 + 1e-11)
+        largest = widened(instance.shop.largest_lots(np.full(instance.demand.shape, inf)), periods)
         lots = Lots(by_period(setup_cost), by_period(unit_cost), by_period(largest))
         own = bool(tariffs.vehicle_size) + tariffs.has_flags * (tariffs.brackets.shape[2] - 1)
         self.known = problem.setups + own * periods

@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.node import FloatArray, IntArray
+from instances.decimals import margin
 from relaxations.problem import LotSizing
 
 MOST_CARRY_COSTS = 2**25  # which is 256 MiB
-_SLIVER = 1e-12  # of its place: a thinner layer is rounding. No unit has a negative cost, so it may be left out
 
 
 class Layers(NamedTuple):
@@ -67,10 +67,14 @@ def make_layers(problem: LotSizing) -> Layers:
 def _item_layers(
     least: FloatArray, level: FloatArray, holding: FloatArray, lack: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """The size of each layer, and its `carry`. The supply so far must reach `least`."""
+    """The size of each layer, and its `carry`. The supply so far must reach `least`.
+
+    A size is a difference of two supplies, so it is taken less their margin. No unit has a negative cost, so leaving
+    some out can only lower a bound.
+    """
     edges = np.unique(np.concatenate([[0.0], least, np.maximum(level, 0.0)]))
-    is_real = np.diff(edges) > _SLIVER * edges[1:]
-    size, top = np.diff(edges)[is_real], edges[1:][is_real]
+    size = np.diff(edges) - margin(edges[1:], len(level))
+    size, top = size[size > 0], edges[1:][size > 0]
     is_below = top <= level[:, None]
     carry = np.zeros((len(level) + 1, len(size)))
     carry[:-1] += np.cumsum((holding[:, None] * ~is_below)[::-1], axis=0)[::-1]

@@ -10,6 +10,7 @@ from relaxations.lagrangian.periods.bounding import Period
 from relaxations.lagrangian.periods.function import call_work
 from relaxations.lagrangian.periods.layers import MOST_CARRY_COSTS, carry_costs
 from relaxations.problem import LotSizing
+from relaxations.tuning import tuning
 from relaxations.work import EASY, Follower, work_of
 
 _ROOT_CALLS = 100
@@ -40,7 +41,8 @@ class SecondTree:
         self._is_over = carry_costs(search.problem) > MOST_CARRY_COSTS or search.problem.is_leaf(
             search.problem.lower, search.problem.upper
         )
-        self._due = self.patience * max(EASY, _ROOT_CALLS * call_work(search.problem))
+        self._patience = self.patience * tuning.get().patience
+        self._due = self._patience * max(EASY, _ROOT_CALLS * call_work(search.problem))
         self._prices: FloatArray | None = None
         self._has_seen_root = False
 
@@ -62,13 +64,14 @@ class SecondTree:
 
     def _take_turn(self, main: Search[LotSizing]) -> Iterator[Plan]:
         turns = self._turns = self._turns or _Turns(main, self._prices, self.heuristics)
+        main.turns[self.name] += 1
         side, began = turns.side, work_of(turns.side)
         # The root comes alone. Later turns make up for what the main search has done since the last was due.
         turns.take(self._share(side, main) * (1.1 * work_of(main) - self._due) if side.nodes else 0.0)
         if side.incumbent and side.objective < main.objective:
             yield side.incumbent.solution
         self._due = work_of(main) + min((work_of(side) - began) / self._share(side, main), work_of(main) / 10)
-        self._due = max(self._due, self.patience * EASY)
+        self._due = max(self._due, self._patience * EASY)
         is_full = len(side.frontier) * turns.bounding.node_bytes(side.problem, False) > _MOST_BYTES
         if _lead(side, main) <= 0 or is_full or not side.frontier:
             self._is_over, self._turns = True, None
