@@ -18,18 +18,21 @@ import lotbound
 from bnb.workers.executors import is_worker_lost
 from experiments.grid.journal import make_folder
 from experiments.soak.shrinking import shrink
-from experiments.soak.trial import Trial, draw_trial
+from experiments.soak.trial import LONG, Trial, draw_trial
 from experiments.soak.verdict import Verdict, judge
 from instances.errors import InputError, located
 from instances.files.disk import read_bytes, write_text
 from instances.files.json_document import parse_document
 from lotbound.clash import PACKAGES
+from relaxations.tuning import Tuning
 
 FORMAT, VERSION = "lotbound-soak", 1
 _BATCH = 30  # trials
+RAN = "ran "
+"""Before a technique's name, among the counts."""
 
-Outcome = tuple[str, bool, Verdict, Trial | None]
-"""A trial's model, whether it is badly scaled, its verdict, and its smallest form if it failed."""
+Outcome = tuple[list[str], Verdict, Trial | None]
+"""What a trial is counted as, its verdict, and its smallest form if it failed."""
 
 
 @dataclass
@@ -53,11 +56,11 @@ class Campaign:
         verifies: bool = False,
         bounding: str | None = None,
         has_rivals: bool = True,
+        has_slack: bool | None = None,
     ) -> None:
         self.folder, self._has_rivals = folder, has_rivals
-        self._draw = partial(
-            draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies, bounding=bounding
-        )
+        self._draw = partial(draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies)
+        self._draw = partial(self._draw, bounding=bounding, has_slack=has_slack)
         self._path = folder / "soak.json"
         self._identity = {
             "seed": seed,
@@ -66,7 +69,7 @@ class Campaign:
             "verify": verifies,
             "rivals": has_rivals,
         }
-        self._identity |= {"bounding": bounding, "code": _code_digest()}
+        self._identity |= {"bounding": bounding, "slack": has_slack, "code": _code_digest()}
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
 
@@ -102,14 +105,13 @@ class Campaign:
                 raise
             outcomes = []
             tally.faults.append(f"crash: a process died in one of the trials {numbers[0]} to {numbers[-1]}")
-        for model, is_badly_scaled, verdict, failed in outcomes:
-            tally.counts.update([model, verdict.status])
-            tally.counts.update({"badly scaled": int(is_badly_scaled), "compared": int(verdict.is_compared)})
-            tally.counts.update(["proofs verified"] * verdict.is_verified)
+        for kinds, verdict, failed in outcomes:
+            tally.counts.update([*kinds, verdict.status, *(RAN + name for name in verdict.techniques)])
+            tally.counts.update(["compared"] * verdict.is_compared + ["proofs verified"] * verdict.is_verified)
             if failed:
                 instances.write(failed.instance, path := self.folder / f"{failed.plain.name}.json")
                 options = ", ".join(f"{name}={value!r}" for name, value in failed.options.items())
-                options += ", proof=FILE" * failed.verifies
+                options += ", proof=FILE" * failed.verifies + f", under {failed.tuning}" * (failed.tuning != Tuning())
                 tally.faults.append(f"{verdict.fault}: {path} with {options}: {verdict.facts}")
         tally.done = numbers.stop
         state = self._identity | vars(tally) | {"counts": list(tally.counts.items())}
@@ -133,7 +135,9 @@ def _run_batch(draw: Callable[[int], Trial], numbers: range, has_rivals: bool) -
         verdict, failed = judge(trial := draw(number)._replace(has_rivals=has_rivals)), None
         if verdict.fault:
             failed, verdict = shrink(trial, verdict)
-        outcomes.append((trial.plain.model, trial.is_badly_scaled, verdict, failed))
+        traits = {"badly scaled": trial.is_badly_scaled, "no slack": trial.plan is not None}
+        traits |= {"long": trial.plain.shape[2] >= LONG, "no heuristics": trial.options["heuristics"] == []}
+        outcomes.append(([trial.plain.model, *filter(traits.get, traits)], verdict, failed))
     return outcomes
 
 

@@ -21,6 +21,10 @@ def soak(
     rivals: Annotated[
         bool, Option("--rivals/--no-rivals", help="Without HiGHS and SCIP, only the proofs of --verify are the test.")
     ] = True,
+    slack: Annotated[
+        bool | None,
+        Option("--slack/--no-slack", help="Only random instances, or only those that fit a plan exactly. Else half."),
+    ] = None,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
     out: Annotated[
@@ -31,7 +35,7 @@ def soak(
     from bnb.workers.executors import open_executor
     from experiments.grid.peers import PEERS
     from experiments.grid.runner import all_cores
-    from experiments.soak.campaign import Campaign, Tally
+    from experiments.soak.campaign import RAN, Campaign, Tally
     from instances import MODELS
     from instances.errors import InputError, unknown
     from lotbound.plugins import BOUNDINGS, resolve
@@ -40,11 +44,11 @@ def soak(
         resolve("bounding", bounding, BOUNDINGS)
     for model in set(models or ()) - MODELS.keys():
         raise unknown("model", model, MODELS)
-    if not rivals and not verify:
-        raise InputError("--no-rivals: needs --verify, or nothing would check the bounds")
-    for peer in PEERS.values() if rivals else ():
+    if not rivals and not verify and slack is not False:
+        raise InputError("--no-rivals: needs --verify or --no-slack, or nothing would check the bounds")
+    for peer in PEERS.values() if rivals and slack is not False else ():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals), 0.0
+    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack), 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:
@@ -57,7 +61,12 @@ def soak(
         seconds = inf if minutes is None else 60 * minutes
         tally = campaign.run(executor, workers, instances, seconds, faults, show_progress)
     say(f"{tally.done:,} instances, {len(tally.faults)} faults")
-    say(", ".join(f"{kind}: {count:,}" for kind, count in sorted(tally.counts.items())))
+    counts = [f"{kind}: {count:,}" for kind, count in sorted(tally.counts.items())]
+    say(", ".join(words for words in counts if not words.startswith(RAN)))
+    say(
+        "Searches that ran "
+        + (", ".join(words[len(RAN) :] for words in counts if words.startswith(RAN)) or "no extras")
+    )
     for fault in tally.faults:
         say(fault)
     if tally.faults:

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from experiments.soak.trial import Trial
+from experiments.soak.trial import LONG, Trial
 from experiments.soak.verdict import Verdict, judge
-from instances import InputError, Instance
+from instances import InputError, Instance, Plan
+from relaxations.tuning import Tuning
 
 _MOST_ATTEMPTS = 400
 
@@ -28,25 +29,36 @@ def shrink(trial: Trial, verdict: Verdict) -> tuple[Trial, Verdict]:
 
 
 def _simpler(trial: Trial) -> Iterator[Trial]:
-    for change in _changes(trial.plain):
+    for change, plan in _changes(trial.plain, trial.plan) if trial.plain.shape[2] < LONG else ():
         with suppress(InputError):  # fields that no longer fit together
-            yield trial._replace(plain=trial.plain.replace(**change))
+            yield trial._replace(plain=trial.plain.replace(**change), plan=plan)
+    if trial.tuning != Tuning():
+        yield trial._replace(tuning=Tuning())
     if trial.units != (1, 1, 1):
         yield trial._replace(units=(1.0, 1.0, 1.0))
     for name in sorted(trial.options.keys() - {"gap", "node_limit", "time_limit"}):
         yield trial._replace(options={key: value for key, value in trial.options.items() if key != name})
 
 
-def _changes(instance: Instance) -> Iterator[dict[str, Any]]:
+def _changes(instance: Instance, plan: Plan | None) -> Iterator[tuple[dict[str, Any], Plan | None]]:
     """Without one item, period, machine or segment; then with a field of zeros, or of whole numbers."""
     values = instance.values()
     fields = [field for field in instance.fields if field.name in values]
     for axis, size in instance.sizes.items():
         along = [field for field in fields if axis in field.axes]
         for index in reversed(range(size if size > 1 else 0)):
-            yield {field.name: np.delete(values[field.name], index, field.axes.index(axis)) for field in along}
+            change = {field.name: np.delete(values[field.name], index, field.axes.index(axis)) for field in along}
+            yield change, plan and _without(plan, instance.plan_axes, axis, index)
     for field in fields:
         value = np.asarray(values[field.name], dtype=float)
         for plainer in (np.zeros(value.shape), value.round()):
             if not np.array_equal(plainer, value):
-                yield {field.name: plainer}
+                yield {field.name: plainer}, plan
+
+
+def _without(plan: Plan, axes: str, axis: str, index: int) -> Plan:
+    """If that no longer fits the instance, it refutes no bound."""
+    if axis not in axes:
+        return plan
+    arrays = (None if array is None else np.delete(array, index, axes.index(axis)) for array in vars(plan).values())
+    return Plan(*arrays)  # type: ignore[arg-type]

@@ -6,15 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from experiments.soak.scaling import in_other_units, with_forbidding_costs
-from instances import Instance
+from instances import Instance, Plan
 from instances.generators.irregular import irregular
+from instances.generators.no_slack import around_a_plan
 from instances.generators.shapes import shaped
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
 from lotbound.proving.strategy import can_prove
 from relaxations.limited_lots import BLOCKS
+from relaxations.tuning import Tuning
 
 _MOST_NODES = 300  # some mixes of rules need a huge tree; their bound and plan at the stop are still judged
 _MOST_SECONDS = 60
+LONG = 100  # periods. Such a trial gets a few nodes and seconds, and is judged by its bound at the stop
+_LONGEST, _LONGEST_WITH_SAFETY_STOCK = 1100, 150  # the second model's program takes time with the cube
 
 
 class Trial(NamedTuple):
@@ -27,6 +31,9 @@ class Trial(NamedTuple):
     verifies: bool = False
     """Whether a proof is written, and checked."""
     has_rivals: bool = True
+    plan: Plan | None = None
+    """The plan that `plain` was built around, with no slack. It takes the rivals' place."""
+    tuning: Tuning = Tuning()
 
     @property
     def instance(self) -> Instance:
@@ -40,15 +47,18 @@ def draw_trial(
     is_tight: bool = False,
     verifies: bool = False,
     bounding: str | None = None,
+    has_slack: bool | None = None,
 ) -> Trial:
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
 
+    Unless `has_slack` says otherwise, half are built around a plan. A third start at once what large searches use.
     A tight trial has lots that its machines cannot hold, and the capacitated block. One that `verifies` has the default
     bounding in the place of any that gives no proof.
     """
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
-    plain, units = _draw_instance(random, models[model], is_tight), (1.0, 1.0, 1.0)
+    has_slack, units = turn % 2 == 0 if has_slack is None else has_slack, (1.0, 1.0, 1.0)
+    plain, plan = (_draw_instance(random, models[model], is_tight), None) if has_slack else _fit(random, models[model])
     kind = random.choice(["costs", "units", "both"], p=[0.5, 0.3, 0.2]) if turn % 3 == 2 else None
     if kind in ("costs", "both"):
         plain = with_forbidding_costs(plain, random)
@@ -58,11 +68,31 @@ def draw_trial(
     # A price of 1e10 that is on the margin leaves a rounding error of 1e-5 in a bound, so no finer gap is asked for.
     gap = random.choice([1e-4, 1e-6] if kind in ("costs", "both") else [1e-4, 1e-6, 0.0])
     options = {"gap": float(gap), "node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS} | _draw_rules(random)
+    options |= {"node_limit": _MOST_NODES // 10} if plain.shape[2] > 8 else {}
+    options |= {"node_limit": 3, "time_limit": 1} if plain.shape[2] >= LONG else {}
+    tuning = Tuning()
+    if random.random() < 1 / 3:
+        pieces, states = (
+            int(random.choice([3, 4, 6, 10, tuning.most_pieces])),
+            int(random.choice([4, tuning.most_states])),
+        )
+        tuning = Tuning(patience=0.0, largeness=0.0, most_pieces=pieces, most_states=states)
+        options |= {"extra_bounds": True, "blocks": str(random.choice(BLOCKS))}
     options |= {"blocks": "capacitated"} if is_tight else {}
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):
         del options["bounding"]
     options |= {"bounding": bounding} if bounding else {}
-    return Trial(plain.replace(name=f"soak-{seed}-{number}"), units, options, kind is not None, verifies)
+    plain = plain.replace(name=f"soak-{seed}-{number}")
+    return Trial(plain, units, options, kind is not None, verifies, plan=plan, tuning=tuning)
+
+
+def _fit(random: np.random.Generator, model: str) -> tuple[Instance, Plan]:
+    longest = _LONGEST_WITH_SAFETY_STOCK if model == "safety-stock" else _LONGEST
+    sizes = [(3, 1, 4), (4, 3, 8), (3, 9, 40), (2, LONG, longest)]  # the most items, and the range of the periods
+    items, least, most = sizes[random.choice(len(sizes), p=[0.6, 0.34, 0.05, 0.01])]
+    return around_a_plan(
+        model, *(int(random.integers(*ends)) for ends in ((2**62,), (1, items + 1), (least, most + 1)))
+    )
 
 
 def _draw_instance(random: np.random.Generator, model: str, is_tight: bool) -> Instance:

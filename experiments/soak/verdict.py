@@ -1,15 +1,21 @@
 """What is wrong with our answer to a trial, if anything."""
 
+from collections.abc import Iterable
+from contextlib import nullcontext
 from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import lotbound
+from bnb import Search
 from experiments.soak.rivals import rival_plans
 from experiments.soak.scaling import tamed
-from experiments.soak.trial import Trial
+from experiments.soak.trial import LONG, Trial
 from instances import Plan, check_plan
+from relaxations.blocks.limited import Limited
+from relaxations.blocks.plant import PlantBlocks
+from relaxations.tuning import tuned
 
 _MARGIN = 1e-7  # the checker's tolerance lets a plan cost a little less than the optimum
 
@@ -22,6 +28,22 @@ class Verdict(NamedTuple):
     fault: str | None = None
     facts: str = ""
     is_verified: bool = False
+    techniques: tuple[str, ...] = ()
+    """Those that ran, of the ones that only some searches reach."""
+
+
+class _Techniques:
+    """An observer that notes which of those techniques a search has used."""
+
+    used: tuple[str, ...] = ()
+
+    def finish(self, search: Search) -> None:
+        blocks, used = search.problem.master.blocks, list(search.turns)
+        if isinstance(blocks, Limited | PlantBlocks) and blocks.supplies.outgrown[0]:
+            used.append("plain fallback" if isinstance(blocks, Limited) else "linear fallback")
+        if isinstance(blocks, PlantBlocks) and search.problem.instance.batch_size[blocks.batches.unit == 0].any():
+            used.append("batches fallback")
+        self.used = tuple(used)
 
 
 def judge(trial: Trial) -> Verdict:
@@ -29,22 +51,22 @@ def judge(trial: Trial) -> Verdict:
 
     If the trial verifies, so is a proof that is refused, or that claims much less than the result.
     """
-    if not trial.verifies:
-        return _judge(trial, None)
-    with TemporaryDirectory() as folder:
-        return _judge(trial, Path(folder, "proof.jsonl"))
+    techniques = _Techniques()
+    with TemporaryDirectory() if trial.verifies else nullcontext() as folder, tuned(trial.tuning):
+        verdict = _judge(trial, Path(folder, "proof.jsonl") if folder else None, techniques)
+    return verdict._replace(techniques=techniques.used)
 
 
-def _judge(trial: Trial, proof: Path | None) -> Verdict:
+def _judge(trial: Trial, proof: Path | None, observer: object) -> Verdict:
     instance, (money, quantity, _) = trial.instance, trial.units
     try:
-        result = lotbound.solve(instance, **trial.options, proof=proof)
+        result = lotbound.solve(instance, **trial.options, proof=proof, observers=[observer])
         proved = None if proof is None else lotbound.verify(instance, proof, workers=1)
     except lotbound.ProofError as error:
         return Verdict(result.status, False, "refused proof", str(error))
     except Exception as error:
         return Verdict("error", False, "error", f"{type(error).__name__}: {error}")
-    if result.status in ("interrupted", "time_limit"):
+    if result.status == "interrupted" or (result.status == "time_limit" and instance.shape[2] < LONG):
         return Verdict(result.status, False, "no proof", f"plan {result.objective}, bound {result.bound}")
     if result.plan is not None and not check_plan(instance, result.plan).feasible:
         return Verdict(result.status, False, "wrong plan", check_plan(instance, result.plan).violations[0])
@@ -52,7 +74,7 @@ def _judge(trial: Trial, proof: Path | None) -> Verdict:
     if proved is not None and proved + _MARGIN * (abs(proved) + money) < bound:
         return Verdict(result.status, False, "weak proof", f"it claims {proved:.10g}, and the bound is {bound:.10g}")
     is_compared = False
-    for rival, plan in rival_plans(tamed(trial.plain)) if trial.has_rivals else ():
+    for rival, plan in _known_plans(trial):
         shortage = None if plan.shortage is None else plan.shortage * quantity
         audit = check_plan(instance, Plan(plan.production * quantity, plan.setup, shortage))
         is_compared |= audit.feasible
@@ -60,3 +82,9 @@ def _judge(trial: Trial, proof: Path | None) -> Verdict:
             facts = f"{rival} has a plan that costs {audit.cost:.10g}, below our bound of {bound:.10g}"
             return Verdict(result.status, True, "wrong bound", facts)
     return Verdict(result.status, is_compared, is_verified=proved is not None)
+
+
+def _known_plans(trial: Trial) -> Iterable[tuple[str, Plan]]:
+    if trial.plan is not None:
+        return [("the generator", trial.plan)]
+    return rival_plans(tamed(trial.plain)) if trial.has_rivals else ()

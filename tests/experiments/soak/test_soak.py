@@ -11,9 +11,9 @@ from tests.oracle import optimum
 from tests.support import command
 
 
-def run(folder, trials, seed=0, **options):
+def run(folder, trials, seed=0, has_slack=None, **options):
     with ThreadPoolExecutor(1) as executor:
-        return Campaign(folder, seed, ["clsp"]).run(executor, 1, trials, **options)
+        return Campaign(folder, seed, ["clsp"], has_slack=has_slack).run(executor, 1, trials, **options)
 
 
 def test_a_wrong_bound_is_found_and_shrunk(tmp_path, monkeypatch):
@@ -23,13 +23,29 @@ def test_a_wrong_bound_is_found_and_shrunk(tmp_path, monkeypatch):
         return dataclasses.replace(result, bound=result.bound * 1.001) if is_hit else result
 
     monkeypatch.setattr(lotbound, "solve", wrong_with_three_periods)
-    faults = run(tmp_path, 4).faults
+    faults = run(tmp_path, 4, has_slack=True).faults
     assert faults
     for fault in faults:
         kind, path, *_ = fault.replace(" with ", ": ").split(": ")
         shrunk = lotbound.read(path)
         assert (kind, shrunk.shape) == ("wrong bound", (1, 1, 3))
         assert optimum(shrunk) is not None
+
+
+def test_instances_without_slack_reach_every_technique_and_show_no_fault(tmp_path):
+    with ThreadPoolExecutor(1) as executor:
+        tally = Campaign(tmp_path, 0, ["clsp", "parallel", "plant"], has_slack=False).run(executor, 1, 600)
+    assert (tally.faults, tally.counts["compared"]) == ([], 600)
+    techniques = ["windows", "periods", "network-start", "network leaves", "cuts"]
+    techniques += ["plain fallback", "linear fallback", "batches fallback"]
+    assert [name for name in techniques if not tally.counts[f"ran {name}"]] == []
+
+
+def test_room_that_is_a_plain_difference_of_floats_is_found(tmp_path, monkeypatch):
+    monkeypatch.setattr("instances.models.base.room", lambda limit, taken: limit - taken)
+    with ThreadPoolExecutor(1) as executor:
+        tally = Campaign(tmp_path, 0, ["plant"], has_slack=False).run(executor, 1, 300, most_faults=1)
+    assert tally.faults[0].startswith("wrong bound")
 
 
 def test_a_soak_goes_on_where_it_stopped_unless_its_seed_differs(tmp_path):
