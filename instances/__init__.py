@@ -1,7 +1,7 @@
 """Lot-sizing models as validated, immutable data; plans and their checker; files and generators."""
 
 from instances.checker import check_plan
-from instances.errors import InputError
+from instances.errors import InputError, InputWarning
 from instances.files import read, write
 from instances.models import MODELS, Clsp, Instance, Parallel, Piecewise, Plant, SafetyStock, Transport
 from instances.overload import first_overload
@@ -12,6 +12,7 @@ __all__ = [
     "Audit",
     "Clsp",
     "InputError",
+    "InputWarning",
     "Instance",
     "Parallel",
     "Piecewise",

@@ -4,8 +4,6 @@ import re
 
 from instances.errors import InputError, shown
 
-PRICE = "a selling price"  # it changes no plan that meets all demand, so a price list beside a table is left out
-
 # A rule that a model gains becomes a field, and moves from here to the synonyms in `files.tables.names`.
 _UNMODELLED = {
     "a bill of materials": r"\bboms?\b|bills? ?of ?materials?|stückliste|gozinto|^(components?|parents?|successors?)$"
@@ -19,14 +17,15 @@ _UNMODELLED = {
     "a yield or scrap rate": r"\b(yield|scrap) (rate|factor|loss)|^(yield|scrap)$",
     "a service level or a reorder point": r"service level|reorder (point|level)",
     "scheduled receipts": r"\breceipts?\b|on order|open orders",
-    PRICE: r"(selling|sales?) price|^(revenue|margin|profit)$",
+    "a selling price": r"(selling|sales?) price|^(revenue|margin|profit)$",
 }
+_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _PATTERNS = {rule: re.compile(words) for rule, words in _UNMODELLED.items()}
 
 
 def words_of(text: str) -> str:
     """`text` in lower case, without brackets, and with one space between its words."""
-    return re.sub(r"[\W_]+", " ", re.sub(r"\([^()]*\)", "", text[:200].casefold())).strip()
+    return re.sub(r"[\W_]+", " ", re.sub(r"\([^()]*\)", "", _CAMEL.sub(" ", text[:200]).casefold())).strip()
 
 
 def rule_named(text: str, whole: bool = False) -> str | None:

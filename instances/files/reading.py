@@ -2,17 +2,19 @@
 
 import os
 import re
+import warnings
 from contextlib import nullcontext
 from pathlib import Path
 
-from instances.errors import InputError, located, unknown
+from instances.errors import InputError, InputWarning, located, unknown
 from instances.files.disk import PathLike, read_bytes
 from instances.files.encodings import NotTextError, decode
 from instances.files.json_instance import parse_json
-from instances.files.tables.choice import parse_sheet, parse_sheets
+from instances.files.tables.choice import notes_on, parse_sheet, parse_sheets
 from instances.files.tables.delimited import parse_delimited
 from instances.files.tables.folder import read_folder
 from instances.files.tables.keyed.heading import find_heading
+from instances.files.tables.left_out import Assumption, encoding_note
 from instances.files.tables.outline import find_header
 from instances.files.tables.size import Allowance
 from instances.files.tables.xlsx_reading import read_sheets
@@ -38,15 +40,20 @@ def read(
     tables are read like a workbook's sheets.
 
     Where a file is ambiguous, name its `encoding`, its `decimal` mark (`point` or `comma`) or its `sheet`.
-    Raises `InputError`, with the file, the place and the cause, if the file cannot be used.
+    Raises `InputError`, with the file, the place and the cause, if the file cannot be used. Each part that is left
+    out, and each assumption, gives an `InputWarning`.
     """
-    return read_with_notes(path, encoding, decimal, sheet)[0]
+    instance, notes = read_with_notes(path, encoding, decimal, sheet)
+    for note in notes:
+        if isinstance(note, Assumption):
+            warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
+    return instance
 
 
 def read_with_notes(
     path: PathLike, encoding: str | None = None, decimal: str | None = None, sheet: str | None = None
 ) -> tuple[Instance, list[str]]:
-    """As `read`, and a few words on each choice that the reading made."""
+    """As `read`, with a few words on each choice that the reading made in place of its warnings."""
     if decimal not in _MARKS:
         raise unknown("decimal mark", decimal, ("point", "comma"))
     is_folder, mark = os.path.isdir(path), _MARKS[decimal]
@@ -67,7 +74,7 @@ def read_with_notes(
         except NotTextError as error:
             raise InputError(f"{error}; {_FORMATS}") from None
         del content
-        return _parse_text(text, name, encoding, mark)
+        return _parse_text(text, name, encoding_note(encoding), mark)
 
 
 def _parse_text(text: str, name: str, encoding: str, mark: str | None) -> tuple[Instance, list[str]]:
@@ -83,7 +90,7 @@ def _parse_text(text: str, name: str, encoding: str, mark: str | None) -> tuple[
     table = parse_delimited(text, mark)
     if find_header(table) is None and find_heading(table) is None:
         raise InputError(f"the file is in no known format; {_FORMATS}")
-    return parse_sheet(table, name), ["a table", encoding, *table.notes]
+    return parse_sheet(table, name), ["a table", encoding, *notes_on([table])]
 
 
 def _is_table(text: str) -> bool:

@@ -17,6 +17,7 @@ from instances.files.tables.sheet import Sheet
 from instances.files.tables.workbook import workbook_rows
 from instances.files.tables.xlsx_writing import write_sheets
 from instances.formulations import formulate
+from instances.limits import MAX_SHEET_ROWS
 from instances.models import Instance
 from instances.plan import Plan
 
@@ -43,6 +44,8 @@ def write(instance: Instance, path: PathLike, *, facility_location: bool = False
             text = _MIP_FORMATS[suffix](formulate(instance, facility_location), instance.name)
         elif suffix in SEPARATORS:
             rows = _faithful(instance, table_rows, lambda rows: parse_sheet(Sheet(rows), instance.name))
+            if len(rows) > MAX_SHEET_ROWS:
+                raise InputError(f"{len(rows):,} rows are more than a table can hold; write .json")
             text = format_delimited(rows, SEPARATORS[suffix])
         elif suffix == ".json":
             text = format_json(instance)

@@ -2,12 +2,14 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
 
-from instances import InputError
+from instances import InputError, InputWarning
 from instances.text import printable
 
 out = Console(markup=False, emoji=False, highlight=False)
@@ -32,12 +34,22 @@ def percent(fraction: float | None) -> str:
 
 @contextmanager
 def reporting_errors(program: str) -> Iterator[None]:
-    """Turn bad input into a message and exit status 2."""
+    """Turn bad input into a message and exit status 2, and a warning about input into one line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a label that the terminal cannot encode
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if category is InputWarning:
+            say(f"{program}: warning: {message}", err)
+        else:
+            show_others(message, category, *place)
+
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.showwarning = show  # type: ignore[assignment]
+            yield
     except InputError as error:
         say(f"{program}: error: {error}", err)
         sys.exit(2)

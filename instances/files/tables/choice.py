@@ -8,6 +8,7 @@ from instances.files.tables import names
 from instances.files.tables.field_sheet import header_row
 from instances.files.tables.keyed.assembly import parse_keyed
 from instances.files.tables.kinds import fields_offered, has_periods_down, is_data, is_planners_table, plain_titles
+from instances.files.tables.left_out import Assumption, account_for, drop_footnotes
 from instances.files.tables.orientation import listed_items
 from instances.files.tables.outline import find_header
 from instances.files.tables.periods import is_time, pattern
@@ -19,6 +20,7 @@ from instances.models import Instance
 
 def parse_sheet(sheet: Sheet, name: str) -> Instance:
     """The instance that one table holds by itself."""
+    drop_footnotes(sheet)
     return parse_table(sheet, name) if is_planners_table(sheet) else parse_keyed([sheet], name)
 
 
@@ -27,15 +29,19 @@ def parse_sheets(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[In
     filled = [sheet for sheet in sheets if next(sheet.filled_rows(), None) is not None]
     if chosen is not None and not any(chosen in (sheet.title, sheet.file) for sheet in filled):
         raise unknown("sheet", chosen, (sheet.title or "" for sheet in filled))
+    used = [sheet for sheet in filled if chosen in (None, sheet.title, sheet.file)]
+    for sheet in filter(is_data, used):
+        drop_footnotes(sheet)
     if chosen is None and _has_a_sheet_per_field(filled):
-        return _parse_by_field(filled, name)
-    used = [sheet for sheet in filled if chosen in (sheet.title, sheet.file)] if chosen is not None else _inputs(filled)
-    if not used:
-        raise InputError("no sheet is called demand, or has a header that names holding_cost")
-    instance = parse_sheet(used[0], name) if len(used) == 1 else parse_keyed(used, name)
-    where = f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
-    left_out = [f"left out the {sheet.name}" for sheet in filled if not any(sheet is one for one in used)]
-    return instance, [where, *_notes(used), *left_out]
+        instance, where = _parse_by_field(filled, name), "a sheet per field"
+    else:
+        if not (used := _inputs(filled) if chosen is None else used):
+            raise InputError("no sheet is called demand, or has a header that names holding_cost")
+        instance = parse_sheet(used[0], name) if len(used) == 1 else parse_keyed(used, name)
+        where = f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
+    for sheet in filled:
+        account_for(sheet, instance, is_passed_over=chosen is not None)
+    return instance, [where, *notes_on(filled)]
 
 
 def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:
@@ -51,18 +57,18 @@ def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:
     return {"demand", "holding_cost"} <= fields.keys() and all(fields_offered(one) <= fields.keys() for one in others)
 
 
-def _parse_by_field(sheets: list[Sheet], name: str) -> tuple[Instance, list[str]]:
+def _parse_by_field(sheets: list[Sheet], name: str) -> Instance:
+    notes = [list(sheet.notes) for sheet in sheets]
     try:
-        instance = parse_workbook(sheets, name)
+        return parse_workbook(sheets, name)
     except InputError as error:
         if any(names.squeezed(sheet.title or "") == "lotbound" for sheet in sheets):
             raise
-        for sheet in sheets:
-            sheet.notes.clear()
+        for sheet, before in zip(sheets, notes, strict=True):
+            sheet.notes, sheet.is_read = before, False
         with suppress(InputError):  # the sheets have the names of fields, but perhaps another layout
-            return parse_keyed(list(filter(is_data, sheets)), name), ["a sheet per field", *_notes(sheets)]
+            return parse_keyed(list(filter(is_data, sheets)), name)
         raise error from None
-    return instance, ["a sheet per field", *_notes(sheets)]
 
 
 def _inputs(sheets: list[Sheet]) -> list[Sheet]:
@@ -88,5 +94,7 @@ def _may_hold_demand(sheet: Sheet) -> bool:
     return "demand" in fields_offered(sheet) or any(map(names.axis_named, titles))
 
 
-def _notes(sheets: list[Sheet]) -> list[str]:
-    return list(dict.fromkeys(note for sheet in sheets for note in sheet.notes))
+def notes_on(sheets: list[Sheet]) -> list[str]:
+    """How the sheets were read. What was left out or assumed is an `Assumption`."""
+    form = (words for sheet in sheets if sheet.is_read for words in sheet.form)
+    return list(dict.fromkeys([*form, *(Assumption(note) for sheet in sheets for note in sheet.notes)]))

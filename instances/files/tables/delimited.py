@@ -13,7 +13,7 @@ from instances.files.tables.keyed.heading import find_heading
 from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.size import Allowance, check_table_size
-from instances.limits import MAX_CELL_CHARACTERS, MAX_MACHINE_PERIODS
+from instances.limits import MAX_CELL_CHARACTERS, MAX_MACHINE_PERIODS, MAX_SHEET_ROWS
 from instances.text import format_csv, from_inert, trimmed
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
@@ -35,8 +35,8 @@ def parse_delimited(text: str, mark: str | None, allowance: Allowance | None = N
         if any("\n" in cell and cell.partition("\n")[2].count(separator) >= max(len(row) - 2, 2) for cell in row):
             raise InputError(f"row {number}: a quotation mark is not closed, so one cell takes in the rows below")
     # Where commas part the cells, the writer's locale has a decimal point.
-    notes = [f"separated by {_SEPARATORS[separator]}"]
-    return Sheet(rows, None, mark, "." if separator == "," else None, notes, is_delimited=True)
+    form = [f"separated by {_SEPARATORS[separator]}"]
+    return Sheet(rows, None, mark, "." if separator == "," else None, form=form, is_delimited=True)
 
 
 def format_delimited(rows: Iterable[Sequence[Any]], separator: str = ",") -> str:
@@ -68,6 +68,8 @@ def _rows(text: str, separator: str) -> list[list[str]]:
         for row in reader:
             rows.append(_tidy(row))
             lines = reader.line_num
+            if len(rows) > MAX_SHEET_ROWS and any(rows[-1]):
+                raise InputError(f"row {len(rows):,} is past the limit of {MAX_SHEET_ROWS:,} rows")
             if len(rows) == next_check:
                 check_table_size(Sheet(rows), 0)
                 next_check *= 4

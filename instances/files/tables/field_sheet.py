@@ -75,13 +75,13 @@ def _names_value(title: str, field: Field) -> bool:
 
 
 def _positions(sheet: Sheet, cells: list[tuple[int, int]], labels: list[str], axis: str) -> np.ndarray:
-    known = {label.casefold(): position for position, label in enumerate(labels)}
+    known = {names.folded(label): position for position, label in enumerate(labels)}
     known = {label: position for label, position in known.items() if len(known) == len(labels)}
     known |= {label: position for position, label in enumerate(labels)}
     positions = []
     for cell in cells:
         label = names.label_in(sheet.label(*cell))
-        if (position := known.get(label, known.get(label.casefold()))) is None:
+        if (position := known.get(label, known.get(names.folded(label)))) is None:
             raise InputError(f"{sheet.place(*cell)}: unknown {AXIS_NAMES[axis]} {shown(label)}")
         positions.append(position)
     return np.array(positions, dtype=np.intp)

@@ -7,6 +7,8 @@ from instances.files.disk import TABLE_SUFFIXES, read_bytes
 from instances.files.encodings import decode
 from instances.files.tables.delimited import parse_delimited
 from instances.files.tables.keyed.heading import field_in_title
+from instances.files.tables.left_out import Assumption, encoding_note
+from instances.files.tables.rules import check_modelled
 from instances.files.tables.sheet import Sheet
 from instances.files.tables.size import Allowance
 from instances.files.tables.xlsx_reading import read_sheets
@@ -38,13 +40,14 @@ def read_folder(folder: Path, encoding: str | None, mark: str | None) -> tuple[l
                 allowance.take_bytes(len(content), "the folder is")
                 text, words = decode(content, encoding)
                 found = [parse_delimited(text, mark, allowance)]
-                notes.append(words)
+                notes.append(encoding_note(words))
         for sheet in found:
             sheet.file = file.name
             if len(found) == 1 and not field_in_title(sheet.title or ""):
                 sheet.title = file.stem if sheet.is_delimited or field_in_title(file.stem) else sheet.title
         sheets += found
-    notes += [f"left out the file {shown(file.name)}" for file in files if file.suffix.lower() not in TABLE_SUFFIXES][
-        :5
-    ]
+    others = [file for file in files if file not in tables]
+    for file in others:
+        check_modelled(file.stem, f"file {shown(file.name)}")
+    notes += [Assumption(f"left out the file {shown(file.name)}") for file in others[:5]]
     return sheets, list(dict.fromkeys(notes))

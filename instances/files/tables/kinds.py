@@ -9,7 +9,7 @@ from instances.files.tables.keyed.heading import field_in_title, find_heading
 from instances.files.tables.orientation import periods_run_down
 from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
 from instances.files.tables.plan import FORMAT as PLAN_FORMAT
-from instances.files.tables.rules import PRICE, unmodelled
+from instances.files.tables.rules import unmodelled
 from instances.files.tables.sheet import Sheet
 
 _PROSE = ("note", "readme", "info", "about", "instruction", "comment", "changelog", "cover", "help", "lotbound")
@@ -76,7 +76,7 @@ def fields_offered(sheet: Sheet) -> set[str]:
     texts = [sheet.text(row, column) for row in rows for column in sheet.filled_columns(row)[:3]]
     for header in {find_heading(sheet), find_header(sheet)} if rows else ():
         texts += [] if header is None else [sheet.text(header, column) for column in sheet.filled_columns(header)]
-    rules = [rule for text in texts if (rule := unmodelled(text)) != PRICE and len(text) < 25]
+    rules = [rule for text in texts if len(text) < 25 and (rule := unmodelled(text))]
     return set(
         filter(None, [*map(names.field_meant, texts), *rules, field_in_title(sheet.title or "") if rows else None])
     )
@@ -85,13 +85,16 @@ def fields_offered(sheet: Sheet) -> set[str]:
 def is_data(sheet: Sheet) -> bool:
     """Whether a sheet may be input: it is not mere words, and not a plan that we wrote."""
     if names.field_meant(sheet.title or "") or find_header(sheet) is not None:
-        return not any(PLAN_FORMAT in row for row in sheet.rows[-2:])
+        return not is_our_plan(sheet)
     if names.squeezed(sheet.title or "") in _PROSE and not fields_offered(sheet):
         return False
-    is_plan = any(PLAN_FORMAT in row for row in sheet.rows[-2:])
-    return not is_plan and (
+    return not is_our_plan(sheet) and (
         find_heading(sheet) is not None or any(_has_number(sheet, row) for row in _top_rows(sheet, 0))
     )
+
+
+def is_our_plan(sheet: Sheet) -> bool:
+    return any(PLAN_FORMAT in row for row in sheet.rows[-2:])
 
 
 def _has_rows_of_fields(sheet: Sheet, header: int) -> bool:

@@ -4,6 +4,7 @@
 
 import json
 import re
+import unicodedata
 from contextlib import suppress
 from difflib import get_close_matches
 from functools import lru_cache
@@ -25,6 +26,7 @@ _AXES = {"i": ITEM_WORDS, "t": PERIOD_WORDS, "j": _MACHINE_WORDS, "k": ("segment
 _AXIS_NAMED = {word: axis for axis, words in _AXES.items() for word in words}
 REMARK_WORDS = ("note", "comment", "remark", "description", "unit", "uom", "category", "family", "group", "supplier")
 VALUE_WORDS = ("value", "amount", "quantity", "qty", "unit", "volume", "wert", "menge")
+ANSWERS = ("yes", "no", "y", "n", "x", "true", "false", "ja", "nein", "oui", "non", "n/a", "na", "tbd")
 FIELD_COLUMN_WORDS = ("field", "parameter", "measure", "metric", "keyfigure", "setting", "variable", "attribute")
 
 # Other words for a field, as `squeezed` gives them. Each says what the field says, and nothing else.
@@ -54,7 +56,7 @@ _LOOSE_SYNONYMS = {
     "capacity": "availablecapacity capacityavailable productioncapacity availablehour hoursavailable availabletime"
     " machinecapacity capacityhour kapazität capacité capacidad capacidade",
 }
-_LOOSE = {word: field for field, words in _LOOSE_SYNONYMS.items() for word in words.split()}
+_LOOSE = {word: field for field, words in _LOOSE_SYNONYMS.items() for word in (field, *words.split())}
 
 _TOTAL = (
     r"(?:grand|sub|running)? ?totals?|sums?|summen?|gesamt\w*|zwischensumme|totaa?le?|totaux|somme|suma|soma|razem"
@@ -64,16 +66,29 @@ _FIELD_WORDS = re.compile(r"costs?\b|price|kosten|stock\b|inventory|capacit|setu
 _SQUEEZED = {name.replace("_", ""): name for name in FIELDS}
 _NAMED = _SQUEEZED | {word: field for field, words in _SYNONYMS.items() for word in words.split()}
 _PER_UNIT = re.compile(r"(?<=cost)(?:per)?(?:unit|setup|order)(?:(?:per|and)?period)?$")
+# Words that only qualify an axis or a field, as in `PlanningPeriod`, `material_id` and `forecast_qty`.
+IDENTIFIER = re.compile(r"(?<=.)(?:id|code|key|label|name|no|nr|num|number)$")
+_OF_AN_AXIS = re.compile(r"^(?:planning|plan|fiscal|calendar|forecast|demand|delivery|order|due|finished)(?=.{3})")
+_OF_AN_AMOUNT = re.compile(r"(?:qty|quantity|units?|volume|pieces?|pcs?|hours?)$")
 _FORCED = re.compile(r"(?:item|period|machine|segment|resource|name):(.*)", re.DOTALL | re.IGNORECASE)
 
 
 def squeezed(text: str) -> str:
-    """Letters and digits in lower case, without a plural's s, or a unit in brackets.
+    """Letters and digits in lower case, without a plural's s, or a unit in brackets. A lone last letter stays apart.
 
-    >>> squeezed(" Set-up Costs (EUR) ")
-    'setupcost'
+    >>> squeezed(" Set-up Costs (EUR) "), squeezed("Demand A"), squeezed("Demanda")
+    ('setupcost', 'demand_a', 'demanda')
     """
-    return re.sub(r"\([^()]*\)$|\[[^\[\]]*\]$|[\W_]", "", text[:200].strip().casefold()).removesuffix("s")
+    text = unicodedata.normalize("NFC", text[:200]).strip().casefold()
+    words = re.findall(r"[^\W_]+", re.sub(r"\([^()]*\)$|\[[^\[\]]*\]$", "", text))
+    if len(words) > 1 and len(words[-2]) > 2 and len(words[-1]) == 1 and words[-1].isalpha():
+        return f"{''.join(words[:-1])}_{words[-1]}"
+    return "".join(words).removesuffix("s")
+
+
+def folded(label: str) -> str:
+    """What all spellings of a label have in common: no letter case, no Unicode form, and single spaces."""
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().split())
 
 
 def field_named(text: str, exactly: bool = False) -> str | None:
@@ -90,12 +105,17 @@ def field_named(text: str, exactly: bool = False) -> str | None:
 
 def field_meant(text: str) -> str | None:
     """As `field_named`, with words such as `Forecast` too."""
-    return field_named(text) or (_LOOSE.get(squeezed(text)) if forced(text) is None else None)
+    if (field := field_named(text)) or forced(text) is not None:
+        return field
+    word = squeezed(text)
+    return _LOOSE.get(word) or _LOOSE.get(_OF_AN_AMOUNT.sub("", word).removesuffix("s"))
 
 
 def axis_named(text: str) -> str | None:
     """The axis whose labels stand under the header `text`, as a letter of `AXIS_NAMES`."""
-    return _AXIS_NAMED.get(squeezed(text)) if forced(text) is None else None
+    word = squeezed(text)
+    bare = IDENTIFIER.sub("", _OF_AN_AXIS.sub("", word))
+    return _AXIS_NAMED.get(word) or _AXIS_NAMED.get(bare if len(bare) > 2 else "") if forced(text) is None else None
 
 
 def axis_forced(text: str) -> str | None:
@@ -106,7 +126,7 @@ def axis_forced(text: str) -> str | None:
 def field_resembled(text: str) -> str | None:
     """The field that `text` may be a slip for."""
     word = squeezed(text)
-    if len(word) < 5 or re.fullmatch(r"demand.*[0-9]|demand[a-z]{3,}", word):
+    if len(word) < 5 or re.fullmatch(r"demand.*[0-9]|demand[a-z]{3,}|demand_.", word):
         return None
     return _nearest_field(word, 0.0 if _FIELD_WORDS.search(text[:200].casefold().replace("_", " ")) else 0.72)
 

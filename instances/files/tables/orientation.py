@@ -22,7 +22,9 @@ def periods_run_down(
         return True
     if "i" in forced_down or "t" in forced_across or corner_axis(corner) not in (None, "t"):
         return False
-    is_listed_down, is_listed_across = (mostly(one.casefold() in items for one in labels) for labels in (down, across))
+    is_listed_down, is_listed_across = (
+        mostly(names.folded(one) in items for one in labels) for labels in (down, across)
+    )
     counts_periods = corner_axis(corner) == "t" and down[:2] == ["1", "2"]  # even if the items are counted too
     if across and is_listed_down != is_listed_across and not (is_listed_down and counts_periods):
         return is_listed_across
@@ -56,7 +58,7 @@ def listed_items(sheets: Iterable[Sheet]) -> set[str]:
         rows = list(islice(sheet.filled_rows(), MOST_TITLE_ROWS))
         cells = ((row, column) for row in rows[:10] for column in sheet.filled_columns(row)[:10])
         if corner := next((cell for cell in cells if names.axis_named(sheet.text(*cell)) == "i"), None):
-            found |= {sheet.text(row, corner[1]).casefold() for row in rows if row > corner[0]}
+            found |= {names.folded(sheet.text(row, corner[1])) for row in rows if row > corner[0]}
     return found
 
 

@@ -1,5 +1,6 @@
 """The parts of a planner's table: its header, and the role of each row and column."""
 
+import re
 from typing import NamedTuple
 
 from instances.errors import InputError, shown
@@ -132,8 +133,9 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
     used = {column for row in (header, *body) for column, cell in enumerate(sheet.rows[row]) if cell != ""}
     titles = {column: sheet.label(header, column) for column in sorted(used)}
     words = {column: names.squeezed(title) for column, title in titles.items() if names.forced(title) is None}
-    named = (column for word in names.ITEM_WORDS for column in words if words[column] == word)
-    item_column = next(named, min(used))
+    named = [column for word in names.ITEM_WORDS for column in words if words[column] == word]
+    named += [column for column in words if names.axis_named(titles[column]) == "i"]
+    item_column = named[0] if named else min(used)
     if names.field_named(titles[item_column]) not in (None, "demand"):
         raise InputError(f"{sheet.place(header, item_column)}: the items' names must come first, or be headed 'item'")
     fields: dict[str, int] = {}
@@ -143,7 +145,7 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
         if column == item_column:
             continue
         check_modelled(title, place)
-        if words.get(column) in names.ITEM_WORDS:
+        if column in named:
             check_second_names(sheet, header, body, item_column, column)
         if field in fields:
             raise InputError(f"{place}: the field {field} has two columns")
@@ -164,11 +166,21 @@ def _columns(sheet: Sheet, header: int, body: list[int]) -> tuple[int, dict[str,
 
 
 def is_decoration(sheet: Sheet, word: str, column: int, body: list[int]) -> bool:
-    """Whether a column holds only remarks, second names, or the rows' running numbers."""
+    """Whether a column holds only remarks, second names, the rows' running numbers, or one name throughout."""
     cells = [text for row in body if (text := sheet.text(row, column))]
-    if word in names.ITEM_WORDS:
+    if names.axis_named(word) == "i" or _never_changes(word, cells):
         return True
     if word in names.REMARK_WORDS:
         return not any(map(is_number, cells))
     is_count = any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
     return is_count and word in ("", "no", "nr", "id", "index", "row") and column == 0
+
+
+def _never_changes(word: str, cells: list[str]) -> bool:
+    """Such as a scenario's name. A constant number or `yes` could be a rule, unless it is headed as an id."""
+    if len(cells) < 2 or len(set(cells)) > 1:
+        return False
+    is_name = (
+        any(map(str.isalpha, cells[0])) and not re.search(r"[0-9#=]", cells[0]) and not names.field_meant(cells[0])
+    )
+    return bool(names.IDENTIFIER.search(word)) or (is_name and cells[0].casefold() not in names.ANSWERS)

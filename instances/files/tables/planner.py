@@ -1,6 +1,7 @@
 """A planner's table: a row per item, a column per field and per period, and a row for the capacity."""
 
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -77,9 +78,10 @@ def labels_of(sheet: Sheet, cells: list[tuple[int, int]], kind: str) -> list[str
     for text, cell in zip(texts, cells, strict=True):
         if not text:
             raise InputError(f"{sheet.place(*cell)}: the {kind} has no name")
-        if (earlier := first.setdefault(names.label_in(text), cell)) != cell:
+        key = normalize("NFKC", text) if names.forced(text) is None else names.label_in(text)
+        if (earlier := first.setdefault(key, cell)) != cell:
             raise InputError(f"{sheet.place(*cell)}: the {kind} {shown(text)} is repeated from {sheet.place(*earlier)}")
-    return None if texts == counted(len(texts)) else list(first)
+    return None if texts == counted(len(texts)) else list(map(names.label_in, texts))
 
 
 def table_rows(instance: Instance, force: bool) -> list[list[Any]]:

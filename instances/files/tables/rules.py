@@ -8,9 +8,9 @@ from instances.errors import InputError, shown
 from instances.fields import Field
 from instances.files.tables import names
 from instances.models import MODELS, Instance
-from instances.unmodelled import PRICE, refusal, rule_named, words_of
+from instances.unmodelled import refusal, rule_named, words_of
 
-__all__ = ["PRICE", "check_modelled", "choose_model", "fields_as_read", "if_empty", "unmodelled"]
+__all__ = ["check_modelled", "choose_model", "fields_as_read", "if_empty", "unmodelled"]
 
 # Words near to a rule of `plant` that do not say which field they are. "Lot size" may be a minimum, or a multiple.
 _UNCLEAR = {

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from math import inf, nan
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
 from instances.errors import InputError, shown
 from instances.fields import FloatArray
 from instances.files.numbers import decimal_mark, is_number, mark_name, parse_number
+from instances.files.tables.names import forced
 from instances.limits import MAX_MAGNITUDE
 
 HIDDEN = "read the hidden"  # how a note on hidden cells begins
@@ -44,7 +46,7 @@ class Sheet:
     """The decimal mark of numbers in text, if the user has named it."""
     usual_mark: str | None = None
     notes: list[str] = field(default_factory=list)
-    """What a person should know about how it was read."""
+    """What was left out or assumed in reading it."""
     file: str | None = None
     """Only the sheets of a folder have one."""
     is_delimited: bool = False
@@ -52,6 +54,11 @@ class Sheet:
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    form: list[str] = field(default_factory=list)
+    """Its separator and its decimal mark, in words."""
+    is_read: bool = False
+    """Whether any of its cells have been taken as numbers."""
+    _spellings: dict[str, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -74,11 +81,16 @@ class Sheet:
         return value if isinstance(value, str) else str(value).removesuffix(".0")
 
     def label(self, row: int, column: int) -> str:
-        """As `text`, for a cell that names something, and so must not be an error or a formula without a result."""
+        """As `text`, for a cell that names something, and so must not be an error or a formula without a result.
+
+        Labels that differ only in how their accents are encoded all get the first spelling.
+        """
         value = self.cell(row, column)
         if isinstance(value, Formula) or (isinstance(value, str) and _ERROR_VALUE.fullmatch(value)):
             raise InputError(f"{self.place(row, column)}: {_why_not(value)}")
-        return self.text(row, column)
+        text = self.text(row, column)
+        is_plain = text.isascii() or forced(text) is not None
+        return text if is_plain else self._spellings.setdefault(normalize("NFC", text), text)
 
     def filled_rows(self, start: int = 0) -> Iterator[int]:
         return (row for row in range(start, len(self.rows)) if any(cell != "" for cell in self.rows[row]))
@@ -136,14 +148,14 @@ class Sheet:
             row, column = next(at for at in block if type(self.cell(*at)) is type(cell) and self.cell(*at) == cell)
             return f"{self.place(row, column)}, {meaning(row, column)}"
 
-        width = max(columns, default=0) + 1
+        width, self.is_read = max(columns, default=0) + 1, True
         padded = (self.rows[row] + [""] * (width - len(self.rows[row])) for row in rows)
         cells = [whole[column] for whole in padded for column in columns]
         others = dict.fromkeys(cell for cell in cells if type(cell) is not float)
         texts = [cell for cell in others if isinstance(cell, str)]
         mark = self.mark or decimal_mark(texts, self.usual_mark, locate)
-        if any("," in text for text in texts) and (note := f"decimal {mark_name(mark)}") not in self.notes:
-            self.notes.append(note)
+        if any("," in text for text in texts) and (note := f"decimal {mark_name(mark)}") not in self.form:
+            self.form.append(note)
         for cell in others:
             others[cell] = nan if cell in _BLANKS else parse_number(cell, mark) if isinstance(cell, str) else None
             if others[cell] in (None, inf):

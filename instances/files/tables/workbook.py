@@ -58,13 +58,12 @@ def parse_workbook(sheets: list[Sheet], name: str) -> Instance:
                 raise InputError(f"{sheet.name}: the field {field} has two sheets")
         elif names.squeezed(title) == "lotbound":
             about = {names.squeezed(sheet.text(row, 0)): sheet.text(row, 1) for row in sheet.filled_rows()}
+            sheet.is_read = True
             check_version(about | {"version": _whole(about.get("version"))}, FORMAT, VERSION)
         elif unmodelled(title) and is_data(sheet):
             check_modelled(title, sheet.name)
         elif names.field_resembled(title):
             raise InputError(f"{sheet.name}: unknown field{names.hint(title)}; correct or remove it")
-        else:
-            sheet.notes.append(f"left out the {sheet.name}")
     if "demand" not in fields:
         raise InputError("demand: no sheet has this name, though others have a field's; to read one table, use --sheet")
     if "model" not in about:

@@ -4,11 +4,15 @@ This builds on openpyxl's parser and not on its worksheets. Those do not tell a 
 cell, show nothing that is merged or hidden when they stream, and drop rows that are out of order.
 """
 
+import re
 from collections.abc import Iterator
 from typing import IO, Any
 
+from openpyxl.cell.text import Text
 from openpyxl.utils import coordinate_to_tuple
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from instances.errors import InputError, shown
 from instances.files.tables.sheet import Formula, Sheet, Span
@@ -16,6 +20,26 @@ from instances.limits import MAX_MAGNITUDE, MAX_SHEET_COLUMNS, MAX_SHEET_ROWS
 from instances.text import trimmed
 
 _MOST_DIGITS = 4000  # Python refuses to make an integer of many more
+_ESCAPES = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
+
+
+def shared_strings(source: IO[bytes]) -> list[str]:
+    """As they are written. openpyxl's own reader drops the escape of an underscore, and leaves all others."""
+    strings = []
+    for _, node in iterparse(source):
+        if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+            strings.append(Text.from_tree(node).content)
+            node.clear()
+    return strings
+
+
+def unescaped(text: str) -> str:
+    """The format writes `_xHHHH_` for a UTF-16 unit that XML cannot hold.
+
+    >>> unescaped("a_x0020_b_x005F_x0041_")
+    'a b_x0041_'
+    """
+    return _ESCAPES.sub(lambda run: bytes.fromhex(re.sub("[_x]", "", run[0])).decode("utf-16-be", "replace"), text)
 
 
 class CellReader(WorkSheetParser):  # type: ignore[misc]
@@ -95,4 +119,4 @@ def _plain(cell: Any) -> Any:
         return str(cell).upper()
     if isinstance(cell, int):  # a long one is a part number, whose digits all matter
         return float(cell) if abs(cell) < 2**53 else str(cell)
-    return trimmed(cell) if isinstance(cell, str) else cell
+    return trimmed(unescaped(cell) if "_x" in cell else cell) if isinstance(cell, str) else cell

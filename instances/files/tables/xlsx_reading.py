@@ -19,8 +19,10 @@ def read_sheets(content: bytes, mark: str | None, allowance: Allowance) -> list[
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
             allowance.take_bytes(sum(member.file_size for member in archive.infolist()), "the workbook unpacks")
-            if not any(name.endswith("workbook.xml") for name in archive.namelist()):
+            if not (main := next((name for name in archive.namelist() if name.endswith("workbook.xml")), None)):
                 raise InputError("a zip archive, but not an xlsx workbook; save it as xlsx or CSV")
+            if b"purl.oclc.org/ooxml/spreadsheetml" in archive.read(main):
+                raise InputError("the Strict Open XML format is not read; save it as an ordinary Excel workbook or CSV")
             return _sheets(content, mark, allowance)
     except InputError:
         raise
@@ -32,8 +34,9 @@ def _sheets(content: bytes, mark: str | None, allowance: Allowance) -> list[Shee
     """`load_workbook` would parse a whole sheet just to learn its size, so its steps are taken one by one."""
     from openpyxl.reader.excel import ExcelReader
     from openpyxl.styles.stylesheet import apply_stylesheet
+    from openpyxl.xml.constants import SHARED_STRINGS
 
-    from instances.files.tables.xlsx_cells import CellReader
+    from instances.files.tables.xlsx_cells import CellReader, shared_strings, unescaped
 
     book = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     book.read_manifest()
@@ -42,11 +45,13 @@ def _sheets(content: bytes, mark: str | None, allowance: Allowance) -> list[Shee
     if any(not about.id for about in book.parser.sheets) or any(path not in book.valid_files for _, path in parts):
         raise InputError("the workbook is damaged: a sheet is missing")
     heights = [_measure(book.archive.read(path), about.name, allowance) for about, path in parts]
-    book.read_strings()
+    if listed := book.package.find(SHARED_STRINGS):
+        with book.archive.open(listed.PartName[1:]) as source:
+            book.shared_strings = shared_strings(source)
     apply_stylesheet(book.archive, book.wb)
     readers = []
     for (about, path), (height, written) in zip(parts, heights, strict=True):
-        sheet, cells, glance = Sheet([], about.name, mark, is_hidden=about.state != "visible"), 0, _GLANCE
+        sheet, cells, glance = Sheet([], unescaped(about.name), mark, is_hidden=about.state != "visible"), 0, _GLANCE
         with book.archive.open(path) as source:
             readers.append(CellReader(source, sheet, book.shared_strings, book.wb))
             for added in readers[-1].fill():

@@ -25,7 +25,7 @@ def axis_across(table: Layout, known: Known, has_field_rows: bool) -> str | None
     for column in table.across:
         title = table.title(column)
         is_own_word = table.subject and names.squeezed(title) in table.subject.split("_")
-        is_known = any(title.casefold() in labels for labels in known.values())
+        is_known = any(names.folded(title) in labels for labels in known.values())
         if not is_known and not is_own_word and names.forced(title) is None and names.field_resembled(title):
             raise unknown_column(table, column, "")
     keys = {axis for axis in table.keys if _has_labels(table, axis)}
@@ -36,7 +36,7 @@ def axis_across(table: Layout, known: Known, has_field_rows: bool) -> str | None
         return None
     if "t" in free and any(map(is_time, titles)):
         return "t"
-    matches = [axis for axis in free if any(title.casefold() in known[axis] for title in titles)]
+    matches = [axis for axis in free if any(names.folded(title) in known[axis] for title in titles)]
     if len(matches) == 1 and not all(map(str.isdigit, titles)):
         return matches[0]
     if "j" in free and titles and all(map(_is_machine, titles)) and table.subject not in (None, "demand"):

@@ -77,17 +77,18 @@ def _blocks(sheets: Sequence[Sheet]) -> list[Entries]:
             check_modelled(sheet.title or "", sheet.name)
             if subject or names.field_resembled(sheet.title or ""):
                 raise InputError(f"{sheet.name}: holds no table with a header")
-            sheet.notes.append(f"left out the {sheet.name}")
         sheet.settle_mark(cells)
     known = {
-        axis: {names.label_in(row.labels[axis]).casefold() for _, rows in tables for row in rows if axis in row.labels}
+        axis: {
+            names.folded(names.label_in(row.labels[axis])) for _, rows in tables for row in rows if axis in row.labels
+        }
         for axis in AXIS_NAMES
     }
     for table, rows in sorted(tables, key=lambda pair: pair[0].subject not in (None, "demand")):
         for block in entries_of(table, rows, known):
             blocks.append(block)
             if block.field == "demand" and block.across:
-                known[block.across] |= {names.label_in(text).casefold() for text in block.labels[block.across]}
+                known[block.across] |= {names.folded(names.label_in(text)) for text in block.labels[block.across]}
     return blocks
 
 

@@ -29,7 +29,7 @@ class Axis:
         elif letter == "k" and all(text.isascii() and text.isdigit() for text in self.texts):
             self.texts.sort(key=lambda text: (len(text), text))
         self.labels = list(dict.fromkeys(map(names.label_in, self.texts)))
-        self._positions = {label.casefold(): position for position, label in enumerate(self.labels)}
+        self._positions = {names.folded(label): position for position, label in enumerate(self.labels)}
         self._positions |= {label: position for position, label in enumerate(self.labels)}
 
     def __len__(self) -> int:
@@ -45,7 +45,7 @@ class Axis:
         texts, found = block.labels[self.letter], {}
         for text in dict.fromkeys(texts):
             label = names.label_in(text)
-            found[text] = self._positions.get(label, self._positions.get(label.casefold()))
+            found[text] = self._positions.get(label, self._positions.get(names.folded(label)))
             if found[text] is None:
                 place, kind = block.label_place(self.letter, texts.index(text)), AXIS_NAMES[self.letter]
                 known = ", ".join(map(shown, self.labels[:4])) + ", ..." * (len(self.labels) > 4) or "none by name"
@@ -79,7 +79,7 @@ class Axis:
         """`Bolts` in one row and `bolts` in another would be two items, each with part of the demand."""
         first: dict[str, str] = {}
         for text in self.texts:
-            if (other := first.setdefault(" ".join(text.casefold().split()), text)) != text and not names.forced(text):
+            if (other := first.setdefault(names.folded(text), text)) != text and not names.forced(text):
                 raise InputError(f"{self.place(text)}: {shown(text)} is also spelt {shown(other)}; use one spelling")
 
     def _put_in_time_order(self) -> None:

@@ -83,7 +83,8 @@ def _give_role(table: Layout, column: int, is_corner: bool) -> None:
     has_text = any(not sheet.is_numeric(row, column) for row in table.rows[:_SAMPLE] if sheet.text(row, column))
     field_count = sum(names.field_meant(cell) is not None for cell in cells)
     is_remark = names.squeezed(title) in names.REMARK_WORDS and not mostly(map(names.field_meant, cells))
-    check_modelled(title, place)
+    if len(title) > 2 or table.subject in (None, "demand"):  # two letters say less than the name of their sheet does
+        check_modelled(title, place)
     if field_count and not is_remark and not is_corner and not axis and table.field_names is None:
         table.field_names = column
     elif is_corner and (not named or has_text):

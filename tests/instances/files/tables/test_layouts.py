@@ -185,7 +185,34 @@ READ = {
         TWO.replace(items=["101", "102"], periods=None),
     ),
     "a capacity beside a whole table": ({"Plan": WHOLE, "Calendar": HOURS}, TIGHT),
-    "an old forecast beside a whole table": ({"Plan": WHOLE, "Last year": WIDE.replace("7", "8")}, TWO),
+    "a note below the table": (f"{BY_PERIOD}; ,,,; Information,,,; ,Fill in the yellow cells.,,", ONE),
+    "a note below a planner's table": (f"{WHOLE}; ,,,,,; ,,,Source: sales,,", TWO),
+    "compound headers": (
+        {"Items": ITEMS, "A": LONG.replace("SKU,Month,Qty", "product_id,plan_month,forecast_qty")},
+        TWO,
+    ),
+    "a column that never changes": (
+        {"Items": ITEMS, "Demand": "ScenarioId,MaterialId,PlanningPeriod" + LONG[9:].replace("; ", "; BASE,")},
+        TWO,
+    ),
+    "items that are called after the demand": (
+        {
+            name: text.replace("Rye", "Demand_A").replace("Oats", "Demand_S")
+            for name, text in (("A", ITEMS), ("B", TALL))
+        },
+        TWO.replace(items=["Demand_A", "Demand_S"]),
+    ),
+    "an abbreviation on a field's own sheet": (
+        {"Items": ITEMS, "Demand": WIDE, "Capacity": HOURS.replace("Capacity", "Lt")},
+        TIGHT,
+    ),
+    "an accent in two forms": (
+        {
+            "Items": ITEMS.replace("Rye", "Rye\u0301"),
+            "Demand": LONG.replace("Rye", "Ry\xe9", 1).replace("Rye", "Rye\u0301"),
+        },
+        TWO.replace(items=["Ry\xe9", "Oats"]),
+    ),
     "a sheet per field, transposed": (
         {"Demand": TALL, "Holding cost": "2", "Setup cost": "Month,Rye,Oats; Jan,50,30; Feb,50,30; Mar,50,30"},
         TWO.replace(holding_cost=2),
@@ -296,6 +323,15 @@ def with_column(text, title, value):
         ({"Low": BY_PERIOD, "High": BY_PERIOD.replace("7", "8")}, "--sheet"),
         ("Stage,Usage,Holding cost; 1,5,1; 2,6,1", "A1.*items or periods"),
         (with_column(WHOLE, "Unit price", 3), "G1.*is no field that lotbound models(?!.*did you mean)"),
+        ({"Plan": WHOLE, "Last year": WIDE.replace("7", "8")}, "Last year.*names the item 'Rye' and holds numbers"),
+        ({"Plan": WHOLE, "Bill of materials": "Of,Needs,Each; Rye,Oats,2"}, "asks for a bill of materials"),
+        ({"Plan": WHOLE, "Changeover": "From,Rye,Oats; Rye,0,5; Oats,9,0"}, "asks for changeovers"),
+        ({"Plan": WHOLE, "Lead time": "Product,Wait; Rye,two weeks"}, "asks for a lead time"),
+        ({"Plan": WHOLE, "Notes": "MaterialId,BatchSizeFix; Rye,25"}, "B1.*may ask for batch_size"),
+        ({"Demand": WIDE, "Holding cost": "2", "Mixing": "Rye,Oats,2"}, "Mixing.*names the item 'Rye'"),
+        (with_column(BY_PERIOD, "Late delivery allowed", "yes"), "E1|E2"),
+        (WHOLE.replace("Rye", "Ry\xe9").replace("Oats", "Rye\u0301"), "A3.*is repeated"),
+        (f"{HEAD}; R1,Jan,7,50,2; R\uff11,Feb,3,50,2", "A3.*also spelt"),
         ({"Plan": WHOLE, "More": "Product,Parent item; Rye,3; Oats,3"}, "B1.*a bill of materials"),
         ({"Demand": WIDE, "Holding cost": "2", "More": "Product,Lead time; Rye,3"}, "B1.*a lead time"),
         (ON_LINES | {"Routes": "Product,Machine; Rye,Old; Oats,New"}, "B1.*'eligible'"),
@@ -354,6 +390,38 @@ def test_what_is_assumed_is_said(tmp_path):
     assert any("demand of 0 for 1 pairs" in note for note in notes)
     notes = read_with_notes(save_csv(tmp_path / "a.csv", BY_PERIOD.replace("Mar", "Apr")))[1]
     assert "there is no period between 'Feb' and 'Apr'" in notes
+
+
+def test_python_warns_of_what_is_left_out_or_assumed_and_of_nothing_else(tmp_path, recwarn):
+    read(save_workbook(tmp_path / "a.xlsx", {"Items": ITEMS, "Demand": WIDE}))
+    assert not recwarn
+    tables = {"Items": ITEMS, "Demand": LONG.replace(" Rye,Feb,0;", ""), "Notes": "As of 4 May"}
+    with pytest.warns(lotbound.InputWarning) as caught:
+        read(save_workbook(tmp_path / "a.xlsx", tables))
+    assert [str(one.message).partition("a.xlsx: ")[2][:26] for one in caught] == [
+        "took a demand of 0 for 1 p",
+        "left out the sheet 'Notes'",
+    ]
+
+
+def test_a_chosen_sheet_is_read_whatever_the_others_hold(tmp_path):
+    path = save_workbook(tmp_path / "sample.xlsx", {"Plan": WHOLE, "Lead time": "Product,Days; Rye,3"})
+    with pytest.warns(lotbound.InputWarning, match="left out the sheet 'Lead time'"):
+        assert read(path, sheet="Plan") == TWO
+
+
+def test_escapes_in_a_workbook_are_decoded_once(tmp_path):
+    path = save_workbook(
+        tmp_path / "a.xlsx", {"Plan": WHOLE.replace("Rye", "R_x0079_e_x000D_").replace("Oats", "_x005F_x0041_")}
+    )
+    assert read(path).items == ("Rye", "_x0041_")
+
+
+def test_a_csv_keeps_to_the_limit_on_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr("instances.files.tables.delimited.MAX_SHEET_ROWS", 3)
+    assert read(save_csv(tmp_path / "sample.csv", WHOLE)) == TWO
+    with pytest.raises(InputError, match="row 4 is past the limit of 3 rows"):
+        read(save_csv(tmp_path / "sample.csv", BY_PERIOD))
 
 
 def test_a_folder_leaves_out_what_is_no_table_and_is_not_written_into(tmp_path):
