@@ -1,33 +1,72 @@
-"""How much of the plan checker's tolerance a plan needs."""
+"""How much of the plan checker's tolerance a plan needs, in exact arithmetic."""
 
-from math import isclose, sqrt
+from collections.abc import Iterator
+from fractions import Fraction
+from math import inf
+from typing import Any
+
+import numpy as np
 
 from instances.checker import check_plan
-from instances.models import Instance
-from instances.plan import TOLERANCE, Plan
+from instances.models import Instance, Piecewise, Plant, Transport
+from instances.models.plant_needs import Rules
+from instances.plan import Plan
 
-_SMALLEST = 1e-17  # below the spacing of floats
+_Limit = tuple[Any, Any]
+"""By how much some amounts pass their limits, and the sizes to measure that by."""
+
+_exact = np.frompyfunc(lambda number: number if number == inf else Fraction(repr(float(number))), 1, 1)
 
 
 def largest_violation(instance: Instance, plan: Plan) -> float:
-    """The least relative tolerance, to 1%, at which a feasible plan passes with the same cost.
+    """The greatest share by which a plan that the checker accepts passes a limit. Numbers mean their shortest decimals.
 
-    >>> import numpy as np
+    The vehicles and the segments that the checker has charged for count as limits.
+
     >>> from instances import Clsp
     >>> instance = Clsp(demand=[[1000]], holding_cost=1, capacity=1000)
-    >>> f"{largest_violation(instance, Plan(np.array([[1000.000002]]), np.array([[True]]))):.0e}"
-    '2e-09'
+    >>> largest_violation(instance, Plan(np.array([[1000.000002]]), np.array([[True]])))
+    2e-09
     """
-    cost = check_plan(instance, plan).cost
+    pairs = (
+        pair
+        for limit in _limits(instance, plan)
+        for pair in zip(*map(np.ravel, np.broadcast_arrays(*limit)), strict=True)
+    )
+    return float(max((excess / (size or excess) for excess, size in pairs if excess > 0), default=0))
 
-    def passes(tolerance: float) -> bool:
-        audit = check_plan(instance, plan, tolerance)
-        return audit.feasible and isclose(audit.cost, cost, rel_tol=TOLERANCE)
 
-    if passes(0.0):
-        return 0.0
-    too_little, enough = _SMALLEST, TOLERANCE
-    while enough > 1.01 * too_little:
-        middle = sqrt(too_little * enough)
-        too_little, enough = (too_little, middle) if passes(middle) else (middle, enough)
-    return enough
+def _limits(instance: Instance, plan: Plan) -> Iterator[_Limit]:
+    shop, series = instance.shop, check_plan(instance, plan).series
+    made, setup = (_exact(array.reshape(instance.shape)) for array in (plan.production, plan.setup))
+    demand, lost = _exact(instance.demand), _exact(series.get("shortage", 0.0))
+    so_far, load = demand.cumsum(axis=1), (_exact(shop.unit_time) * made + _exact(shop.setup_time) * setup).sum(axis=0)
+    stock = _exact(instance.initial_stock)[:, None] + (made.sum(axis=1) + lost).cumsum(axis=1) - so_far
+    yield lost - demand, demand
+    yield -stock * (series.get("backlog", 0.0) == 0), so_far
+    if isinstance(instance, Plant):
+        yield from _of_plant(instance, made, setup, load, stock, so_far)
+    elif isinstance(instance, Piecewise):
+        ends, entered = _exact(np.append(0.0, instance.segment_length)).cumsum(), series["segments"].astype(int)
+        yield load - ends[entered], load
+        yield ends[np.maximum(entered - 1, 0)] - load, load
+    else:
+        yield load - _exact(shop.capacity), _exact(shop.capacity)
+    if isinstance(instance, Transport):
+        shipped = made.sum(axis=(0, 1))
+        yield shipped - _exact(series["containers"]) * _exact(instance.container_size), shipped
+
+
+def _of_plant(instance: Plant, made: Any, setup: Any, load: Any, stock: Any, so_far: Any) -> Iterator[_Limit]:
+    rules, held = Rules(*map(_exact, instance.rules)), np.maximum(stock, 0)
+    yield load - (time := rules.capacity + rules.overtime_limit), time
+    yield rules.min_lot * setup - made, rules.min_lot
+    yield np.frompyfunc(_off_batch, 2, 1)(made, rules.batch_size[:, :, None]), made
+    yield rules.min_stock - held, so_far + rules.min_stock
+    yield held - rules.max_stock, so_far + held
+    uses = rules.shared_unit_use.T @ made.sum(axis=1) + rules.shared_setup_use.T @ setup.sum(axis=1)
+    yield uses + rules.shared_stock_use.T @ held - rules.shared_capacity, rules.shared_capacity
+
+
+def _off_batch(lot: Fraction, batch: Fraction) -> Fraction:
+    return abs(lot - round(lot / batch) * batch) if batch else Fraction(0)

@@ -50,15 +50,17 @@ def open_search_files(
                 partial(_decode, instance),
                 interval,
                 product_version=__version__,
-                distrust=partial(doubt_about, instance.model),
+                distrust=partial(doubt_about, instance.model, instance=instance),
             )
         if tree is not None:
             about = {"name": instance.name, "model": instance.model, "identity": instance.fingerprint()}
             recorder = TreeRecorder(tree, about | {"settings": settings})
         if saver:  # so that the files on disk hold all that the checkpoint has closed
             saver.before_saving = partial(_flush, prover, recorder)
+        if saver and prover:
+            prover.ask_for_save = saver.save_soon
         if saver and recorder:
-            recorder.doubt = saver.doubt or _doubt_about_record(recorder.path)
+            recorder.doubt = saver.doubt or _doubt_about_record(recorder.path, instance)
         yield SearchFiles(saver, prover, recorder)
     except TreeFileError as error:
         raise InputError(str(error)) from None
@@ -70,15 +72,18 @@ def open_search_files(
             recorder.close()
 
 
-def _flush(*files: ProofWriter | TreeRecorder | None) -> None:
-    for writer in filter(None, files):
-        writer.flush()
+def _flush(prover: ProofWriter | None, recorder: TreeRecorder | None) -> None:
+    for writer in (prover, recorder):
+        if writer:
+            writer.flush()
+    if prover and prover.is_behind:
+        raise TreeFileError("the checkpoint stays at its last save, from which the proof can go on")
 
 
-def _doubt_about_record(path: Path) -> str | None:
+def _doubt_about_record(path: Path, instance: Instance) -> str | None:
     """An old record can outlast its checkpoint, if that was renewed in a run without a record."""
     try:
-        return doubt_about_file(next(read_lines(path))) if path.is_file() else None
+        return doubt_about_file(next(read_lines(path)), instance) if path.is_file() else None
     except TreeFileError:
         return None
 

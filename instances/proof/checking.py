@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import islice
 from math import inf, nextafter
+from multiprocessing import current_process
 from time import monotonic
 from typing import Any
 
@@ -65,7 +66,7 @@ def _check_all(
     ahead: Iterator[Leaf], lagrangian: Lagrangian, claim: Fraction | None, workers: int | None
 ) -> Iterator[int]:
     """Yield the number of leaves that are checked, again and again."""
-    began = monotonic()
+    began, workers = monotonic(), 1 if current_process().daemon else workers  # a pool's worker may start no others
     for done, leaf in enumerate(ahead, start=1):
         lagrangian.check(leaf, claim)
         yield done

@@ -4,8 +4,18 @@ A piece `(first, last, intercept, slope)` has the value `intercept + slope * s` 
 `last`. A curve is a list of pieces in order, which do not overlap. Where it has no piece it is infinite.
 """
 
+from instances.proof.lines import ProofError
+
+MAX_PIECES = 1_000_000  # of one curve; the problem is NP-hard
+
 Piece = tuple[int, int, int, int]
 Curve = list[Piece]
+
+
+def within_limit(curve: Curve) -> Curve:
+    if len(curve) > MAX_PIECES:
+        raise ProofError(f"an item's cost curve is past the limit of {MAX_PIECES:,} pieces")
+    return curve
 
 
 def shifted(curve: Curve, amount: int, cost: int) -> Curve:
@@ -19,9 +29,9 @@ def clipped(curve: Curve, least: int, most: int) -> Curve:
     return [piece for piece in pieces if piece[0] <= piece[1]]
 
 
-def tilted(curve: Curve, origin: int, rate: int) -> Curve:
-    """s -> curve(s) + rate * (s - origin)."""
-    return [(a, b, intercept - rate * origin, slope + rate) for a, b, intercept, slope in curve]
+def tilted(curve: Curve, origin: int, rate: int, grain: int) -> Curve:
+    """s -> curve(s) + rate * (s * grain - origin)."""
+    return [(a, b, intercept - rate * origin, slope + rate * grain) for a, b, intercept, slope in curve]
 
 
 def least_value(curve: Curve) -> int | None:
@@ -42,14 +52,16 @@ def with_amount(curve: Curve, least: int, most: int, rate: int) -> Curve:
     return lowest([*options, lowest(from_ends)])
 
 
-def with_batches(curve: Curve, least: int, most: int, size: int, cost: int) -> Curve:
-    """s -> the least of curve(s - n * size) + n * cost, over whole n from `least` to `most`.
+def with_batches(curve: Curve, least: int, most: int, size: int, cost: int, end: int) -> Curve:
+    """s -> the least of curve(s - n * size) + n * cost, over whole n from `least` to `most`, for s up to `end`.
 
     Every number up to `most - least` is the sum of some of the lumps 1, 2, 4, ... and what is left.
     """
+    if size == 1:
+        return with_amount(curve, least, most, cost)
     curve, left, lump = shifted(curve, least * size, least * cost), most - least, 1
     while left:
-        curve = _lower(curve, shifted(curve, lump * size, lump * cost))
+        curve = within_limit(_lower(curve, clipped(shifted(curve, lump * size, lump * cost), 0, end)))
         left -= lump
         lump = min(2 * lump, left)
     return curve

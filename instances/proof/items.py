@@ -2,12 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import gcd
 
-from instances.proof.curves import Curve, clipped, least_value, lowest, shifted, tilted, with_amount, with_batches
-from instances.proof.lines import ProofError
-from instances.proof.model import Charge, Lot, Period, Ranges
-
-MAX_PIECES = 1_000_000  # of one curve; the problem is NP-hard
+from instances.proof.curves import (
+    Curve,
+    clipped,
+    least_value,
+    lowest,
+    shifted,
+    tilted,
+    with_amount,
+    with_batches,
+    within_limit,
+)
+from instances.proof.model import Charge, Lot, Period, Ranges, rounded_up
 
 Price = Callable[[Charge], int]
 
@@ -21,40 +29,53 @@ def programs(item: list[Period]) -> list[Callable[[list[Period], Price, Ranges],
     return [with_every_rule]
 
 
+def most_pieces(item: list[Period]) -> int:
+    """About how many pieces unlike batch sizes can break the item's curves into; 0 if it has none such."""
+    sizes, grain = {lot.batch for lot in _possible_lots(item)}, _grain(item)
+    return item[-1].most // gcd(*sizes) if sizes - {0, grain} else 0
+
+
+def _possible_lots(item: list[Period]) -> list[Lot]:
+    return [lot for period in item for lot in period.lots if lot.smallest <= lot.largest]
+
+
+def _grain(item: list[Period]) -> int:
+    """What every supply is a multiple of."""
+    return gcd(*(lot.batch or 1 for lot in _possible_lots(item))) or 1
+
+
 def with_every_rule(item: list[Period], price: Price, ranges: Ranges, splits_batches: bool = False) -> int | None:
     """The item's cheapest pattern: period by period, the least cost of each supply so far.
 
     Once the setups and the numbers of batches are chosen, the rest is a flow problem with whole data. It has a whole
     optimum, so whole amounts of supply are all that need be tried. `splits_batches` allows parts of a batch too.
+    The curve counts the supply in grains, so that with one batch size it has no more pieces than without.
     """
     curve: Curve = [(0, 0, 0, 0)]
+    grain = 1 if splits_batches or any(period.losable for period in item) else _grain(item)
     for period in item:
+        least, level, most = rounded_up(period.least, grain), rounded_up(period.level, grain), period.most // grain
         for lot in period.lots:
-            curve = clipped(_after_lot(curve, lot, price, ranges, splits_batches), 0, period.most)
-            if len(curve) > MAX_PIECES:
-                raise ProofError(f"an item's cost curve is past the limit of {MAX_PIECES:,} pieces")
+            must, may = ranges[lot.setup]
+            options = [] if must else [curve]
+            if may and lot.smallest <= lot.largest:
+                options.append(_after_lot(curve, lot, price, splits_batches, grain, most))
+            curve = within_limit(clipped(lowest(options), 0, most))
         if period.losable:
             curve = with_amount(curve, 0, period.losable, price(period.per_loss))
-        curve, level = clipped(curve, period.least, period.most), period.level
-        below = tilted(clipped(curve, 0, level - 1), level, -price(period.below))
-        curve = below + tilted(clipped(curve, level, period.most), level, price(period.above))
+        below = tilted(clipped(curve, least, min(level - 1, most)), period.level, -price(period.below), grain)
+        curve = below + tilted(clipped(curve, max(level, least), most), period.level, price(period.above), grain)
     return least_value(curve)
 
 
-def _after_lot(curve: Curve, lot: Lot, price: Price, ranges: Ranges, splits_batches: bool) -> Curve:
-    must, may = ranges[lot.setup]
-    options = [] if must else [curve]
-    if may and lot.smallest <= lot.largest:
-        set_up, rate, size = shifted(curve, 0, price(lot.per_setup)), price(lot.per_unit), lot.batch
-        if not size:
-            options.append(with_amount(set_up, lot.smallest, lot.largest, rate))
-        elif splits_batches:  # a unit's share of the batch's price is rounded down, which keeps the bound valid
-            rate += price(lot.per_batch) // size
-            options.append(with_amount(set_up, lot.smallest, lot.largest // size * size, rate))
-        else:
-            cost = price(lot.per_batch) + rate * size
-            options.append(with_batches(set_up, lot.smallest // size, lot.largest // size, size, cost))
-    return lowest(options)
+def _after_lot(curve: Curve, lot: Lot, price: Price, splits_batches: bool, grain: int, most: int) -> Curve:
+    set_up, rate, size = shifted(curve, 0, price(lot.per_setup)), price(lot.per_unit), lot.batch
+    if not size:
+        return with_amount(set_up, lot.smallest, lot.largest, rate)
+    if splits_batches:  # a unit's share of the batch's price is rounded down, which keeps the bound valid
+        return with_amount(set_up, lot.smallest, lot.largest // size * size, rate + price(lot.per_batch) // size)
+    cost = price(lot.per_batch) + rate * size
+    return with_batches(set_up, lot.smallest // size, lot.largest // size, size // grain, cost, most)
 
 
 def with_any_lots(item: list[Period], price: Price, ranges: Ranges) -> int | None:

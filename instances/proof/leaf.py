@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from instances.models import Instance
 from instances.proof.carriers import Fleet, Tariff
-from instances.proof.items import programs
+from instances.proof.items import most_pieces, programs
 from instances.proof.lines import ProofError
 from instances.proof.model import Charge, Model
 from instances.proof.tree import Leaf
@@ -20,7 +20,7 @@ class Lagrangian:
     def __init__(self, instance: Instance) -> None:
         self.model = model = Model(instance)
         self._carriers = [kind(model) for rows, kind in (("space", Fleet), ("resource", Tariff)) if rows in model.rows]
-        self._programs = [programs(item) for item in model.items]
+        self._programs = [(item, programs(item)) for item in sorted(model.items, key=most_pieces)]
         get, unit, times = model.get, model.unit, range(model.periods)
         limits, self._overtime = [], []
         for j in range(model.machines if "capacity" in model.rows else 0):
@@ -50,7 +50,8 @@ class Lagrangian:
     def bound(self, leaf: Leaf, goal: Fraction | None = None) -> Fraction | None:
         """The leaf's bound, with all costs left out if it has a ray. `None` if some block has no pattern.
 
-        An item counts with the greater of its two bounds. The slower one is left out once the sum is above `goal`.
+        An item counts with the greater of its two bounds. The slower one is left out once the sum is above `goal`,
+        and the items whose curves can grow longest come last.
         """
         model, ranges = self.model, self.model.ranges | leaf.ranges
         if any(least > greatest for least, greatest in leaf.ranges.values()):
@@ -74,7 +75,7 @@ class Lagrangian:
                 return None
             total += cost
         slower = []
-        for item, (quickest, *others) in zip(model.items, self._programs, strict=True):
+        for item, (quickest, *others) in self._programs:
             if (cost := quickest(item, price, ranges)) is None:
                 return None
             total += cost

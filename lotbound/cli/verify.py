@@ -64,6 +64,8 @@ def _report_plan(instance: Instance, plan: Plan, bound: float) -> None:
     say(
         f"The plan costs {cost:.13g}. Its largest violation is {violation:.2g}, relative, and {TOLERANCE:g} is allowed."
     )
+    if violation:
+        say("It holds only within that tolerance. The proof speaks of plans that hold exactly.")
     if cost < bound:
         say("It is below the proved bound, so it owes its cost or its feasibility to that tolerance.")
     elif cost or not bound:

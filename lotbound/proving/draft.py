@@ -41,6 +41,8 @@ class Draft:
         self.path, self._folder = path, folder
         self._header = (json.dumps({"format": FORMAT, "version": VERSION, "fingerprint": fingerprint}) + "\n").encode()
         self._file: IO[bytes] | None = None
+        self.added = 0
+        """Bytes, in this run."""
 
     def begin(self, entries: Iterable[Entry] = ()) -> None:
         """Start the file anew. `entries` may still be read from the old one."""
@@ -54,7 +56,7 @@ class Draft:
 
     def add(self, entry: Entry) -> None:
         assert self._file
-        self._file.write(entry.encoded())
+        self.added += self._file.write(entry.encoded())
 
     def flush(self) -> None:
         assert self._file

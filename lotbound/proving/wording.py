@@ -7,13 +7,17 @@ from math import inf
 import numpy as np
 
 from instances import Instance
+from instances.decimals import ROUNDING
 from instances.proof.lines import FORMAT, MAX_MAGNITUDE, VERSION
 from lotbound.proving.witness import Witness
 from relaxations import LotSizing
 
 # The checker's bound is exact and ours is not, so a leaf claims less: by a share of its bound, and of the terms that
-# cancel in it, which are the rows' rent and the discounts.
-_OF_THE_BOUND, _OF_THE_TERMS = 1e-11, 1e-14
+# cancel in it, which are the rows' rent, the discounts, and the amounts behind each item's stock.
+_OF_THE_BOUND = 1e-11
+_FINEST_STOCK = (
+    1e-6  # the share of an item's amounts that a stock is taken to reach, unless the data show a smaller one
+)
 _CLAIM_DIGITS = Context(prec=13, rounding=ROUND_FLOOR)
 
 
@@ -25,6 +29,24 @@ def header(instance: Instance, claim: float) -> str:
 
 def rounded_down(claim: float) -> float:
     return float(_CLAIM_DIGITS.create_decimal(repr(claim))) + 0.0
+
+
+def _rounding_of_stock(problem: LotSizing) -> tuple[float, float]:
+    """What rounding can add to the cost of the items' stock: in all, and as a share of the costs that are paid.
+
+    A stock is a supply less the demand so far, and has the rounding of those however small it is. The second limit
+    keeps a forbidding cost that nobody pays from counting.
+    """
+    instance, (items, machines, periods) = problem.instance, problem.instance.shape
+    values = instance.values()
+    levels = (instance.due + values[name] for name in ("safety_stock", "min_stock") if name in values)
+    lots = (values[name].reshape(items, -1) for name in ("min_lot", "batch_size") if name in values)
+    marks = np.sort(np.hstack([np.zeros((items, 1)), instance.due, *levels, *lots]), axis=1)
+    size = np.maximum(np.abs(marks).max(axis=1), instance.initial_stock) + 1e-300
+    rounding, gaps = (2 + periods) * np.spacing(size), np.diff(marks, axis=1)
+    finest = np.minimum(np.where(gaps > 10 * rounding[:, None], gaps, inf).min(axis=1), _FINEST_STOCK * size)
+    rates = problem.master.cost[:items, machines * periods :].sum(axis=1)
+    return float(rounding @ rates), float((rounding / finest).max())
 
 
 class Wording:
@@ -42,6 +64,8 @@ class Wording:
         self._most = np.full((2, len(master.limit)), MAX_MAGNITUDE)  # [prices or ray, row]
         if "capacity" in sizes:
             self._cap_idle_prices(problem.instance)
+        self._of_the_terms = min((6 + len(master.cost)) * float(np.spacing(1.0)), ROUNDING)
+        self._in_stock, self._share_in_stock = _rounding_of_stock(problem)
         self._splits: dict[tuple[int, int], str] = {}
 
     def branching(self, node: int, down: int, up: int, quantity: int, at: int) -> str:
@@ -56,7 +80,8 @@ class Wording:
         if bound == inf or isinstance(prices, str):
             return witness
         terms = float(np.abs(prices) @ self._rent) + self.discounts
-        return Witness(bound - _OF_THE_BOUND * abs(bound) - _OF_THE_TERMS * terms, prices)
+        in_stock = min(self._in_stock, self._share_in_stock * (abs(bound) + self.discounts))
+        return Witness(bound - _OF_THE_BOUND * abs(bound) - self._of_the_terms * terms - in_stock, prices)
 
     def prices(self, witness: Witness) -> str:
         """A leaf's field of prices.

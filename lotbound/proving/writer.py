@@ -19,6 +19,7 @@ from lotbound.proving.witness import Witness, better
 from lotbound.proving.wording import Wording, header, rounded_down
 
 _NOTICEABLE = 1e-6  # the share of the bound that a claim may lack without a warning
+_FIRST_BYTES = 2**16
 _Child = tuple[Any, int, Witness | None]  # its decision, its id and its own witness
 
 
@@ -37,6 +38,11 @@ class ProofWriter:
         """That the claim is less than the search's bound."""
         self.failure: str | None = None
         """Why there is no proof. The search goes on without it."""
+        self.is_behind = False
+        """Whether the draft lacks part of the tree, since a write has failed."""
+        self.ask_for_save: Callable[[], None] = lambda: None
+        """Called at the first node, and whenever the draft has doubled. A full disk then loses at most half."""
+        self._save_at = 0
         is_stream = Path(path).exists() and not Path(path).is_file()
         folder = Path(gettempdir()) if is_stream else Path(os.path.realpath(path)).parent
         self._draft = Draft(None if checkpoint is None else beside(checkpoint), folder, instance.fingerprint())
@@ -67,6 +73,9 @@ class ProofWriter:
                 if isinstance(root.witness, np.ndarray):
                     root.witness = Witness(float(root.bound), root.witness.copy())
                     self._note(root.id, root.witness)
+        if self._draft.added >= self._save_at:
+            self._save_at = max(2 * self._draft.added, _FIRST_BYTES)
+            self.ask_for_save()
 
     def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
         self._note(node.id, node.witness)
@@ -107,8 +116,6 @@ class ProofWriter:
         del self._open[number]
         self._unsaved.discard(number)
         self._try(self._draft.add, entry)
-        if not self._open:  # the last save of a checkpoint asks for no flush
-            self.flush()
 
     def flush(self) -> None:
         """Put on disk all that a later run needs to go on from here."""
@@ -171,6 +178,7 @@ class ProofWriter:
             if not self.failure:
                 write(*arguments)
         except OSError as error:
+            self.is_behind = True
             self.failure = f"{self.path}: no proof is written, since its draft cannot be: {error.strerror}"
 
 
