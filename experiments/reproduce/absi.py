@@ -53,7 +53,7 @@ class _Case(NamedTuple):
 
 
 def study(scope: Scope) -> Study:
-    """6 bases by 4 setup time factors by 3 coverages. The quick form has 3 of these 72."""
+    """6 bases by 4 setup time factors by 3 coverages, with four seeds. The quick form has 3 of these 72."""
     cells = [(*size, *rest) for size in _FILES if scope.admits(*size) for rest in product((1, 1.5, 2, 3), (1, 1.5, 2))]
     cells = cells[:5:2] if scope.quick else cells
     scope.check_runs(len(cells) * (len(_STEPS) + 1))
@@ -62,7 +62,7 @@ def study(scope: Scope) -> Study:
         case: absi_kedad_sidhoum(
             bases[case[:2]], setup_time_factor=case.factor, coverage=case.coverage, covers="present", seed=case.seed
         )
-        for case in (_Case(*cell, seed) for cell in cells for seed in range(scope.sample_size(1)))
+        for case in (_Case(*cell, seed) for cell in cells for seed in range(scope.sample_size(4)))
     }
     cases = {instance.name: instance for instance in drawn.values()}
     heuristics = {
@@ -77,7 +77,7 @@ def study(scope: Scope) -> Study:
     def tables(runs: Sequence[Run]) -> list[Table]:
         by_name = knowledge(runs)
         known = {case: by_name[instance.name] for case, instance in drawn.items()}
-        verdicts = claims_table(_TITLE, _claims(known), "one base file and seed, with all of its variants")
+        verdicts = claims_table(_TITLE, _claims(known), "one seed, on the paper's six files and their variants", scope.quick)
         return [*(_gaps(known, steps, notes) for steps in _STEPS), verdicts]
 
     return Study(plan_jobs(cases, heuristics, [0], Limits()) + plan_jobs(cases, ["default"], [0], limits), tables)
@@ -115,7 +115,7 @@ def _gaps(known: dict[_Case, Known], steps: int, notes: list[str]) -> Table:
 def _claims(known: dict[_Case, Known]) -> list[Claim]:
     gap, later = ({case: _figures(one, steps)[0] for case, one in known.items()} for steps in _STEPS)
     theirs, theirs_later = (mean(_PUBLISHED["periods", count][side][0] for count in (15, 30)) for side in (0, 1))
-    unit = ("items", "periods", "seed")
+    unit = ("seed",)  # the six files are the paper's own, and no sample
     found = [like("The gaps are of this size", "Gap after 150 steps", theirs, level(gap, unit))]
     for words, field, before, after, expected in _TRENDS:
         change = _PUBLISHED[field, after][0][0] / _PUBLISHED[field, before][0][0]

@@ -114,14 +114,16 @@ def like(words: str, measure: str, published: float, ours: Estimate) -> Claim:
     return Claim(words, measure, published, ours, (published / LIKE, published * LIKE))
 
 
-def claims_table(title: str, claims: Sequence[Claim], units: str) -> Table:
-    """`units` says what the intervals take to be independent."""
+def claims_table(title: str, claims: Sequence[Claim], units: str, is_quick: bool = False) -> Table:
+    """`units` says what the intervals take to be independent. A quick form has too few, and easier, instances to judge."""
+    claims = [one._replace(ours=estimate([])) for one in claims] if is_quick else claims
     rows = [[one.words, one.measure, one.verdict, _in_words(*one.expected), fixed(one.published, 2)] for one in claims]
     rows = [[*row, str(one.ours), str(one.ours.units)] for row, one in zip(rows, claims, strict=True)]
     note = (
         "A claim holds if our whole 95% interval is where the claim puts it, fails if none of it is, and is else "
         f"undecided. A unit is {units}. The intervals are not corrected for being several."
     )
+    note = "The quick form judges no claim: run the study without --quick." if is_quick else note
     header = ["claim", "measure", "verdict", "claimed", "paper", "ours (95% interval)", "units"]
     return Table(f"{title}: the claims", header, rows, text_columns=3, notes=[note])
 

@@ -34,6 +34,10 @@ def figures(runs: Sequence[Run]) -> Figures:
     return Figures(seconds, nodes if solved else None, 10 * len(solved) / len(runs))
 
 
+def solved_in(runs: Iterable[Run]) -> int:
+    return sum(run.is_solved for run in runs)
+
+
 def node_ratio(grid: Grid, cell: Cell, preset: str) -> float | None:
     """Our mean nodes over the paper's."""
     ours, theirs = figures(grid[cell][preset]).nodes, PUBLISHED[cell][preset].nodes
@@ -51,13 +55,13 @@ def solved_table(grid: Grid) -> Table:
             groups.setdefault(name(cell), []).append(cell)
     rows = []
     for label, cells in groups.items():
-        rows.append([label, str(10 * len(cells))])
+        rows.append([label, str(sum(len(grid[cell][LP]) for cell in cells))])
         for preset in NAMES:
-            rows[-1].append(fixed(sum(figures(grid[cell][preset]).solved for cell in cells), 0))
-            rows[-1].append(fixed(sum(PUBLISHED[cell][preset].solved for cell in cells), 0))
+            rows[-1].append(str(sum(solved_in(grid[cell][preset]) for cell in cells)))
+            rows[-1].append(f"{sum(PUBLISHED[cell][preset].solved for cell in cells):g} of {10 * len(cells)}")
             rows[-1].append(fixed(_mean_ratio(grid, cells, preset), 2))
     header = ["cells", "of", *(text for name in NAMES.values() for text in (f"{name} solved", "paper", "nodes ratio"))]
-    note = "Numbers solved are scaled to ten instances a cell. The ratio to the paper is a geometric mean over cells."
+    note = "The ratio of nodes to the paper is a geometric mean over cells."
     return Table("The fit by class and by size", header, rows, notes=[note])
 
 

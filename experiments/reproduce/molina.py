@@ -91,7 +91,7 @@ def study(scope: Scope) -> Study:
         by_name = knowledge(runs)
         known = {case: by_name[instance.name] for case, instance in drawn.items()}
         groups = {cell: [one for case, one in known.items() if case[:2] == cell] for cell in cells}
-        verdicts = claims_table("Molina et al.", _claims(known), "one seed, whose demands all rows share")
+        verdicts = claims_table("Molina et al.", _claims(known), "one seed, whose demands all rows share", scope.quick)
         return [*(_table(title, groups, OURS.format(limits.time_limit)) for title in _PUBLISHED), verdicts]
 
     return Study(plan_jobs(cases, methods, [0], Limits()) + plan_jobs(cases, ["default"], [0], limits), tables)

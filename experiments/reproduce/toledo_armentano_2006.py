@@ -70,7 +70,7 @@ class _Case(NamedTuple):
 def study(scope: Scope) -> Study:
     """The sample size is the number of instances in each cell of Table 4, and of the heuristic's seeds throughout.
 
-    Table 3 is cheap, and has 30 instances a class where the paper has 10.
+    Table 3 is cheap, and has 180 instances a class where the paper has 10.
     """
     samples, limits = scope.sample_size(10), Limits(time_limit=scope.seconds(10, 0.2))
     sizes = [size for size in (_LARGE_SIZES[:15:7] if scope.quick else _LARGE_SIZES) if scope.admits(*size)]
@@ -79,7 +79,7 @@ def study(scope: Scope) -> Study:
     if scope.quick:
         files = {name: files[name] for position, name in enumerate(files) if position % 20 == 0 or name in _HARD_FILES}
     files = {name: instance for name, instance in files.items() if scope.admits(*instance.shape)}
-    small, large = _draw([(8, 2, 4)], 2 if scope.quick else 30), _draw(sizes, samples)
+    small, large = _draw([(8, 2, 4)], 2 if scope.quick else 180), _draw(sizes, samples)
     cases = files | {instance.name: instance for instance in (small | large).values()}
 
     def tables(runs: Sequence[Run]) -> list[Table]:
@@ -94,7 +94,7 @@ def study(scope: Scope) -> Study:
             _files("Table 2: the gap to the optimum", hard, _HARD_FILES, _gap3, [note, *missing]),
             _small(_by_class(few), note),
             _large(_by_class(many), f"{len(sizes)} of the paper's {len(_LARGE_SIZES)} sizes. {note}"),
-            claims_table("Toledo and Armentano (2006)", _claims(groups, few, many), units),
+            claims_table("Toledo and Armentano (2006)", _claims(groups, few, many), units, scope.quick),
         ]
 
     jobs = plan_jobs(cases, ["heuristic"], range(samples), Limits()) + plan_jobs(cases, ["default"], [0], limits)

@@ -3,7 +3,7 @@ Notas do ICMC, Serie Computacao 89, Universidade de Sao Paulo, 2007.
 """
 
 from collections.abc import Sequence
-from math import log
+from math import log, prod
 
 from experiments.grid.peers import Limits
 from experiments.grid.runner import plan_jobs
@@ -11,21 +11,24 @@ from experiments.grid.runs import Job, Run
 from experiments.report.measures import group, mean
 from experiments.report.tables import Table, fixed, significant
 from experiments.reproduce.claims import claims_table, estimate
-from experiments.reproduce.fit_2007 import NAMES, Grid, claims, figures, fit_table, node_ratio, solved_table
+from experiments.reproduce.fit_2007 import NAMES, Grid, claims, figures, fit_table, node_ratio, solved_in, solved_table
 from experiments.reproduce.readings import OPEN, RULED_OUT
 from experiments.reproduce.study import Scope, Study, knowledge
 from experiments.reproduce.table_2007 import GAP, LAGRANGIAN, MOST_NODES, PUBLISHED, feasible_instances, nodes_in_time
 
 _TITLE = "Toledo and Armentano (2007)"
-_QUICK_NODES, _ABLATION_NODES = 1_000, 5_000
+_ABLATION_NODES = 5_000
+_QUICK_SETUPS = 48
 
 
 def study(scope: Scope, is_swapped: bool = False) -> Study:
-    """The 32 legible cells, with ten feasible instances each. The quick form has one, and 1,000 nodes.
+    """The 32 legible cells, with ten feasible instances each. The quick form has one, in the 16 smallest.
 
+    It keeps the paper's stops, since an earlier one would favour the algorithm with fewer and dearer nodes.
     If `is_swapped`, the sizes are read as Table 1 heads them: items, machines, periods.
     """
     cells = [cell for cell in PUBLISHED if scope.admits(*cell.size)]
+    cells = [cell for cell in cells if prod(cell.size) <= _QUICK_SETUPS or not scope.quick]
     scope.check_runs(len(cells) * (len(NAMES) + 1))
     samples, jobs, names = scope.sample_size(10), list[Job](), {}
     for cell in cells:
@@ -33,9 +36,7 @@ def study(scope: Scope, is_swapped: bool = False) -> Study:
         names[cell] = list(cases)
         for preset in (*NAMES, "default"):
             nodes = MOST_NODES if preset == "default" else nodes_in_time(preset, cell.size)
-            jobs += plan_jobs(
-                cases, [preset], [0], Limits(GAP, scope.time_limit, _QUICK_NODES if scope.quick else nodes)
-            )
+            jobs += plan_jobs(cases, [preset], [0], Limits(GAP, scope.time_limit, nodes))
 
     def tables(runs: Sequence[Run]) -> list[Table]:
         found = knowledge(runs)
@@ -43,10 +44,10 @@ def study(scope: Scope, is_swapped: bool = False) -> Study:
             cell: group((run for name in names[cell] for own in found[name].runs.values() for run in own), "strategy")
             for cell in cells
         }
-        verdicts = claims_table(
-            _TITLE, claims(grid), "one size and place in its cells, since the four classes share their random numbers"
-        )
-        return [_cells(grid, samples, is_swapped, scope.quick), solved_table(grid), fit_table(grid), verdicts]
+        units = "one size and place in its cells, since the four classes share their random numbers"
+        fit = [] if scope.quick else [fit_table(grid)]  # one instance says nothing of its cell
+        verdicts = claims_table(_TITLE, claims(grid), units, scope.quick)
+        return [_cells(grid, samples, is_swapped), solved_table(grid), *fit, verdicts]
 
     return Study(jobs, tables)
 
@@ -58,7 +59,7 @@ def ablation(scope: Scope) -> Study:
     changes = {name: {"preset": LAGRANGIAN} | change for name, change in (OPEN | RULED_OUT).items()}
     scope.check_runs(len(cells) * len(changes))
     cases = {one.name: one for cell in cells for one in feasible_instances(cell, scope.sample_size(10))}
-    limits = Limits(GAP, scope.time_limit, _QUICK_NODES if scope.quick else _ABLATION_NODES)
+    limits = Limits(GAP, scope.time_limit, _ABLATION_NODES)
 
     def tables(runs: Sequence[Run]) -> list[Table]:
         rows, by_change = [], group(runs, "strategy")
@@ -84,7 +85,7 @@ def ablation(scope: Scope) -> Study:
     return Study(plan_jobs(cases, changes, [0], limits), tables)
 
 
-def _cells(grid: Grid, samples: int, is_swapped: bool, is_quick: bool) -> Table:
+def _cells(grid: Grid, samples: int, is_swapped: bool) -> Table:
     rows = []
     for cell, runs in grid.items():
         rows.append([cell.kind, *map(str, cell.size)])
@@ -96,20 +97,18 @@ def _cells(grid: Grid, samples: int, is_swapped: bool, is_quick: bool) -> Table:
                 fixed(ours.nodes, 0),
                 fixed(theirs.nodes, 0),
             ]
-            rows[-1] += [fixed(node_ratio(grid, cell, preset), 2), f"{ours.solved:.3g}", f"{theirs.solved:g}"]
+            rows[-1] += [fixed(node_ratio(grid, cell, preset), 2), str(solved_in(runs[preset])), f"{theirs.solved:g}"]
         default = figures(runs["default"])
-        rows[-1] += [significant(default.seconds), f"{default.solved:.3g}"]
+        rows[-1] += [significant(default.seconds), str(solved_in(runs["default"]))]
     columns = ("{} s", "paper", "{} NN", "paper", "ratio", "{} NO", "paper")
     header = [
         "C/S",
         *("nmT" if is_swapped else "Tmn"),
         *(one.format(name) for name in NAMES.values() for one in columns),
     ]
-    stop = (
-        f"{_QUICK_NODES:,} nodes" if is_quick else "100,000 nodes, or as many as the paper's runs did in their 1,800 s"
-    )
     note = (
-        f"{samples} feasible instances per cell, to a gap of 0.5% within {stop}. NO is the number solved of ten; "
+        f"{samples} feasible instances per cell, to a gap of 0.5% within 100,000 nodes, or as many as the paper's runs "
+        f"did in their 1,800 s. NO is the number solved: of {samples} for us, and of 10 for the paper; "
         "seconds (s) and nodes (NN) are means over those. LP is ta-network and Lag is ta-lagrangian."
     )
     return Table(f"{_TITLE}, Table 2", [*header, "default s", "default NO"], rows, notes=[note])

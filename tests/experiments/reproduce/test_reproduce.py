@@ -24,10 +24,16 @@ def tables_of(paper, folder, *options):
     return [list(csv.reader(path.read_text().splitlines())) for path in paths]
 
 
-def test_the_quick_2007_table_has_every_cell_and_the_default_closes_them_all(tmp_path):
-    cells, solved, _, _ = tables_of("toledo-armentano-2007", tmp_path)
-    assert [row[-1] for row in cells[1:]] == ["10"] * 32
-    assert [solved[1][column] for column in (1, 3, 6)] == ["320", "250", "233"]
+def test_the_quick_2007_table_has_true_counts_and_judges_nothing(tmp_path):
+    cells, solved, claims = tables_of("toledo-armentano-2007", tmp_path, "--largest", 32)
+    assert [row[-1] for row in cells[1:]] == ["1"] * 4
+    assert solved[1][:4] == ["all", "4", "4", "40 of 40"]
+    assert {row[2] for row in claims[1:]} == {"undecided"}
+
+
+def test_the_quick_form_keeps_the_stops_of_the_full_one():
+    quick, full = (STUDIES["toledo-armentano-2007"](scope).jobs for scope in (Scope(quick=True), Scope(samples=1)))
+    assert {job.key for job in quick} < {job.key for job in full}
 
 
 def test_the_ablation_changes_the_tree(tmp_path):
@@ -91,7 +97,7 @@ def test_each_paper_has_a_quick_form_with_its_published_figures_and_claims(tmp_p
     *_, last, claims = tables = tables_of(paper, tmp_path)
     assert len(tables) == count
     assert figure in last[-1]
-    assert {row[2] for row in claims[1:]} <= {"holds", "fails", "undecided"}
+    assert {row[2] for row in claims[1:]} == {"undecided"}
 
 
 @pytest.mark.parametrize("paper", ["rizk", "toledo-armentano-2007-ablation"])
@@ -118,4 +124,4 @@ def test_the_studies_have_the_papers_numbers_of_instances():
     def instances(paper):
         return len({job.name for job in STUDIES[paper](Scope(trigeiro=SHARED / "trigeiro")).jobs})
 
-    assert [instances("toledo-armentano-2007"), instances("absi-kedad-sidhoum")] == [320, 72]
+    assert [instances("toledo-armentano-2007"), instances("absi-kedad-sidhoum")] == [320, 4 * 72]
