@@ -1,11 +1,6 @@
 """The `lotbound-lab` command."""
 
-from lotbound.__main__ import launch
-
-
-def main() -> None:
-    launch("experiments.cli", "lotbound-lab")
-
+from lotbound.__main__ import lab as main
 
 if __name__ == "__main__":
     main()

@@ -1,4 +1,4 @@
-"""The `lotbound` command."""
+"""The commands."""
 
 import sys
 from importlib import import_module
@@ -9,7 +9,7 @@ from lotbound.clash import NameClashError, check_names
 def launch(module: str, program: str) -> None:
     """Run the Typer `app` of `module`. Bad input ends it with a message and exit status 2."""
     try:
-        check_names()
+        check_names(module.partition(".")[0])
         from lotbound.cli.console import reporting_errors
 
         with reporting_errors(program):
@@ -23,6 +23,11 @@ def launch(module: str, program: str) -> None:
 
 def main() -> None:
     launch("lotbound.cli.app", "lotbound")
+
+
+def lab() -> None:
+    """The `lotbound-lab` command. It starts here, since a user's own module may hide the package `experiments`."""
+    launch("experiments.cli", "lotbound-lab")
 
 
 if __name__ == "__main__":

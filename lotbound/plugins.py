@@ -1,17 +1,20 @@
-"""Plug-ins by name: a built-in one, or a user's `module:Class`."""
+"""Plug-ins by name: a built-in one, or a user's `module:Class` or `folder/file.py:Class`."""
 
+import hashlib
 import sys
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib import import_module
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import bnb
 import relaxations
 from instances.errors import InputError, located, shown, unknown
 from lotbound.arguments import checked_arguments, parameters_of
-from lotbound.clash import PACKAGES, clash_message
+from lotbound.clash import LABORATORY, PACKAGES, clash_message, is_ours
 from lotbound.names import parse_name, split_names, split_outside
 
 __all__ = ["BOUNDINGS", "BRANCHINGS", "SELECTIONS", "resolve", "resolve_branching", "split_names"]
@@ -121,14 +124,34 @@ def _make(place: str, make: Callable[..., Any], arguments: dict[str, Any], optio
 
 
 def _load(role: str, path: str) -> object:
-    """Import `module:Class`. The module may be installed, or lie in the current folder."""
+    """Import `module:Class`. The module may be installed, lie in the current folder, or be the path of a file."""
     module, _, name = path.rpartition(":")
-    package, here = module.partition(".")[0], Path.cwd()
-    if package in (*PACKAGES, "experiments", "lotbound") and (here / f"{package}.py").is_file():
-        raise InputError(f"{role} {path}: {clash_message(here / f'{package}.py', package)}")
+    package, here, is_file = module.partition(".")[0], Path.cwd(), module.endswith(".py")
+    is_hidden = package in (*PACKAGES, LABORATORY, "lotbound") and not is_file
+    if is_hidden and (own := here / f"{module.replace('.', '/')}.py").is_file() and not is_ours(own):
+        remedy = f"or name it by its path, as in {own.relative_to(here).as_posix()}:{name}"
+        raise InputError(
+            f"{role} {path}: {clash_message(own if package == module else here / package, package)}; {remedy}"
+        )
     if str(here) not in sys.path:
         sys.path.append(str(here))  # last, so that nothing here hides an installed package
     try:
-        return getattr(import_module(module), name)
+        return getattr(_module_in(Path(module).resolve()) if is_file else import_module(module), name)
     except Exception as error:
         raise InputError(f"{role} {path}: cannot be loaded: {type(error).__name__}: {error}") from error
+
+
+def _module_in(file: Path) -> ModuleType:
+    """The file is run once, under a name that no other module has. It may import the modules beside it."""
+    name = f"{file.stem.replace('.', '_')}_{hashlib.sha256(file.read_bytes()).hexdigest()[:8]}"
+    if getattr(sys.modules.get(name), "__file__", None) != str(file):
+        spec: Any = spec_from_file_location(name, file)
+        sys.modules[name] = module_from_spec(spec)
+        if str(file.parent) not in sys.path:
+            sys.path.append(str(file.parent))
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

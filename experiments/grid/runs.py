@@ -19,6 +19,7 @@ from instances import Instance, Plan, check_plan
 from lotbound.errata import doubt_about
 
 FAILED = ("error", "crashed")
+_ROUNDING = 1e-9  # of a gap
 
 Gauge = Callable[["lotbound.Result", Mapping[str, Any]], dict[str, float]]
 """Takes further figures from a run's result, and from the arguments of `lotbound.solve` as the run has left them."""
@@ -43,7 +44,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Run:
-    """One row. `status` is a result's, or `error` if the run raised, or `crashed` if it lost its workers.
+    """One row. `status` is a result's, or `error` if the run raised, or `crashed` if it lost its workers. It is
+    `gap_open` if a rival called its plan optimal, though its own bound was not within the gap.
 
     `nodes`, `total_nodes` and `probes` are the result's. A run that was saved before the last two were counted has
     `None` for them, and so has a rival for `probes`. `start_objective` is the cost of the plan that it began from.
@@ -89,7 +91,9 @@ class Run:
 
     @property
     def is_solved(self) -> bool:
-        """Whether it ended with a proof."""
+        """Whether it ended with a proof. A rival's word is not enough: its bound and plan must be within the gap."""
+        if self.status == "optimal" and "solver" in self.settings:
+            return self.gap is not None and self.gap <= (self.settings.get("gap") or 0.0) + _ROUNDING
         return self.status in ("optimal", "infeasible")
 
     @property
@@ -153,11 +157,14 @@ def _rival(job: Job) -> Run:
     figures["history"] = [[seconds, None, cost, None] for seconds, cost in figures.pop("incumbents")]
     objective, bound = figures["objective"], figures["bound"]
     if objective is not None and bound is not None:
-        figures["gap"] = max(objective - bound, 0.0) / abs(objective) if objective else 0.0
+        figures["gap"] = max(objective - bound, 0.0) / abs(objective) if objective else None if bound < 0 else 0.0
     solver, _, release = figures.pop("version").partition(" ")
     formulation = "facility-location" if job.strategy.peer.facility_location else "textbook"
     settings = job.limits._asdict() | {"solver": solver, "formulation": formulation, "threads": 1}
-    return row_of(job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures)
+    run = row_of(job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures)
+    if run.status == "optimal" and not run.is_solved:
+        return replace(run, status="gap_open", message=f"{solver} stopped at its own tolerance, short of the gap")
+    return run
 
 
 def primal_dual_integral(history: Sequence[Sequence[Any]]) -> float:

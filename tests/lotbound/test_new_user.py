@@ -1,5 +1,6 @@
 """What a newcomer tries first: put a rule of their own around the default one."""
 
+import subprocess
 import sys
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 import bnb
 import lotbound
 from lotbound.presets import PRESETS
-from tests.support import branching_case
+from tests.support import assert_optimal, branching_case
 
 
 class Abstains:
@@ -38,3 +39,31 @@ def test_a_rule_that_is_held_but_never_started_says_how_to_wrap_it():
 
     with pytest.raises(RuntimeError, match=r"subclass bnb\.Wrapper"):
         lotbound.solve(branching_case("clsp")[0], branching=Holds(), heuristics=[])
+
+
+@pytest.mark.parametrize("folder", ["experiments", "instances"])
+def test_a_plug_in_in_a_folder_with_one_of_our_names_is_named_by_its_path(folder, tmp_path, monkeypatch):
+    (tmp_path / folder).mkdir()
+    (tmp_path / folder / "mine.py").write_text("class Rule:\n    def branch(self, *_):\n        return None\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    instance, best = branching_case("clsp")
+    assert_optimal(lotbound.solve(instance, branching=f"{folder}/mine.py:Rule"), best)
+    with pytest.raises(lotbound.InputError, match=f"as in {folder}/mine.py:Rule"):
+        lotbound.solve(instance, branching=f"{folder}.mine:Rule")
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "import lotbound; lotbound.Clsp; from experiments import compare",
+        "import experiments, lotbound; experiments.compare",
+        "from lotbound.__main__ import lab; lab()",
+    ],
+)
+def test_a_module_that_hides_the_laboratory_is_named(program, tmp_path):
+    (tmp_path / "experiments.py").write_text("")
+    finished = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+    assert "experiments.py clashes with lotbound's own package" in finished.stderr.splitlines()[-1]
