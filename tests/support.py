@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from functools import cache
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -62,6 +63,13 @@ def assert_optimal(result, optimum, rounding=1e-7):
         assert result.objective == pytest.approx(optimum, rel=1e-6 + result.settings["gap"], abs=rounding), (
             result.instance.name
         )
+
+
+class Turns(Counter):
+    """An observer that counts the searches in which each technique ran."""
+
+    def finish(self, search):
+        self.update(search.turns.keys())
 
 
 def near(expected, rel, abs=0.0):

@@ -107,7 +107,7 @@ def _members(cls: Any) -> tuple[Any, ...]:
         return tuple((name, member.value) for name, member in cls.__members__.items())
     if issubclass(cls, tuple) and hasattr(cls, "_fields"):
         return cls._fields, tuple(getattr(cls, "_field_defaults", {}).values()), getattr(cls, "steps", ())
-    if issubclass(cls, StructRefProxy):
+    if issubclass(cls, StructRefProxy | Exception):
         return ()
     raise _UnknownConstantError
 

@@ -1,3 +1,5 @@
+import re
+
 import highspy
 import pyscipopt
 import pytest
@@ -55,3 +57,12 @@ def test_convert_goes_through_every_format_and_back(tmp_path):
     assert read(source) == read(bakery).replace(name="bakery")
     assert command("convert", source, source).returncode == 2
     assert "unknown suffix" in command("convert", source, tmp_path / "bakery.doc").stderr
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_no_name_in_an_lp_file_could_be_taken_for_an_exponent(tmp_path, model):
+    for seed in range(10):
+        write(irregular(model, seed), tmp_path / "case.lp", facility_location=seed % 2 == 0)
+        names = re.findall(r"\b[a-z]\w*_\d+\b", (tmp_path / "case.lp").read_text())
+        assert names
+        assert [name for name in names if name.startswith("e")] == []

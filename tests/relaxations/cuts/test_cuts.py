@@ -6,15 +6,17 @@ from relaxations import ExactDual
 from relaxations.cuts.rounds import cut_root
 from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
-from tests.support import assert_optimal, branching_case
+from tests.support import Turns, assert_optimal, branching_case
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_cuts_from_the_first_node_on_keep_the_optimum(model):
-    for seed in range(200, 240):
-        instance = irregular(model, seed)
-        result = lotbound.solve(instance, bounding=ExactDual(cuts=True, cuts_after=1), heuristics=[], gap=0)
+    turns = Turns()
+    for instance in [branching_case(model), *(irregular(model, seed) for seed in range(200, 240))]:
+        bounding = ExactDual(cuts=True, cuts_after=1)
+        result = lotbound.solve(instance, bounding=bounding, heuristics=[], gap=0, observers=[turns])
         assert_optimal(result, optimum(instance))
+    assert turns["cuts"]
 
 
 @pytest.mark.parametrize("model", ["parallel", "transport"])

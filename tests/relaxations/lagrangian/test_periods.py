@@ -15,7 +15,7 @@ from relaxations.lagrangian.periods.second_tree import SecondTree
 from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
 from tests.relaxations.test_bounds import lp_bound
-from tests.support import assert_optimal
+from tests.support import Turns, branching_case, assert_optimal
 
 
 def filled(pieces, room, rate=0.0, free=0.0):
@@ -145,14 +145,15 @@ def test_a_surplus_that_earns_a_discount_is_counted():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_second_tree_from_the_first_node_on_keeps_every_answer(model):
-    for seed in range(200, 230):
-        instance = irregular(model, seed, most_items=3, most_periods=5)
+    turns = Turns()
+    for instance in [branching_case(model), *(irregular(model, seed, 3, 5) for seed in range(200, 230))]:
         options = {
             "bounding": "exact-dual",
             "heuristics": [SecondTree([Neighbourhoods(first=0)], patience=0)],
             "blocks": "uncapacitated",
         }
-        assert_optimal(lotbound.solve(instance, gap=1e-7, **options), optimum(instance))
+        assert_optimal(lotbound.solve(instance, gap=1e-7, observers=[turns], **options), optimum(instance))
+    assert turns["periods"]
 
 
 def test_the_default_mixes_in_the_bound_by_periods_and_a_named_bounding_does_not():

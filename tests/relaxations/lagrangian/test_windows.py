@@ -10,7 +10,7 @@ from relaxations.lagrangian.periods.layers import make_layers
 from relaxations.lagrangian.windows import split_horizon
 from tests.irregular import irregular
 from tests.oracle import optimum
-from tests.support import assert_optimal
+from tests.support import Turns, assert_optimal
 
 
 def by_the_plain_tree(instance):
@@ -40,13 +40,15 @@ def test_the_windows_never_add_up_to_more_than_the_optimum(model, least_cost, tr
 
 @pytest.mark.parametrize("as_model", [lambda clsp: clsp, absi_kedad_sidhoum], ids=["clsp", "safety-stock"])
 def test_windows_from_the_first_node_on_keep_every_answer(as_model):
+    turns = Turns()
     for seed in range(20):
         instance = as_model(shaped(2, 9, cycle=4, load=0.85, swing=0.3, seed=seed))
         heuristics = ["dive", WindowBound(patience=0, least_periods=8)]
         result = lotbound.solve(
-            instance, bounding="exact-dual", blocks="uncapacitated", heuristics=heuristics, gap=1e-7
+            instance, bounding="exact-dual", blocks="uncapacitated", heuristics=heuristics, gap=1e-7, observers=[turns]
         )
         assert_optimal(result, optimum(instance))
+    assert turns["windows"] > 10
 
 
 def test_windows_close_most_of_a_long_horizon_s_gap():
