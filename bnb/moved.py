@@ -1,4 +1,4 @@
-"""Keep the import paths of release 0.1.0 working. Each gives the module that now stands in its place."""
+"""Keep the import paths of earlier releases working. Each gives the module that now stands in its place."""
 
 import sys
 from collections.abc import Mapping
@@ -11,11 +11,13 @@ from typing import Any
 MOVED = {
     "bnb.checkpoint": "bnb.storage.checkpoint",
     "bnb.compiled": "bnb.jit",
-    "bnb.drafts": "bnb.storage.atomic",
+    "bnb.drafts": "bnb.atomic",
     "bnb.errors": "bnb.storage.errors",
     "bnb.executors": "bnb.workers.executors",
     "bnb.packing": "bnb.storage.packing",
     "bnb.palette": "bnb.record.palette",
+    "bnb.plots.timeline": "bnb.record.timeline",
+    "bnb.storage.atomic": "bnb.atomic",
     "bnb.team": "bnb.workers",
     "bnb.team.helper": "bnb.workers.helper",
     "bnb.team.leader": "bnb.workers.leader",

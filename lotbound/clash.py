@@ -11,7 +11,7 @@ PACKAGES = ("bnb", "networks", "instances", "relaxations", "heuristics")
 LABORATORY = "experiments"
 """The solver does without this package, so a user's module of that name is a fault only once ours is asked for."""
 
-_IN_THE_LABORATORY = ("Comparison", "Run", "compare", "load", "plot_profile", "rerun")
+_IN_THE_LABORATORY = ("Comparison", "Repetition", "Run", "compare", "load", "plot_profile", "rerun")
 _HOME = Path(__file__).resolve().parent.parent
 
 

@@ -136,12 +136,12 @@ def _load(role: str, path: str) -> object:
     if str(here) not in sys.path:
         sys.path.append(str(here))  # last, so that nothing here hides an installed package
     try:
-        return getattr(_module_in(Path(module).resolve()) if is_file else import_module(module), name)
+        return getattr(module_in(Path(module).resolve()) if is_file else import_module(module), name)
     except Exception as error:
         raise InputError(f"{role} {path}: cannot be loaded: {type(error).__name__}: {error}") from error
 
 
-def _module_in(file: Path) -> ModuleType:
+def module_in(file: Path) -> ModuleType:
     """The file is run once, under a name that no other module has. It may import the modules beside it."""
     name = f"{file.stem.replace('.', '_')}_{hashlib.sha256(file.read_bytes()).hexdigest()[:8]}"
     if getattr(sys.modules.get(name), "__file__", None) != str(file):

@@ -73,9 +73,10 @@ def open_search_files(
 
 
 def _flush(prover: ProofWriter | None, recorder: TreeRecorder | None) -> None:
-    for writer in (prover, recorder):
-        if writer:
-            writer.flush()
+    if prover:
+        prover.flush()
+    if recorder and not recorder.is_complete:
+        recorder.flush()
     if prover and prover.is_behind:
         raise TreeFileError("the checkpoint stays at its last save, from which the proof can go on")
 

@@ -42,5 +42,8 @@ def test_proofs_hold_and_a_draft_goes_on(stored):
     instance = lotbound.read(stored / "instance.json")
     for path in (stored / "whole.proof", stored / "stopped.proof"):
         assert lotbound.verify(instance, path) == json.loads(path.read_text().partition("\n")[0])["bound"]
-    lotbound.solve(instance, branching="most-fractional", checkpoint=stored / "checkpoint", proof=stored / "new.proof")
-    assert lotbound.verify(instance, stored / "new.proof") == pytest.approx(optimum(instance), rel=1e-4)
+    files = {"checkpoint": stored / "checkpoint", "proof": stored / "new.proof"}
+    result = lotbound.solve(instance, branching="most-fractional", node_limit=40, **files)
+    proved = lotbound.verify(instance, files["proof"])
+    assert lotbound.verify(instance, stored / "stopped.proof") < proved < optimum(instance)
+    assert proved == pytest.approx(result.bound, rel=1e-9)

@@ -23,8 +23,8 @@ from numba.core.compiler import CompileResult
 from numba.core.serialize import dumps
 from numba.misc.appdirs import user_cache_dir
 
+from bnb.atomic import replace_file
 from bnb.jit.fingerprint import fingerprint
-from bnb.storage.atomic import replace_file
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("unsigned.py", "heartbeat.py")]

@@ -1,6 +1,7 @@
 """The bound and the incumbent, as they meet."""
 
 from collections.abc import Sequence
+from math import nan
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from bnb.plots.lettering import legend_below
 from bnb.plots.sizing import new_axes
 from bnb.record import Tree
 from bnb.record.palette import SERIES, legible
+from bnb.record.timeline import Timeline
 
 
 def plot_progress(
@@ -41,13 +43,11 @@ def plot_progress(
     return ax
 
 
-def _history(tree: Tree) -> list[tuple[Any, ...]]:
-    entries: list[tuple[Any, ...]] = []
-    nodes, objective, bound = 0, None, None
-    events: list[Any] = [(one["seconds"], one["nodes"], one["objective"], None) for one in tree.incumbents]
-    events += [(node.seconds or 0, node.order or 0, None, node.tree_bound) for node in tree.nodes.values()]
-    for seconds, count, found, proved in sorted(events, key=lambda event: event[0]):
-        nodes, objective = max(nodes, count), objective if found is None else found
-        bound = bound if proved is None else proved
-        entries.append((seconds, nodes, objective, bound))
-    return entries
+def _history(tree: Tree) -> list[tuple[float, ...]]:
+    timeline, entries, values = Timeline(tree), [], [nan, nan]
+    curves = timeline.objectives(), timeline.bounds()
+    changes = [(seconds, nodes, at, value) for at, curve in enumerate(curves) for nodes, seconds, value in curve]
+    for seconds, nodes, at, value in sorted(changes, key=lambda change: (change[1], change[0])):
+        values[at] = value
+        entries.append((seconds, nodes, *values))
+    return [*entries, (timeline.last.seconds, timeline.last.nodes, *values)]

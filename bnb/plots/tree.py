@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from bnb.plots.layout import across, drawable, heights_by_bound
-from bnb.plots.lettering import Labels, Spot, legend_below, set_title
+from bnb.plots.lettering import Labels, Spot, legend_below, letters_across, set_title
 from bnb.plots.sizing import new_axes
 from bnb.record import Tree
 from bnb.record.palette import BLACK, OUTCOMES, brief
@@ -22,11 +22,16 @@ _MOST_VECTORS = 3000  # a larger tree is a bitmap inside an SVG or a PDF
 
 
 def plot_tree(
-    tree: Tree, ax: Axes | None = None, height: Literal["depth", "bound"] = "depth", labels: bool | None = None
+    tree: Tree,
+    ax: Axes | None = None,
+    height: Literal["depth", "bound"] = "depth",
+    labels: bool | None = None,
+    name: str = "",
 ) -> Axes:
     """Draw `tree` from the root down, by depth or by bound, with the path to the best solution in black.
 
     A small tree has `labels`: decisions on its edges and bounds at its nodes, as far as they have room.
+    `name` heads the picture in the place of the instance's.
     """
     if height not in ("depth", "bound"):
         raise ValueError(f"height: choose depth or bound, not {height!r}")
@@ -37,19 +42,20 @@ def plot_tree(
     places = {number: (x[number], level) for number, level in zip(tree.nodes, heights, strict=True)}
     keys = _draw_nodes(ax, tree, places)
     if path := tree.best_path():
-        name = "path to the optimum" if tree.end.get("status") == "optimal" else "path to the best solution"
+        words = f"path to the {tree.goal}"
         style: Any = {"marker": "*", "markevery": [-1], "markersize": 1.7 * _mark(), "markerfacecolor": "white"}
         keys += ax.plot(
-            *np.transpose([places[step] for step in path]), color=BLACK, lw=_mark() / 5, label=name, **style
+            *np.transpose([places[step] for step in path]), color=BLACK, lw=_mark() / 5, label=words, **style
         )
     if height == "bound" and tree.incumbents:
         best = float(drawable(tree.incumbents[-1]["objective"]))
-        keys.append(ax.axhline(best, color=BLACK, lw=0.8, ls="--", label="best solution"))
+        keys.append(ax.axhline(best, color=BLACK, lw=0.8, ls="--", label=tree.goal))
     if is_labelled := labels or (labels is None and len(places) <= _MOST_LABELLED):
         _draw_labels(ax, tree, places, with_decisions=height == "depth")
     rules = ", ".join(brief(tree.header.get(role, "?")) for role in ("bounding", "selection", "branching"))
-    name = brief(tree.header.get("name") or "tree")
-    set_title(ax, f"{name}: {len(places):,} nodes", rules)
+    name = brief(name or tree.header.get("name") or "tree")
+    counts = f"{len(places):,} nodes, {tree.bounded:,} bounded"
+    set_title(ax, *([f"{name}: {counts}"] if len(name + counts) < letters_across(ax) else [name, counts]), rules)
     ax.margins(0.12 if is_labelled else 0.05, 0.08 if is_labelled else 0.05)
     ax.yaxis.set_inverted(True)
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=height == "depth"))

@@ -16,7 +16,7 @@ _NUMBER, _NOTHING = (int, float), type(None)
 _Kinds = dict[str, tuple[type, ...]]
 _REQUIRED: _Kinds = {"id": (int,), "parent": (int, _NOTHING), "depth": (int,), "bound": (*_NUMBER, _NOTHING)}
 _OPTIONAL: _Kinds = {"order": (int,), "seconds": _NUMBER, "tree_bound": _NUMBER, "incumbents": (list,), "end": (dict,)}
-_OPTIONAL |= {"in_subtree": (bool,)}
+_OPTIONAL |= {"in_subtree": (bool,), "total_nodes": (int,), "put_back": (dict,)}
 _OUTCOMES = tuple(Outcome)
 
 
@@ -42,6 +42,10 @@ class TreeNode(NamedTuple):
     """The new best solutions that were found here: `objective`, `source`, `nodes` and `seconds`."""
     in_subtree: bool = False
     """Whether it lies in a subtree that was closed in one step. It then has the time at which that ended."""
+    total_nodes: int | None = None
+    """How many nodes were bounded when it was closed. Records of 0.2.0 and before, and subtrees, do not say."""
+    put_back: Any = None
+    """If it waited once it was bounded, and that changed the tree's bound: those `seconds` and that `tree_bound`."""
 
 
 def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
@@ -49,6 +53,8 @@ def read_lines(path: str | os.PathLike[str]) -> Iterator[dict[str, Any]]:
     texts, seen = _texts(path), set()
     header = json_or_none(next(texts, (1, b""))[1])
     check_format(header, FORMAT, VERSION, path)
+    if "resumed" in header and not _has_numbers(header["resumed"], "total_nodes", "seconds", "open", "closed"):
+        raise TreeFileError(f"{path}: line 1: resumed lacks its counts; the file is damaged")
     yield header
     for number, text in texts:
         line = json_or_none(text)
@@ -95,13 +101,22 @@ def _fault(line: Any) -> str | None:
     if (ends := line.get("range")) is not None and not (_is_list_of_whole_numbers(ends) and len(ends) == 3):
         return "range must be three whole numbers"
     for one in line.get("incumbents") or ():
-        if not (
-            isinstance(one, dict) and all(_is_one_of(one.get(k), _NUMBER) for k in ("objective", "nodes", "seconds"))
-        ):
+        if not _has_numbers(one, "objective", "nodes", "seconds") or not is_number(one.get("total_nodes", 0)):
             return "an incumbent needs its objective, nodes and seconds"
+    if line.get("put_back") is not None and not _has_numbers(line["put_back"], "seconds", "tree_bound"):
+        return "put_back needs its seconds and tree_bound"
     if not _is_list_of_whole_numbers((line.get("end") or {}).get("quantities", [])):
         return "quantities must be whole numbers"
     return None
+
+
+def is_number(value: Any) -> bool:
+    """Whether JSON data is a finite number."""
+    return _is_one_of(value, _NUMBER)
+
+
+def _has_numbers(data: Any, *keys: str) -> bool:
+    return isinstance(data, dict) and all(is_number(data.get(key)) for key in keys)
 
 
 def _is_one_of(value: Any, kinds: tuple[type, ...]) -> bool:

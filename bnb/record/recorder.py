@@ -10,8 +10,9 @@ from math import inf, isfinite
 from pathlib import Path
 from typing import Any
 
-from bnb.capabilities import HasQuantities, offers
-from bnb.node import Decision, Incumbent, Node
+from bnb.atomic import remove_drafts, replace_file
+from bnb.capabilities import HasQuantities, is_eager, offers
+from bnb.node import Decision, Incumbent, Node, Relaxation
 from bnb.protocols import describe
 from bnb.record.lines import FORMAT, VERSION
 from bnb.record.resuming import ancestors, closed_lines, is_record_of
@@ -19,7 +20,6 @@ from bnb.record.trace import finite
 from bnb.search import Search
 from bnb.statistics import name_of
 from bnb.storage import sizes
-from bnb.storage.atomic import remove_drafts, replace_file
 from bnb.storage.backups import back_up
 from bnb.storage.errors import TreeFileError
 from bnb.subtree import OUTCOMES, SKIPPED, Subtree
@@ -44,14 +44,18 @@ class TreeRecorder:
         """Why the old record was not continued, and where it is."""
         self.failure: str | None = None
         """Why the record is cut short. The search goes on without it."""
+        self.is_complete = False
+        """Whether no node is open. The last line must then wait for `finish`, which adds the end to it."""
         self._lines: list[str] = []
         self._found: defaultdict[int, list[dict[str, Any]]] = defaultdict(list)
+        self._put_back: dict[int, dict[str, float]] = {}
         self._file: Any = None
 
     def start(self, search: Search) -> None:
         self._words: dict[tuple[float, ...] | None, str] = {None: '"decision": null'}
         rules = {role: name_of(getattr(search, role)) for role in ("bounding", "selection", "branching")}
-        header = json.dumps({"format": FORMAT, "version": VERSION} | rules | self.about, allow_nan=False) + "\n"
+        about = {"format": FORMAT, "version": VERSION} | rules | {"gap": finite(search.gap_limit)} | self.about
+        self._is_eager, self._tree_bound = is_eager(search.selection), -inf
         self._size, is_there = 0, self.path.is_file() and self.path.stat().st_size > 0
         try:
             may_go_on = is_there and search.created > 0 and not self.doubt
@@ -61,24 +65,29 @@ class TreeRecorder:
                 self.notice = f"{self.path}: {cause}; the old tree record is kept as {back_up(self.path)}"
             if goes_on:
                 remove_drafts(self.path)
-                lines = chain([header], closed_lines(self.path, search, self._found))
+                lines = chain([_json_line(about)], closed_lines(self.path, search, self._found, self._put_back))
                 replace_file(self.path, map(str.encode, self._within_limits(lines)))
             else:
-                self._lines = [header, *(self._line(node, search, 0.0, node.bound) for node in ancestors(search))]
+                self._begin(about, search)
             self._file = self.path.open("a" if goes_on else "w", encoding="utf-8", newline="\n")
         except OSError as error:
             raise TreeFileError(f"{self.path}: cannot be written: {error.strerror}") from None
-        if search.incumbent and not search.created:  # a checkpoint has kept only its solution
-            self._note(search.incumbent, 0)
 
     def incumbent_found(self, incumbent: Incumbent, search: Search) -> None:
         if search.node:  # else it comes from a checkpoint
-            self._note(incumbent, search.node.id)
+            self._note(incumbent, search.node.id, search.total_nodes)
+
+    def node_bounded(self, node: Node, relaxation: Relaxation, search: Search) -> None:
+        is_first_time = self._is_eager and node.order == search.total_nodes and node.id not in self._put_back
+        if is_first_time and node.bound < search.cutoff and self._tree_bound != search.bound > -inf:
+            self._tree_bound = search.bound
+            self._put_back[node.id] = {"seconds": round(search.clock.seconds(), 6), "tree_bound": search.bound}
 
     def node_closed(self, node: Node, search: Search) -> None:
         if len(self._lines) >= _BUFFER:
             self.flush()
-        self._lines.append(self._line(node, search, search.clock.seconds(), search.bound))
+        self._tree_bound, self.is_complete = search.bound, not search.frontier
+        self._lines.append(self._line(node, search, search.clock.seconds(), self._tree_bound))
 
     def subtree_closed(self, node: Node, subtree: Subtree, search: Search) -> None:
         """Most lines of a record are written here, so they are made straight from the rows."""
@@ -130,9 +139,20 @@ class TreeRecorder:
                 self._file.close()
         self._file = None
 
-    def _note(self, incumbent: Incumbent, node_id: int) -> None:
+    def _begin(self, about: dict[str, Any], search: Search) -> None:
+        """A new record. At a checkpoint it starts with the saved incumbent, and the open nodes' ancestors at time 0."""
+        if search.created:
+            counts = {"open": len(search.frontier), "closed": search.created - len(search.frontier)}
+            moment = {"total_nodes": search.total_nodes, "seconds": search.clock.seconds()}
+            about = about | {"resumed": moment | counts | {"bound": finite(search.bound)}}
+        self.is_complete = search.created > 0 and not search.frontier
+        if search.incumbent:
+            self._note(search.incumbent, 0, search.total_nodes)
+        self._lines = [_json_line(about), *(self._line(node, search, 0.0, inf) for node in ancestors(search))]
+
+    def _note(self, incumbent: Incumbent, node_id: int, total_nodes: int) -> None:
         found = {key: getattr(incumbent, key) for key in ("objective", "source", "nodes", "seconds")}
-        self._found[node_id].append(found)
+        self._found[node_id].append(found | {"total_nodes": total_nodes})
 
     def _within_limits(self, lines: Iterable[str]) -> Iterator[str]:
         """The lines that a reader would take, and then a `SizeError`. They are ASCII, so a character is a byte."""
@@ -155,12 +175,17 @@ class TreeRecorder:
         """Formatted by hand, which takes a third of the time of `json.dumps`."""
         words, bound = self._words.get(node.decision) or self._in_words(node.decision or (), search), float(node.bound)
         found = f', "incumbents": {json.dumps(self._found.pop(node.id))}' if node.id in self._found else ""
+        found += f', "put_back": {json.dumps(self._put_back.pop(node.id))}' if node.id in self._put_back else ""
         return (
             f'{{"id": {node.id}, "parent": {node.parent.id if node.parent else "null"}, "depth": {node.depth}, '
             f'{words}, "bound": {bound if isfinite(bound) else "null"}, "outcome": "{node.outcome}", '
-            f'"order": {node.order or "null"}, "seconds": {seconds:.6f}, '
+            f'"order": {node.order or "null"}, "total_nodes": {search.total_nodes}, "seconds": {seconds:.6f}, '
             f'"tree_bound": {tree_bound if isfinite(tree_bound) else "null"}{found}}}\n'
         )
+
+
+def _json_line(data: dict[str, Any]) -> str:
+    return json.dumps(data, allow_nan=False) + "\n"
 
 
 def _id(node: Node) -> int:

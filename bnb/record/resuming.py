@@ -33,12 +33,16 @@ def is_record_of(path: Path, identity: object, search: Search) -> bool:
     return closed + len(open_ids) == search.created
 
 
-def closed_lines(path: Path, search: Search, found: defaultdict[int, list[dict[str, Any]]]) -> Iterator[str]:
-    """The lines of those nodes. The solutions that were found at nodes that are open again go to `found`."""
+def closed_lines(
+    path: Path, search: Search, found: defaultdict[int, list[dict[str, Any]]], put_back: dict[int, dict[str, float]]
+) -> Iterator[str]:
+    """The lines of those nodes. What happened at nodes that are open again goes to `found` and `put_back`."""
     open_ids = {node.id for node in search.frontier}
     for line in islice(read_lines(path), 1, None):
         if line["id"] in open_ids:
             found[line["id"]] += [one for one in line.get("incumbents") or () if one["nodes"] <= search.nodes]
+            if line.get("put_back") and (line.get("order") or 0) <= search.total_nodes:
+                put_back[line["id"]] = line["put_back"]
         elif line["id"] < search.created:
             if open_ids:
                 line.pop("end", None)

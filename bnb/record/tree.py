@@ -3,14 +3,18 @@
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
+from math import nan
 from typing import Any
 
 from bnb.record import exports
-from bnb.record.lines import FORMAT, VERSION, TreeNode, read_lines
+from bnb.record.lines import FORMAT, VERSION, TreeNode, is_number, read_lines
 from bnb.storage.errors import TreeFileError
 from bnb.storage.sizes import SizeError
 
 __all__ = ["FORMAT", "VERSION", "Tree", "TreeNode", "read_lines", "read_tree"]
+
+_OPTIMUM_GAP = 1e-4  # the default gap. A solution that is proved only within a wider one is not called the optimum
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,35 @@ class Tree:
         for node in sorted(self.nodes.values(), key=lambda node: (node.range[1] if node.range else 0, node.id)):
             children.setdefault(node.parent, []).append(node)
         return children
+
+    @property
+    def resumed(self) -> dict[str, Any]:
+        """If the record began at a checkpoint: its `total_nodes`, `seconds`, `bound`, and nodes `open` and `closed`."""
+        return self.header.get("resumed", {})
+
+    @cached_property
+    def inherited(self) -> set[int]:
+        """The nodes that were closed before such a record began. It has only the ancestors of the open ones."""
+        return {node.id for node in takewhile(lambda node: node.seconds == 0, self.nodes.values())}
+
+    @property
+    def bounded(self) -> int:
+        """How many of its nodes were bounded. In a whole record that is the result's `total_nodes`."""
+        return sum(node.order is not None for node in self.nodes.values())
+
+    @property
+    def gap_limit(self) -> float | None:
+        """The relative gap within which the search pruned, if the record says."""
+        settings = self.header.get("settings")
+        gap = self.header.get("gap", settings.get("gap") if isinstance(settings, dict) else None)
+        return gap if is_number(gap) else None
+
+    @property
+    def goal(self) -> str:
+        """What to call the best solution: `optimum`, or `best found` unless it is proved within 0.01%."""
+        objective, bound = (self.end[key] if is_number(self.end.get(key)) else nan for key in ("objective", "bound"))
+        is_wide = objective - bound > _OPTIMUM_GAP * abs(objective)
+        return "optimum" if self.end.get("status") == "optimal" and not is_wide else "best found"
 
     @property
     def incumbents(self) -> list[dict[str, Any]]:
@@ -81,6 +114,7 @@ def read_tree(path: str | os.PathLike[str]) -> Tree:
     lines, nodes, end = read_lines(path), dict[int, TreeNode](), dict[str, Any]()
     try:
         header = next(lines)
+        end = header["end"] if isinstance(header.get("end"), dict) else end  # a search that had no node left
         for line in lines:
             given = {key: line[key] for key in TreeNode._fields if line.get(key) is not None}
             nodes[line["id"]], end = TreeNode(**given | _core(line)), end or line.get("end") or {}

@@ -1,1 +1,1 @@
-"""A search on disk: checkpoints, packed nodes, and the atomic write."""
+"""A search on disk: checkpoints and packed nodes."""

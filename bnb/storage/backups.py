@@ -5,7 +5,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from bnb.storage.atomic import replace_file
+from bnb.atomic import replace_file
 from bnb.storage.errors import TreeFileError
 
 

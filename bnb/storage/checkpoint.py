@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from bnb.atomic import remove_drafts
 from bnb.capabilities import HasEssential, offers
 from bnb.node import Incumbent, Node, Outcome, Relaxation
 from bnb.ranges import problem_ranges
 from bnb.search import Search
-from bnb.storage.atomic import remove_drafts
 from bnb.storage.backups import back_up
 from bnb.storage.checkpoint_file import FORMAT, VERSION, Saved, read_checkpoint, write_checkpoint
 from bnb.storage.errors import TreeFileError

@@ -16,9 +16,9 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from bnb.atomic import replace_file
 from bnb.node import Incumbent
 from bnb.storage import sizes
-from bnb.storage.atomic import replace_file
 from bnb.storage.errors import TreeFileError, check_format, json_or_none
 from bnb.storage.packing import ROW, fault_of
 

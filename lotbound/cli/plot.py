@@ -51,7 +51,8 @@ def plot(
         if kind not in _KINDS[content]:
             raise InputError(f"{file}: {unknown(f'kind of picture for this {content},', kind, _KINDS[content])}")
     if suffix in _TEXTS and kind != "tree":
-        raise InputError(f"{out}: only a tree can be written as {suffix}")
+        fault = f"{out}: " if contents[0] == "tree record" else f"{files[0]}: is not a tree record, and "
+        raise InputError(f"{fault}only a tree can be written as {suffix}")
     if len(files) > 1 and (suffix in (".dot", ".vbc") or kind not in ("tree", "progress")):
         raise InputError(f"{out}: takes one file, not {len(files)}")
     if width and suffix in _TEXTS:
@@ -75,7 +76,8 @@ def plot(
 
 def _content_of(file: Path) -> str:
     with located(file):
-        head = read_bytes(file, 4000)
+        if not (head := read_bytes(file, 4000)).strip():
+            raise InputError("the file is empty")
         text = "" if head.startswith(b"PK") else decode(head.replace(b"\0", b""), "latin-1")[0]
     found = re.search(r'"format"\s*:\s*"lotbound-(tree|result)"', text)
     return "instance" if found is None else {"tree": "tree record", "result": "result"}[found[1]]
@@ -107,17 +109,22 @@ def _style(width: str | None) -> AbstractContextManager[None]:
 
 
 def _draw(kind: str, files: list[Path], sources: list[Any], out: Path, height: Any, against: Any) -> None:
+    from bnb.plots.explorer import record_names
     from lotbound import plots
     from lotbound.plots.saving import save_figure
 
-    ax = None
+    ax, names = None, record_names(files) if len(files) > 1 else [""]
     if kind == "tree":
-        ax = plots.plot_trees(sources, None, height)[0] if len(files) > 1 else plots.plot_tree(sources[0], None, height)
-    for file, source in zip(files, sources, strict=True):
+        ax = (
+            plots.plot_trees(sources, None, height, names)[0]
+            if len(files) > 1
+            else plots.plot_tree(sources[0], None, height)
+        )
+    for file, source, name in zip(files, sources, names, strict=True):
         with located(file):
             if kind == "progress":
                 history = _history(source) if isinstance(source, dict) else source
-                ax = plots.plot_progress(history, ax, against, file.stem if len(files) > 1 else "")
+                ax = plots.plot_progress(history, ax, against, name)
             elif kind == "plan":
                 ax = plots.plot_plan(source)[0]
             elif kind == "convergence":

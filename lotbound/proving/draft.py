@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from bnb import Search
+from bnb.atomic import remove_drafts, replace_file
 from bnb.record.resuming import ancestors
-from bnb.storage.atomic import remove_drafts, replace_file
 from lotbound.proving.witness import Witness
 
 FORMAT, VERSION = "lotbound-proof-draft", 1

@@ -8,6 +8,7 @@ class Scale {
     this.least = this.byBound ? Math.min(...trees.map((tree) => tree.boundRange[0])) : 0;
     const most = this.byBound ? Math.max(...trees.map((tree) => tree.boundRange[1])) : this.rows;
     this.perRow = (most - this.least || 1) / this.rows;
+    this.axis = axisWidth(ticks(this.least, this.value(this.rows), Math.min(2 * this.rows + 30, 2000), this.byBound ? 0 : 1));
   }
 
   row(value) {
@@ -38,7 +39,7 @@ class Camera {
 
   /** Work out the scales, and keep the tree in view. A tree is far wider than deep, so rows grow only near the end. */
   settle() {
-    this.axis = this.scale.byBound ? 66 : 36;
+    this.axis = this.scale.axis;
     const room = { x: Math.max(this.width - this.axis - 48, 1), y: Math.max(this.height - 52, 1) };
     const [leaves, rows] = [Math.max(this.tree.width, 1), this.scale.rows];
     this.fitted = Math.min(room.x / leaves, ROOMY.leaf);

@@ -1,11 +1,11 @@
 // The curves of each tree's incumbent (solid) and bound (dashed), with a cursor at the moment of the replay.
 
-const CHART_MARGIN = { left: 70, right: 10, top: 10, bottom: 18 };
+const CHART_MARGIN = { right: 10, top: 10, bottom: 18 };
 
 class Chart {
   constructor(canvas, trees) {
     Object.assign(this, { canvas, trees });
-    const ends = (curve) => [curve.values[0], curve.values.at(-1)].filter(Number.isFinite);
+    const ends = (curve) => [curve.values[0], curve.values.findLast(Number.isFinite)].filter(Number.isFinite);
     const values = trees.flatMap((tree) => [...ends(tree.bounds), ...ends(tree.objectives)]);
     const bests = trees.flatMap((tree) => tree.objectives.values.slice(-1));
     this.least = values.length ? clamp(Math.min(...values), -1e100, 1e100) : 0;
@@ -13,24 +13,25 @@ class Chart {
     const cap = bests.length ? this.least + 3 * (Math.max(...bests) - this.least) : Infinity;
     const most = Math.min(Math.max(this.least, ...values), cap > this.least ? cap : Infinity, 1e100);
     this.most = most > this.least ? most : this.least + Math.max(1, 1e-3 * Math.abs(most));
+    this.left = axisWidth(ticks(this.least, this.most, 5));
   }
 
   /** The share of the search that lies to the left of a pixel. */
   shareAt(x) {
-    const { left, right } = CHART_MARGIN;
+    const [{ left }, { right }] = [this, CHART_MARGIN];
     return clamp((x - left) / (this.canvas.clientWidth - left - right), 0, 1);
   }
 
   draw(clock, time, end) {
     const context = blank(this.canvas);
-    const { left, top } = CHART_MARGIN;
+    const [{ left }, { top }] = [this, CHART_MARGIN];
     const [right, bottom] = [this.canvas.clientWidth - CHART_MARGIN.right, this.canvas.clientHeight - CHART_MARGIN.bottom];
     const x = (moment) => left + ((right - left) * moment) / end;
     const y = (value) => Math.max(bottom - 3 - ((bottom - 3 - top) * (value - this.least)) / (this.most - this.least), -9);
     Object.assign(context, { fillStyle: QUIET, textAlign: "right" });
     for (const value of ticks(this.least, this.most, 5)) {
       drawLine(context, [[left, y(value)], [right, y(value)]], GRID, 1);
-      context.fillText(number(value), left - 6, y(value));
+      context.fillText(tick(value), left - 6, y(value));
     }
     context.textAlign = "center";
     for (const moment of ticks(0, end, (right - left) / 90, clock === "nodes" ? 1 : 0)) {

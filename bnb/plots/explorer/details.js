@@ -12,26 +12,39 @@ function showDetails(panel) {
   byId("node").replaceChildren(
     element("h2", "", `Node ${tree.id[node]}`, element("small", "", DATA.trees.length > 1 ? ` ${tree.label}` : "")),
     element("p", "decision", tree.words(node)),
-    element("p", "outcome", icon(outcome), element("b", "", outcome), `. ${MEANINGS[outcome]}`),
+    element("p", "outcome", icon(outcome), element("b", "", outcome), `. ${MEANINGS[outcome] ?? whyPruned(tree, node)}`),
     element("dl", "", ...facts),
   );
   Object.assign(byId("fold"), { disabled: tree.isLeaf(node), textContent: tree.folded[node] ? "Unfold" : "Fold" });
 }
 
+function whyPruned(tree, node) {
+  const [best, bound] = [tree.incumbentAt(node), tree.bound[node]];
+  if (best === null || bound === null) return "Its bound reached the search's cutoff, or it could not be split.";
+  if (bound >= best) return "Its bound is no better than the incumbent.";
+  const allowed = tree.gapLimit === null ? "" : `, and a gap of ${percent(tree.gapLimit)} is allowed`;
+  return `It could improve on the incumbent by at most ${gap(best, bound)}${allowed}.`;
+}
+
 function factsOf(tree, node) {
   const [bound, above] = [tree.bound[node], tree.bound[tree.parent[node]] ?? null];
-  const turn = tree.closed.nodes[node];
   const missing = tree.outcome[node] === OUTCOME.infeasible ? "infinite" : "none";
   const facts = [["Bound", bound === null ? missing : number(bound, 10)]];
   if (bound !== null && above !== null) facts.push(["Rise from its parent", number(bound - above, 5)]);
+  const isInherited = tree.line[node] < tree.unlisted.inherited;
+  const treeBound = tree.treeBound[node] === null ? null : Number(tree.treeBound[node]);
   facts.push(
-    ["Incumbent then", number(valueAt(tree.objectives, "nodes", turn), 10)],
-    ["Tree's bound then", number(valueAt(tree.bounds, "nodes", turn), 10)],
+    ["Incumbent then", number(isInherited ? null : tree.incumbentAt(node), 10)],
+    ["Tree's bound then", number(treeBound, 10)],
     ["Depth", number(tree.depth[node])],
     ["Nodes below it", number(tree.end[node] - node - 1)],
-    tree.isBounded[node] ? ["Bounded in turn", number(turn, 12)] : ["Bound taken from", "parent or probe"],
+    tree.order[node] ? ["Bounded in turn", number(tree.order[node], 12)] : ["Bound taken from", "parent or probe"],
   );
-  if (tree.outcome[node] !== OUTCOME.open) facts.push(["Closed after", `${number(tree.closed.seconds[node], 3)} s`]);
+  if (isInherited) facts.push(["Closed", "before this record"]);
+  else if (tree.outcome[node] !== OUTCOME.open) {
+    facts.push(["Closed at step", number(tree.closed.nodes[node], 12)]);
+    facts.push(["Closed after", `${number(tree.closed.seconds[node], 3)} s`]);
+  }
   if (tree.inSubtree[node]) facts.push(["In a compiled subtree", "yes"]);
   if (tree.onPath.has(node)) facts.push([`Holds the ${tree.goal}`, "yes"]);
   for (const one of tree.incumbents.filter((found) => found.node === node)) {

@@ -105,7 +105,7 @@ byId("find").onkeydown = ({ key, target }) => {
 };
 
 byId("notice").hidden = DATA.isOneInstance;
-byId("optimum").textContent = `Path to the ${trees.every((tree) => tree.goal === "optimum") ? "optimum" : "best solution"}`;
+byId("optimum").textContent = `Path to the ${trees.every((tree) => tree.goal === "optimum") ? "optimum" : "best found"}`;
 byId("optimum").disabled = trees.every((tree) => !tree.path.length);
 activate(active);
 requestAnimationFrame(() => (document.body.dataset.ready = "true"));

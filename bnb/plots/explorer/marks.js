@@ -65,6 +65,12 @@ function blank(canvas) {
   return Object.assign(context, { font: FONT, textBaseline: "middle", textAlign: "left", lineJoin: "round" });
 }
 
+/** The pixels that an axis needs for the labels of `values`. */
+function axisWidth(values) {
+  const context = Object.assign(element("canvas").getContext("2d"), { font: FONT });
+  return Math.ceil(Math.max(24, ...values.map((value) => context.measureText(tick(value)).width))) + 12;
+}
+
 /** A function that has `draw` run before the next frame, and only once however often it is called. */
 function oncePerFrame(draw) {
   let isDue = false;

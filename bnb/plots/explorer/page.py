@@ -12,10 +12,10 @@ from pathlib import Path
 from string import Template
 from typing import Literal, get_args
 
+from bnb.atomic import replace_file
 from bnb.plots.explorer.data import describe_tree
 from bnb.record import Tree, read_tree
 from bnb.record.palette import OUTCOMES, SERIES, brief
-from bnb.storage.atomic import replace_file
 
 Height = Literal["depth", "bound"]
 
@@ -82,15 +82,25 @@ def explore(
 
 
 def record_names(records: Sequence[Tree | str | os.PathLike[str]]) -> list[str]:
-    """A short name for each record: its file's, with the folder where two files have one name.
+    """A short name for each record: its file's, with as much more of its path as tells it from the others.
 
-    >>> record_names(["mine.jsonl", "a/tree.jsonl", "b/tree.jsonl"])
-    ['mine', 'a/tree', 'b/tree']
+    >>> record_names(["mine.jsonl", "a/run/tree.jsonl", "b/run/tree.jsonl", "mine.jsonl"])
+    ['mine (1)', 'a/run/tree', 'b/run/tree', 'mine (4)']
     """
     paths = [Path(f"tree {at}" if isinstance(one, Tree) else one) for at, one in enumerate(records, start=1)]
-    stems = [path.stem for path in paths]
+    names = [_spellings(path) for path in paths]
+    others = [{name for other in names if other != own for name in other} for own in names]
+    chosen = [
+        next((name for name in own if name not in taken), own[-1]) for own, taken in zip(names, others, strict=True)
+    ]
+    return [name if chosen.count(name) == 1 else f"{name} ({at})" for at, name in enumerate(chosen, start=1)]
+
+
+def _spellings(path: Path) -> list[str]:
+    """From the shortest to the longest."""
+    folders = path.parent.parts
     return [
-        path.stem if stems.count(path.stem) == 1 else Path(path.parent.name, path.stem).as_posix() for path in paths
+        Path(*folders[at:], name).as_posix() for name in (path.stem, path.name) for at in range(len(folders), -1, -1)
     ]
 
 

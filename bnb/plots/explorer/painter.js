@@ -7,7 +7,7 @@ const MOST_LABELLED = 400;
 
 class Painter {
   constructor(canvas, camera) {
-    Object.assign(this, { canvas, camera, tree: camera.tree, shown: [] });
+    Object.assign(this, { canvas, camera, tree: camera.tree, shown: [], stars: [] });
   }
 
   paint(selected) {
@@ -24,15 +24,18 @@ class Painter {
     this.drawAxis(rules);
   }
 
-  /** The node that was drawn nearest to a pixel, or -1 if none is close. */
+  /** The node of the star at a pixel, or else the node that was drawn nearest to it; -1 if none is close. */
   nodeAt(x, y) {
-    let [nearest, least] = [-1, 16];
-    for (const node of this.shown) {
-      const [ownX, ownY] = this.camera.place(node);
-      const distance = Math.hypot(ownX - x, ownY - y);
-      if (distance < least) [nearest, least] = [node, distance];
-    }
-    return nearest;
+    const nearest = (marks) => {
+      let [found, least] = [-1, Infinity];
+      for (const [node, ownX, ownY, reach] of marks) {
+        const distance = Math.hypot(ownX - x, ownY - y);
+        if (distance < reach && distance <= least) [found, least] = [node, distance];
+      }
+      return found;
+    };
+    const starred = nearest(this.stars);
+    return starred >= 0 ? starred : nearest(this.shown.map((node) => [node, ...this.camera.place(node), 16]));
   }
 
   /** The pixels across the subtree of `node`. */
@@ -56,7 +59,7 @@ class Painter {
     const { camera, context } = this;
     context.clearRect(0, 0, camera.axis, camera.height);
     Object.assign(context, { fillStyle: QUIET, textAlign: "right" });
-    for (const value of rules) context.fillText(number(value), camera.axis - 6, camera.screenY(camera.scale.row(value)));
+    for (const value of rules) context.fillText(tick(value), camera.axis - 6, camera.screenY(camera.scale.row(value)));
   }
 
   /** Walk down the tree, draw the edges and the strokes, and note in `shown` the nodes that need a mark. */
@@ -128,13 +131,15 @@ class Painter {
     const { camera, context, tree } = this;
     const star = (node, radius, fill) => {
       const [x, y] = camera.place(tree.standIn(node));
-      // Beside a mark that is large enough to read, so that the outcome stays in sight.
-      const aside = this.radius > 3 ? this.radius + radius : 0;
+      // Beside its mark where that covers no other, so that the outcome stays in sight.
+      const aside = this.radius > 3 && camera.leaf > 2 * this.radius + 2.4 * radius ? this.radius + radius : 0;
       drawMark(context, "star", x - aside, y, radius, fill, INK);
+      this.stars.push([tree.standIn(node), x - aside, y, 1.4 * radius]);
       this.labels.reserve(x - aside, y, radius);
       if (!this.shown.includes(tree.standIn(node))) this.shown.push(tree.standIn(node));
     };
-    for (const node of new Set(tree.found.map((one) => one.node))) star(node, 4.5, "white");
+    this.stars = [];
+    for (const node of new Set(tree.found.map((one) => one.node))) if (node >= 0) star(node, 4.5, "white");
     if (tree.path.length && tree.state[tree.path.at(-1)] !== UNBORN) star(tree.path.at(-1), 7, "#f0e442");
   }
 

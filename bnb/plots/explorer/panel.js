@@ -17,14 +17,18 @@ class Panel {
 
   writeHeading() {
     const { tree, section } = this;
-    const bounded = tree.isBounded.reduce((sum, one) => sum + one, 0);
-    const title = `${tree.label}: ${count(tree.size, "node")}, ${number(bounded)} bounded, ${tree.status.replace("_", " ")}`;
+    const bounded = tree.order.filter(Boolean).length;
+    const isWide = tree.status === "optimal" && tree.goal !== "optimum" && tree.gapLimit;
+    const status = isWide ? `proved within ${percent(tree.gapLimit)}` : tree.status.replace("_", " ");
+    const title = `${tree.label}: ${count(tree.size, "node")}, ${number(bounded)} bounded, ${status}`;
     const rules = Object.entries(tree.rules).map(([role, name]) => `${role} ${name}`).join(" \u00b7 ");
     Object.assign(section.querySelector("h2"), { textContent: title, title });
     Object.assign(section.querySelector(".rules"), { textContent: rules, title: rules });
     this.canvas.ariaLabel = `${title}. The arrow keys move between nodes, and the question mark lists all keys.`;
     this.counters = DATA.outcomes.map((name) => element("span", "", name));
     this.legend.append(...DATA.outcomes.map((name, code) => element("li", "", icon(name), this.counters[code])));
+    const { closed } = tree.unlisted;
+    if (closed) this.legend.append(element("li", "", `closed before this record ${number(closed)}`));
     if (tree.path.length) {
       this.legend.append(element("li", "", icon("star", "white", INK), "new solution"));
       this.legend.append(element("li", "", icon("star", "#f0e442", INK), tree.goal));
@@ -112,7 +116,7 @@ class Panel {
 
   /** Go to the next node at which a new best solution was found, and after the last to the first. */
   nextSolution() {
-    const nodes = [...new Set(this.tree.incumbents.map((one) => one.node))];
+    const nodes = [...new Set(this.tree.incumbents.map((one) => one.node))].filter((node) => node >= 0);
     if (nodes.length) this.select(nodes[(nodes.indexOf(this.selected) + 1) % nodes.length]);
   }
 

@@ -10,6 +10,7 @@ class Replay {
     this.chart = new Chart(byId("chart"), this.trees);
     this.redraw = oncePerFrame(() => this.chart.draw(this.clock, this.time, this.end));
     this.frame = null;
+    byId("time").style.setProperty("--axis", `${this.chart.left}px`);
     this.listen();
     this.setClock("nodes");
   }
@@ -26,6 +27,7 @@ class Replay {
 
   setClock(clock) {
     this.clock = byId("clock").value = clock;
+    this.start = Math.min(...this.trees.map((tree) => tree.first[clock]));
     this.end = Math.max(...this.trees.map((tree) => tree.last[clock])) || 1;
     Object.assign(byId("time"), { max: this.end, step: clock === "nodes" ? 1 : "any" });
     this.jump(this.end);
@@ -37,8 +39,9 @@ class Replay {
     this.show(time);
   }
 
-  /** Go to the next (1) or the last (-1) moment at which any tree closed a node. */
+  /** Go one node on (1) or back (-1); by the seconds, to the nearest moment at which any tree closed one. */
   step(direction) {
+    if (this.clock === "nodes") return this.jump(this.time + direction);
     let nearest = direction > 0 ? this.end : 0;
     for (const tree of this.trees) {
       for (const time of tree.closed[this.clock]) {
@@ -52,7 +55,7 @@ class Replay {
     if (this.frame !== null) return this.pause();
     const nodes = Math.max(1, ...this.trees.map((tree) => tree.last.nodes));
     const pace = this.end / (1000 * Math.min(LONGEST_REPLAY, nodes / SLOWEST_PACE));
-    const [from, started] = [this.time < this.end ? this.time : 0, performance.now()];
+    const [from, started] = [this.time < this.end ? this.time : this.start, performance.now()];
     const advance = () => {
       this.show(from + pace * (performance.now() - started));
       if (this.time < this.end) this.frame = requestAnimationFrame(advance);
@@ -69,15 +72,15 @@ class Replay {
   }
 
   show(time) {
-    this.time = byId("time").value = clamp(this.clock === "nodes" ? Math.floor(time) : time, 0, this.end);
-    for (const panel of this.panels) panel.rewind(this.clock, this.time);
+    this.time = byId("time").value = clamp(this.clock === "nodes" ? Math.floor(time) : time, this.start, this.end);
+    for (const panel of this.panels) panel.rewind(this.clock, Math.max(this.time, panel.tree.first[this.clock]));
     byId("readout").replaceChildren(...this.trees.map((tree, at) => this.readout(tree, seriesColour(at))));
     this.redraw();
   }
 
   readout(tree, colour) {
-    const [objective, bound] = [tree.objectives, tree.bounds].map((curve) => valueAt(curve, this.clock, this.time));
-    const time = Math.min(this.time, tree.last[this.clock]);
+    const time = clamp(this.time, tree.first[this.clock], tree.last[this.clock]);
+    const [objective, bound] = [tree.objectives, tree.bounds].map((curve) => valueAt(curve, this.clock, time));
     const key = (sample) => {
       const span = element("b", "", sample);
       span.style.color = colour;

@@ -10,6 +10,7 @@ class Tree {
   constructor(data) {
     Object.assign(this, data);
     const size = (this.size = data.id.length);
+    this.bounds.values = data.bounds.values.map(Number);
     this.parent = Int32Array.from(data.parent);
     this.depth = new Int32Array(size);
     this.end = new Int32Array(size);
@@ -36,8 +37,9 @@ class Tree {
     return this.parent[node] < 0 ? "The root: nothing is decided" : this.decisions[this.decision[node]];
   }
 
-  get goal() {
-    return this.status === "optimal" ? "optimum" : "best solution";
+  /** The cost of the best solution when `node` was closed, or null. */
+  incumbentAt(node) {
+    return this.incumbents.findLast((one) => one.line <= this.line[node])?.objective ?? null;
   }
 
   /** The nodes from the root down to `node`. */
@@ -99,7 +101,9 @@ class Tree {
     }
     this.gather(telling);
     this.gather(reached);
-    this.found = this.incumbents.filter(({ node }) => closed[node] <= time);
+    const { open, openBelow } = this.unlisted;
+    this.counts[OUTCOME.open] += open + openBelow.filter((node) => closed[node] <= time).length;
+    this.found = this.incumbents.filter((one) => one[clock] <= time);
   }
 
   toggle(node) {

@@ -6,7 +6,6 @@ const OUTCOME = Object.fromEntries(DATA.outcomes.map((name, code) => [name, code
 
 const MEANINGS = {
   branched: "It was split in two.",
-  pruned: "It cannot improve on the incumbent by more than the gap allowed.",
   infeasible: "No solution keeps its decisions.",
   open: "It was still waiting when the search ended.",
   solved: "Its best solution was found, so it needed no split.",
@@ -27,6 +26,7 @@ const numberFormats = new Map();
 
 /** A number with at most `digits` significant digits, or a dash if there is none. */
 function number(value, digits = 8) {
+  if (value === Infinity) return "infinite";
   if (value === null || !Number.isFinite(value)) return "\u2013";
   if (value !== 0 && (Math.abs(value) >= 1e12 || Math.abs(value) < 1e-5)) return value.toExponential(digits - 1);
   if (!numberFormats.has(digits)) {
@@ -35,12 +35,17 @@ function number(value, digits = 8) {
   return numberFormats.get(digits).format(value + 0);
 }
 
+/** A number on an axis, where neighbours may differ only in their last digits. */
+const tick = (value) => number(value, 12).replace(/\.?0+e/, "e");
+
+const percent = (share) => `${number(100 * share, 3)}%`;
+
 const count = (amount, noun) => `${number(amount, 12)} ${noun}${amount === 1 ? "" : "s"}`;
 
 /** (objective - bound) / |objective|, as a percentage. */
 function gap(objective, bound) {
   if (objective === null || bound === null) return "\u2013";
-  return bound >= objective ? "0%" : `${number((100 * (objective - bound)) / Math.abs(objective), 3)}%`;
+  return bound >= objective ? "0%" : percent((objective - bound) / Math.abs(objective));
 }
 
 /** About `wanted` round numbers from `least` to `most`, at least `finest` apart. */

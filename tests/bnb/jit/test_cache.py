@@ -122,7 +122,8 @@ def test_an_edit_to_a_constant_or_to_a_step_that_a_type_chooses_compiles_again(t
 )
 def test_no_kind_of_constant_can_change_unseen(tmp_path, load, before, use):
     for factor in (1, 2):
-        source = f"from bnb.jit import kernel\n{before.replace('1', str(factor))}\n@kernel\ndef scale(number):\n    return {use}"
+        source = f"from bnb.jit import kernel\n{before.replace('1', str(factor))}\n"
+        source += f"@kernel\ndef scale(number):\n    return {use}"
         (tmp_path / "tripling.py").write_text(source)
         assert load().scale(5) == 5 * factor
 

@@ -1,8 +1,5 @@
 """The tree explorer, in a real browser."""
 
-import os
-import shutil
-
 import pytest
 
 from bnb.plots import explore
@@ -10,39 +7,6 @@ from tests.bnb.record.records import many_nodes, seven_nodes, write_record
 from tests.support import command
 
 MARKUP = '</script><img src=x onerror="document.title=1"><!-- $script &amp;'
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not os.environ.get("CI"):
-        pytest.importorskip("playwright", reason="Playwright is not installed")
-        if not CHROMIUM:
-            pytest.skip("there is no chromium on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens an explorer. The test fails if the page writes to the console, raises, or asks for anything but itself."""
-    page, faults, path = browser.new_page(viewport={"width": 1280, "height": 800}), [], tmp_path / "page.html"
-    page.set_default_timeout(120_000)
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("request", lambda request: request.url == path.as_uri() or faults.append(request.url))
-
-    def open_page(html):
-        path.write_text(html, encoding="utf-8")
-        page.goto(path.as_uri())
-        page.frames[-1].wait_for_selector("body[data-ready]")
-        return page
-
-    yield open_page
-    page.close()
-    assert faults == []
 
 
 @pytest.fixture
@@ -162,3 +126,28 @@ def test_a_frame_of_100_000_nodes_draws_only_what_the_pixels_can_show(visit, tmp
     page.mouse.wheel(0, 900)
     page.wait_for_function("() => active.camera.leaf < 20")
     assert len(near) < len(drawn(page)) < 3000
+
+
+def test_large_numbers_long_names_and_no_break_spaces_show_whole(visit, tmp_path):
+    lines = seven_nodes("rye\xa0flour")
+    for line in lines:
+        line["bound"], line["tree_bound"] = (
+            line["bound"] and line["bound"] + 854_500_000,
+            line["tree_bound"] + 854_500_000,
+        )
+        line.pop("incumbents", None)
+    record = write_record(tmp_path / f"{'long' * 45}.jsonl", lines)
+    page = visit(explore(record, record, height="bound").html())
+    needed = page.evaluate("blank(active.canvas).measureText('854,500,100').width") + 6
+    assert min(page.evaluate("[active.camera.axis, replay.chart.left]")) >= needed
+    assert page.evaluate("[...document.querySelectorAll('.panel h2')].every((h) => h.scrollWidth <= h.clientWidth)")
+    assert len(set(page.locator(".panel h2").all_inner_texts())) == 2
+    page.mouse.click(*place(page, 2))
+    assert page.inner_text(".decision") == "rye\xa0flour"
+
+
+def test_an_empty_record_is_named_as_the_fault(tmp_path):
+    (tmp_path / "empty.jsonl").touch()
+    finished = command("plot", tmp_path / "empty.jsonl", "--out", tmp_path / "page.html")
+    assert finished.returncode == 2
+    assert "empty.jsonl: the file is empty" in "".join(finished.stderr.splitlines())

@@ -1,6 +1,6 @@
 import pytest
 
-from bnb.storage.atomic import remove_drafts, replace_file
+from bnb.atomic import remove_drafts, replace_file
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path):
