@@ -24,7 +24,8 @@ markdown_extensions:
   - toc: {permalink: true, toc_depth: 2}
 
 plugins:
-  - search
+  - search:
+      separator: '[\s,:=()\[\]"/-]+|\.(?!\w)'  # a dotted name stays whole
   - mkdocstrings:
       handlers:
         python:
@@ -38,6 +39,7 @@ plugins:
             separate_signature: true
             show_if_no_docstring: true
             show_labels: false
+            show_root_members_full_path: true
             show_root_toc_entry: false
             show_signature_annotations: true
             show_source: false

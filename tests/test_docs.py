@@ -60,3 +60,19 @@ def test_every_link_and_every_named_source_file_exists():
         missing += [name for name in re.findall(r"`(\w+/[\w/]+\.py)`", text) if not (ROOT / name).exists()]
     assert len(PAGES) > 10
     assert not missing
+
+
+def test_the_manual_is_searched_from_its_folder_with_nothing_from_outside(browser, tmp_path):
+    subprocess.run([sys.executable, "-m", "mkdocs", "build", "--strict", "-q", "-d", tmp_path], cwd=ROOT, check=True)
+    page, requests = browser.new_page(viewport={"width": 1400, "height": 900}), []
+    page.on("request", lambda request: requests.append(request.url))
+    for query, target in (
+        ("lotbound.solve", "#lotbound.solve"),
+        ("bnb.Search", "#bnb.Search"),
+        ("--tree", "#the-record"),
+    ):
+        page.goto((tmp_path / "models/plant.html").as_uri())
+        page.click("[data-md-component=search-query]")
+        page.keyboard.type(query)
+        page.wait_for_selector(f".md-search-result__link[href$='{target}']", state="attached", timeout=120_000)
+    assert {url.partition(":")[0] for url in requests} <= {"file", "blob", "data"}

@@ -1,9 +1,10 @@
-"""What MkDocs needs beyond `mkdocs.yml`: the README as the home page, formulas, and the docstrings' examples.
+"""What MkDocs needs beyond `mkdocs.yml`: the README as the home page, formulas, examples, and the search.
 
 Formulas become MathML when the site is built. Browsers draw that themselves, so no script or font is fetched.
 """
 
 import html
+import json
 import re
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,15 @@ from latex2mathml.converter import convert
 from markdown import Extension, Markdown
 from markdown.preprocessors import Preprocessor
 from mkdocs.exceptions import PluginError
+from mkdocs.plugins import event_priority
 from mkdocs.structure.files import File, Files
 
 _MATH_FENCE = re.compile(r"^```math\n(.*?)\n```$", re.DOTALL | re.MULTILINE)
 _FENCE_OR_DOCTEST = re.compile(r"^```.*?^```$|^(>>> [^\n]*(?:\n[^\n]+)*)", re.DOTALL | re.MULTILINE)
 _FORMULA = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
+
+_FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+_SEARCH = "theme/search.js"
 
 
 class _Fences(Preprocessor):
@@ -36,6 +41,7 @@ class _FencesExtension(Extension):
 
 def on_config(config: Any) -> None:
     config.markdown_extensions.append(_FencesExtension())
+    config.extra["polyfills"] = [_SEARCH]
 
 
 def on_files(files: Files, config: Any) -> None:
@@ -52,3 +58,15 @@ def on_page_content(content: str, page: Any, **_: Any) -> str:
         return f'<{found[1]} class="formula">{markup}</{found[1]}>'
 
     return _FORMULA.sub(mathml, content)
+
+
+@event_priority(-100)  # after the index is written
+def on_post_build(config: Any) -> None:
+    """Complete what `search.js` needs: flags that are words, and the index and the worker as scripts."""
+    site = Path(config.site_dir)
+    index, (worker,) = site / "search/search_index.json", site.glob("assets/javascripts/workers/search.*.min.js")
+    words = _FLAG.sub(lambda flag: flag[0].replace("-", "\u2010"), index.read_text(encoding="utf-8"))
+    index.write_text(words, encoding="utf-8")
+    index.with_suffix(".js").write_text(f"var __index = {words}", encoding="utf-8")
+    with (site / _SEARCH).open("a", encoding="utf-8") as script:
+        script.write(f"var SEARCH_WORKER = {json.dumps(worker.read_text(encoding='utf-8'))};\n")
