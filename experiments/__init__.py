@@ -12,13 +12,15 @@ if TYPE_CHECKING:
     from experiments.comparison import Comparison, compare, load
     from experiments.grid.runs import Run
     from experiments.report.profiles import plot_profile
+    from experiments.study.rerunning import Repetition, rerun
 
-__all__ = ["Comparison", "Run", "compare", "load", "plot_profile"]
+__all__ = ["Comparison", "Repetition", "Run", "compare", "load", "plot_profile", "rerun"]
 
 sys.meta_path.append(LazyRedirect(MOVED))
 always_compile()  # the laboratory measures time, here and in every worker
 
 _HOMES = {"Run": "experiments.grid.runs", "plot_profile": "experiments.report.profiles"}
+_HOMES |= dict.fromkeys(("Repetition", "rerun"), "experiments.study.rerunning")
 
 
 def __getattr__(name: str) -> Any:

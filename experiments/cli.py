@@ -45,6 +45,7 @@ def compare(
         str | None, Option(metavar="best", help="Begin every run from the best plan known for its instance.")
     ] = None,
     verify: Annotated[bool, Option("--verify", help="Write a proof in each run of ours, and check it.")] = False,
+    baseline: Annotated[str | None, Option(metavar="LABEL", help="Test against this strategy, not the first.")] = None,
 ) -> None:
     """Run instances by strategies by seeds. Writes a CSV row per run, and a report in Markdown and LaTeX."""
     import experiments
@@ -65,11 +66,31 @@ def compare(
             on_run=on_run,
             start=start,
             verify=verify,
+            baseline=baseline,
         )
     for table in comparison.tables():
         show(table)
     say(f"The runs and the report are in {out}", err)
     warn(comparison.runs)
+
+
+@app.command()
+def rerun(
+    folder: Annotated[Path, Argument(help="A folder that compare has written.")],
+    out: Annotated[Path, Option(metavar="FOLDER", help="Save here. The same command again goes on from it.")],
+    workers: Workers = None,
+) -> None:
+    """Make a study again from its folder alone, and say where nodes or optima differ. This runs the folder's code."""
+    import experiments
+    from experiments.display import show, showing_runs, warn
+    from experiments.grid.runner import all_cores
+
+    with showing_runs() as on_run:
+        repetition = experiments.rerun(folder, out, workers=all_cores() if workers is None else workers, on_run=on_run)
+    for table in repetition.tables():
+        show(table)
+    say(f"The runs and the report are in {out}", err)
+    warn(repetition.runs, repetition.contradictions)
 
 
 @app.command()

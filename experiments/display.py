@@ -37,19 +37,23 @@ def showing_runs() -> Iterator[OnRun]:
 
 
 def show(table: Table) -> None:
-    print_table(table.title, table.header, table.rows, table.text_columns)
+    if table.rows:
+        print_table(table.title, table.header, table.rows, table.text_columns)
     for note in table.notes:
         say(note)
 
 
-def warn(runs: Sequence[Run]) -> None:
-    """Name the runs that failed or are in doubt. Runs that contradict each other give the exit status 1."""
+def warn(runs: Sequence[Run], found: Sequence[str] | None = None) -> None:
+    """Name the runs that failed or are in doubt. Runs that contradict each other give the exit status 1.
+
+    `found` are the contradictions, if they are known already.
+    """
     for run in runs:
         if run.status in FAILED:
             say(f"{run.status}: {run.instance}, {run.strategy}, seed {run.seed}: {run.message}", err)
     for text in run_warnings(runs):
         say(f"warning: {text}", err, style="bold")
-    found = list(contradictions(runs))
+    found = list(contradictions(runs)) if found is None else found
     for contradiction in found:
         say(f"contradiction: {contradiction}", err, style="bold red")
     if found:

@@ -5,8 +5,8 @@ import os
 import signal
 import subprocess
 import sys
-from functools import cache
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import pytest

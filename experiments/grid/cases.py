@@ -24,11 +24,18 @@ _Choices = dict[str, list[Sequence[object]]]  # for each argument of a family, i
 _SUFFIXES = {".json", ".dat", ".csv", ".tsv", ".xlsx"}
 
 
+class Case(NamedTuple):
+    """An instance, and if a family made it, that family and its arguments but for the seed."""
+
+    instance: Instance
+    classes: dict[str, str]
+
+
 class _Batch(NamedTuple):
-    """The instances of one source, which are read or generated only as they are asked for."""
+    """The cases of one source, which are read or generated only as they are asked for."""
 
     size: int
-    instances: Iterable[Instance]
+    cases: Iterable[Case]
 
 
 def load_cases(sources: Source | Iterable[Source], runs_each: int = 1) -> dict[str, Instance]:
@@ -41,29 +48,34 @@ def load_cases(sources: Source | Iterable[Source], runs_each: int = 1) -> dict[s
     >>> list(load_cases("toledo-armentano-2007:items=6,seed=0..1"))
     ['ta2007-NL-6x2x4-0', 'ta2007-NL-6x2x4-1']
     """
+    return {name: case.instance for name, case in classified_cases(sources, runs_each)[0].items()}
+
+
+def classified_cases(sources: Source | Iterable[Source], runs_each: int) -> tuple[dict[str, Case], list[str]]:
+    """As `load_cases`, with the classes; and the sources that were given as text or paths."""
     many = [sources] if isinstance(sources, Instance | str | Path) else sources
-    batches, count = [], 0
+    batches, count, given = [], 0, []
     for source in many:  # type: ignore[union-attr]
         batches.append(_expand(source))
+        given += [] if isinstance(source, Instance) else [str(source)]
         count += batches[-1].size
         check_runs(count * max(runs_each, 1))
-    instances = [instance for batch in batches if batch.size for instance in batch.instances]
-    if not instances:
-        raise InputError("instances: none were given")
-    cases: dict[str, Instance] = {}
+    cases: dict[str, Case] = {}
     repeats: Counter[str] = Counter()
-    for instance in instances:
-        name = stem = instance.name or instance.model
+    for case in (case for batch in batches if batch.size for case in batch.cases):
+        name = stem = case.instance.name or case.instance.model
         while name in cases:
             repeats[stem] += 1
             name = f"{stem} ({repeats[stem] + 1})"
-        cases[name] = instance
-    return cases
+        cases[name] = case
+    if not cases:
+        raise InputError("instances: none were given")
+    return cases, given
 
 
 def _expand(source: Source) -> _Batch:
     if isinstance(source, Instance):
-        return _Batch(1, [source])
+        return _Batch(1, [Case(source, {})])
     path, (family, _, arguments) = Path(source), str(source).partition(":")
     exists = os.path.exists(path)  # unlike a Path's, this does not fail on a name that is too long
     if exists and path.is_dir():
@@ -71,14 +83,18 @@ def _expand(source: Source) -> _Batch:
         files = [file for file in files if file.suffix.lower() not in SEPARATORS or _names_holding_cost(file)]
         if not files:
             raise InputError(f"{source}: this folder holds no {', '.join(sorted(_SUFFIXES))} file")
-        return _Batch(len(files), map(read, sorted(files, key=_natural_order)))
+        return _Batch(len(files), map(_read_case, sorted(files, key=_natural_order)))
     if not exists and (family in FAMILIES or "=" in arguments):
         with located(source):
             choices = _parse_arguments(family, arguments)
         size = prod(sum(map(_count, alternatives)) for alternatives in choices.values())
         return _Batch(size, _generate(source, family, choices))
     matches = ([] if exists else sorted(glob(str(source)), key=_natural_order)) or [str(source)]
-    return _Batch(len(matches), map(read, matches))
+    return _Batch(len(matches), map(_read_case, matches))
+
+
+def _read_case(path: PathLike) -> Case:
+    return Case(read(path), {})
 
 
 def _names_holding_cost(file: Path) -> bool:
@@ -105,10 +121,26 @@ def _parse_arguments(family: str, text: str) -> _Choices:
     return choices
 
 
-def _generate(source: PathLike, family: str, choices: _Choices) -> Iterator[Instance]:
+def _generate(source: PathLike, family: str, choices: _Choices) -> Iterator[Case]:
+    defaults = {name: one.default for name, one in inspect.signature(FAMILIES[family]).parameters.items()}
     with located(source):
         for combination in product(*map(chain.from_iterable, choices.values())):
-            yield FAMILIES[family](**dict(zip(choices, combination, strict=True)))
+            arguments = dict(zip(choices, combination, strict=True))
+            classes = {key: _word(value) for key, value in (defaults | arguments).items() if key != "seed"}
+            yield Case(FAMILIES[family](**arguments), {"family": family} | classes)
+
+
+def _word(value: object) -> str:
+    """An argument's value, as a family spells it."""
+    if isinstance(value, Instance):
+        return value.name
+    return (
+        str(value).lower()
+        if isinstance(value, bool | None)
+        else f"{value:.12g}"
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
 def _count(values: Sequence[object]) -> int:

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from experiments.grid.sources import (
     UntraceableError,
@@ -29,11 +29,23 @@ _PLAIN = (type(None), bool, int, float, complex, str, bytes, type(...))
 _WRAPPED = {property: "fget", cached_property: "func", staticmethod: "__func__", classmethod: "__func__"}
 
 
-def digest_of(plugins: Iterable[object]) -> str:
-    """The hash. Raises `UntraceableError` where a plug-in's inputs cannot be told.
+class Trace(NamedTuple):
+    """What some plug-ins draw on."""
+
+    digest: str
+    doubt: str
+    """Why that cannot be told in full; or empty."""
+    files: dict[str, Path]
+    """The user's modules, by name."""
+    scripted: list[Any]
+    """The classes and functions of a script or a notebook."""
+
+
+def trace(plugins: Iterable[object]) -> Trace:
+    """Walk over all that `plugins` reach.
 
     >>> from bnb import Reliability
-    >>> digest_of([Reliability(4)]) == digest_of([Reliability()]) != digest_of([Reliability(5)])
+    >>> trace([Reliability(4)]).digest == trace([Reliability()]).digest != trace([Reliability(5)]).digest
     True
     """
     plugins = list(plugins)
@@ -41,8 +53,9 @@ def digest_of(plugins: Iterable[object]) -> str:
     try:
         described = walk.describe(plugins)
     except RecursionError:
-        raise UntraceableError("its objects are nested too deeply") from None
-    return hashlib.sha256(repr([described, sorted(walk.files.items()), solver_digest()]).encode()).hexdigest()
+        described, walk.doubt = None, "its objects are nested too deeply"
+    digest = hashlib.sha256(repr([described, sorted(walk.files.items()), solver_digest()]).encode()).hexdigest()
+    return Trace(digest, walk.doubt, walk.paths, walk.scripted)
 
 
 class _Walk:
@@ -54,6 +67,9 @@ class _Walk:
     def __init__(self, own: set[str]) -> None:
         self.own = own
         self.files: dict[str, str] = {}
+        self.paths: dict[str, Path] = {}
+        self.scripted: list[Any] = []
+        self.doubt = ""
         self._seen: dict[int, tuple[int, object]] = {}  # holding each object keeps its id from being used again
         self._is_users: dict[str, bool] = {}
         self._scanned: set[str] = set()
@@ -75,13 +91,13 @@ class _Walk:
         if isinstance(value, ModuleType):
             self._add_module(value.__name__)
             return value.__name__
-        if isinstance(value, type):
-            return self._class(value)
-        if isinstance(value, FunctionType):
-            return self._function(value)
         if isinstance(value, CodeType):
             return [value.co_code, value.co_names, value.co_varnames, self.describe(value.co_consts)]
-        return self._instance(value)
+        if not isinstance(value, type | FunctionType):
+            return self._instance(value)
+        if value.__module__ == "__main__":
+            self.scripted.append(value)
+        return self._class(value) if isinstance(value, type) else self._function(value)
 
     def _class(self, kind: type) -> object:
         if not self._add_module(kind.__module__):
@@ -98,17 +114,17 @@ class _Walk:
         try:
             closure = tuple(cell.cell_contents for cell in function.__closure__ or ())
         except ValueError:
-            raise UntraceableError(f"{code.co_qualname} uses a variable that has no value yet") from None
+            return self._cannot_tell(f"{code.co_qualname} uses a variable that has no value yet")
         if not self._add_module(space.get("__name__") or "__main__"):  # but it may wrap a function of the user's
             return [space["__name__"], code.co_qualname, self.describe(closure)]
         for module in imports_of(code, space.get("__package__")):
             if "." not in module and module not in sys.modules and not locate(module):
-                raise UntraceableError(f"{code.co_qualname} imports {module}, which is not on the path yet")
+                self._cannot_tell(f"{code.co_qualname} imports {module}, which is not on the path yet")
             self._add_module(module, is_imported_late=True)
         names = sorted({name for inner in with_inner_code(code) for name in inner.co_names})
         used = self._named(space, names, set())
         parts = code, function.__defaults__, function.__kwdefaults__, vars(function), closure, used
-        return [outside_inputs(code), self.describe(parts)]
+        return [self._inputs(code), self.describe(parts)]
 
     def _named(self, space: dict[str, Any], names: list[str], passed: set[int]) -> list[object]:
         """What `names` stand for in a module, and in the user's modules among them, as in `costs.weight`."""
@@ -130,8 +146,18 @@ class _Walk:
             elif isinstance(parts := value.__reduce_ex__(4), tuple):  # after the state come iterators of its items
                 parts = (*parts[:3], *(tuple(items or ()) for items in parts[3:5]))
         except Exception:
-            raise UntraceableError(f"it uses a {type(value).__name__}, whose state cannot be read") from None
+            return self._cannot_tell(f"it uses a {type(value).__name__}, whose state cannot be read")
         return [self.describe(type(value)), self.describe(parts)]
+
+    def _inputs(self, code: CodeType) -> object:
+        try:
+            return outside_inputs(code)
+        except UntraceableError as error:
+            return self._cannot_tell(str(error))
+
+    def _cannot_tell(self, reason: str) -> object:
+        self.doubt = self.doubt or reason
+        return reason
 
     def _add_module(self, module: str, is_imported_late: bool = False) -> bool:
         """Whether `module` is the user's. If so, note its file, and those that it imports.
@@ -154,10 +180,13 @@ class _Walk:
             source = Path(spec.origin).read_bytes()
             code = compile(source if spec.origin.endswith(".py") else "", spec.origin, "exec", dont_inherit=True)
         except (OSError, SyntaxError, ValueError):
-            raise UntraceableError(f"the source of {module} cannot be read") from None
-        self.files[module] = hashlib.sha256(source).hexdigest()
+            self._cannot_tell(f"the source of {module} cannot be read")
+            return
+        self.files[module], self.paths[module] = hashlib.sha256(source).hexdigest(), Path(spec.origin)
+        if "." in module:  # an import runs the packages above a module too
+            self._add_module(module.rpartition(".")[0])
         if is_imported_late:
             self._scanned.add(module)
-            self.files[module] += repr(outside_inputs(code))
+            self.files[module] += repr(self._inputs(code))
         for imported in imports_of(code, module if spec.submodule_search_locations else module.rpartition(".")[0]):
             self._add_module(imported, is_imported_late)

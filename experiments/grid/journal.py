@@ -1,6 +1,7 @@
 """The `lotbound-runs` format: JSON Lines, with a header and then each run as soon as it has finished."""
 
 import json
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from types import GenericAlias
 from typing import Any, BinaryIO, cast, get_origin
+
+from filelock import FileLock, Timeout
 
 from experiments.grid.limits import MAX_JOURNAL_BYTES, MAX_JOURNAL_LINE_BYTES
 from experiments.grid.runs import FAILED, Run
@@ -89,6 +92,8 @@ def _checked(run: Run) -> Run:
     for seconds, _, objective, _ in run.history:
         if not (isinstance(seconds, int | float) and isinstance(objective, int | float | None)):
             raise TypeError("history")
+    if not all(isinstance(value, str) for value in run.classes.values()):
+        raise TypeError("classes")
     return run
 
 
@@ -97,6 +102,28 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
+
+
+@contextmanager
+def holding(folder: Path | None) -> Iterator[None]:
+    """Keep other commands out of `folder` for this block. A second one waits, and then finds the runs saved."""
+    if folder is None:
+        yield
+        return
+    make_folder(folder)
+    lock = FileLock(os.path.realpath(folder / ".lock"), is_singleton=True)  # so that a holder may take it again
+    try:
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            logging.getLogger(__name__).warning("%s: another command is using this folder; waiting for it", folder)
+            lock.acquire()
+    except (OSError, NotImplementedError) as error:
+        raise InputError(f"{folder}: cannot be written: {getattr(error, 'strerror', None) or error}") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 class Journal:

@@ -13,6 +13,12 @@ from lotbound.known_plans import known_plan
 _SAME_COST = 1e-9  # a plan must save this share to take another's place, so that rounding does not change a start
 
 
+def plan_document(instance: Instance, plan: Plan) -> str:
+    """A result file that holds only the plan and its cost."""
+    about = {"format": FORMAT, "version": VERSION, "model": instance.model, "name": instance.name}
+    return format_document(about | {"objective": check_plan(instance, plan).cost, "plan": plan_to_dict(instance, plan)})
+
+
 class BestPlans:
     """Holds the cheapest plan that it is offered for each instance.
 
@@ -49,8 +55,7 @@ class BestPlans:
         self._costs[key] = cost
         if path := self._path(instance):
             make_folder(path.parent)
-            about = {"format": FORMAT, "version": VERSION, "model": instance.model, "name": instance.name}
-            write_text(path, format_document(about | {"objective": cost, "plan": plan_to_dict(instance, plan)}))
+            write_text(path, plan_document(instance, plan))
         else:
             self._plans[key] = plan
 

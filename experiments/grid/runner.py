@@ -12,7 +12,7 @@ from typing import Any
 
 import lotbound
 from bnb.workers.executors import is_worker_lost, open_executor
-from experiments.grid.journal import Journal
+from experiments.grid.journal import Journal, holding
 from experiments.grid.limits import MAX_RUNS, check_runs
 from experiments.grid.peers import Limits
 from experiments.grid.plans import BestPlans
@@ -100,13 +100,14 @@ def run_jobs(
     """
     check_whole("workers", workers, 1)
     check_runs(len(jobs))
-    journal = Journal(folder) if folder else None
-    done = {key: run for key, run in (journal.runs if journal else {}).items() if run.status not in FAILED}
-    waiting = {job.key: job for job in jobs if job.key not in done}
-    report = on_run or (lambda *_: None)
-    report(None, len(jobs) - len(waiting), len(jobs))
-    if waiting:
-        with ExitStack() as stack:
+    with ExitStack() as stack:
+        stack.enter_context(holding(folder))
+        journal = Journal(folder) if folder else None
+        done = {key: run for key, run in (journal.runs if journal else {}).items() if run.status not in FAILED}
+        waiting = {job.key: job for job in jobs if job.key not in done}
+        report = on_run or (lambda *_: None)
+        report(None, len(jobs) - len(waiting), len(jobs))
+        if waiting:
             with connecting(scheduler):
                 pool = executor or stack.enter_context(open_executor(workers, scheduler))
             for finished, (run, plan) in enumerate(_finishing(pool, list(waiting.values())), start=1):
@@ -117,7 +118,7 @@ def run_jobs(
                     journal.append(run)
                 report(run, len(jobs) - len(waiting) + finished, len(jobs))
     return with_primal_integrals(
-        [replace(done[job.key], instance=job.name, strategy=job.strategy.label) for job in jobs]
+        [replace(done[job.key], instance=job.name, strategy=job.strategy.label, classes=job.classes) for job in jobs]
     )
 
 
@@ -141,6 +142,11 @@ def _parse_all(strategies: Strategies) -> list[Strategy]:
         parsed = [parse_strategy(choice, label) for label, choice in strategies.items()]
     else:
         parsed = [parse_strategy(choice) for choice in ([strategies] if isinstance(strategies, str) else strategies)]
+        labels = [strategy.label for strategy in parsed]  # two objects of one class are told apart by their arguments
+        parsed = [
+            replace(one, label=one.in_words()) if labels.count(one.label) > 1 and not one.is_plain else one
+            for one in parsed
+        ]
     labels = [strategy.label for strategy in parsed]
     if not labels:
         raise InputError("strategies: none were given")

@@ -40,6 +40,7 @@ class Job:
     start: Plan | None = None
     gauge: Gauge | None = None
     verifies: bool = False
+    classes: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,8 @@ class Run:
     proved_bound: float | None = None
     proof_bytes: int | None = None
     verify_seconds: float | None = None
+    classes: dict[str, str] = field(default_factory=dict)
+    """The family that made its instance, and that family's arguments but for the seed."""
 
     def effort(self, measure: str) -> float:
         """What strategies are compared by: `seconds`, `nodes` with those of compiled subtrees, or `nodes + probes`."""
@@ -127,8 +130,9 @@ def _users_line(error: BaseException) -> str:
 
 
 def row_of(job: Job, status: str, **figures: Any) -> Run:
-    figures = {"settings": job.limits._asdict(), "versions": _versions()} | figures
+    figures = {"settings": job.limits._asdict(), "versions": versions()} | figures
     instance = job.instance
+    figures |= {"settings": figures["settings"] | {"strategy": job.strategy.in_words()}, "classes": job.classes}
     figures["start_objective"] = None if job.start is None else check_plan(instance, job.start).cost
     return Run(job.name, instance.model, *instance.shape, job.strategy.label, job.seed, status, key=job.key, **figures)
 
@@ -161,7 +165,7 @@ def _rival(job: Job) -> Run:
     solver, _, release = figures.pop("version").partition(" ")
     formulation = "facility-location" if job.strategy.peer.facility_location else "textbook"
     settings = job.limits._asdict() | {"solver": solver, "formulation": formulation, "threads": 1}
-    run = row_of(job, figures.pop("status"), settings=settings, versions=_versions() | {solver: release}, **figures)
+    run = row_of(job, figures.pop("status"), settings=settings, versions=versions() | {solver: release}, **figures)
     if run.status == "optimal" and not run.is_solved:
         return replace(run, status="gap_open", message=f"{solver} stopped at its own tolerance, short of the gap")
     return run
@@ -215,6 +219,6 @@ def with_primal_integrals(runs: Sequence[Run]) -> list[Run]:
 
 
 @cache
-def _versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "numba")}
+def versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("numpy", "scipy", "numba")}
     return {"lotbound": lotbound.__version__, "python": platform.python_version()} | libraries

@@ -2,15 +2,15 @@
 
 import inspect
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_args
 from uuid import uuid4
 
 from bnb.statistics import name_of
-from experiments.grid.identity import digest_of
+from experiments.grid.identity import Trace, trace
 from experiments.grid.peers import PEERS, Peer
-from experiments.grid.sources import UntraceableError
+from experiments.grid.spelling import spelt
 from instances.errors import InputError, located, shown, unknown
 from lotbound.models import MODELS
 from lotbound.names import split_names, split_outside
@@ -29,17 +29,38 @@ class Strategy:
     peer: Peer | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether its options are all names and switches, and none is an object."""
+        values = (
+            one for value in self.options.values() for one in (value if type(value) in (list, tuple) else [value])
+        )
+        return all(isinstance(value, str | bool | None) for value in values)
+
     def identity(self) -> list[Any]:
         """What its runs depend on, with the code of its plug-ins. Where that cannot be told, it is new each time."""
         if self.peer:
             return [self.peer.package, self.peer.facility_location]
+        settings, found = self.traced()
+        if found.doubt:
+            logging.getLogger(__name__).warning(
+                "strategy %s: no saved run is reused, as %s", shown(self.label), found.doubt
+            )
+        return [settings, uuid4().hex if found.doubt else found.digest]
+
+    def traced(self) -> tuple[dict[str, Any], Trace]:
+        """Its settings, and all that its plug-ins draw on. A rival has neither."""
+        if self.peer:
+            return {}, trace([])
         parts = assemble(MODELS["clsp"], **self.options)
         plugins = (parts.bounding, parts.selection, parts.branching, parts.subtrees, *parts.seeds, *parts.heuristics)
-        try:
-            return [parts.settings, digest_of(plugins)]
-        except UntraceableError as error:
-            logging.getLogger(__name__).warning("strategy %s: no saved run is reused, as %s", shown(self.label), error)
-            return [parts.settings, uuid4().hex]
+        return parts.settings, trace(plugins)
+
+    def in_words(self) -> str:
+        """Its options as they were given, and each object among them with its arguments."""
+        if self.peer:
+            return next(name for name, peer in PEERS.items() if peer == self.peer)
+        return ",".join(f"{key}={_joined(value, spelt)}" for key, value in self.options.items()) or "default"
 
 
 def parse_strategy(choice: str | Mapping[str, Any], label: str | None = None) -> Strategy:
@@ -89,12 +110,14 @@ def _parse_text(text: str) -> dict[str, Any]:
 def _default_label(choice: str | Mapping[str, Any]) -> str:
     if isinstance(choice, str):
         return choice.strip()
-    return ",".join(f"{key}={_brief(value)}" for key, value in choice.items()) or "default"
+    return ",".join(f"{key}={_joined(value, _class_name)}" for key, value in choice.items()) or "default"
 
 
-def _brief(value: object) -> str:
-    if isinstance(value, list | tuple):
-        return "+".join(map(_brief, value)) or "none"
-    if isinstance(value, str | bool | None):
-        return str(value)
+def _joined(value: object, words_for: Callable[[object], str]) -> str:
+    if type(value) in (list, tuple) and isinstance(value, Sequence):
+        return "+".join(_joined(one, words_for) for one in value) or "none"
+    return str(value) if isinstance(value, str | bool | None) else words_for(value)
+
+
+def _class_name(value: object) -> str:
     return value.__name__ if isinstance(value, type) else name_of(value).rpartition(":")[2]

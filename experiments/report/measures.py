@@ -55,6 +55,19 @@ def warning_notes(runs: Sequence[Run]) -> list[str]:
     return [f"WARNING, for each of {count} of the {len(runs)} runs: {text}." for text, count in counts.items()]
 
 
+def caveats(runs: Sequence[Run]) -> list[str]:
+    """What a reader must know of these runs before comparing their figures."""
+    notes = []
+    if started := sum(run.start_objective is not None for run in runs):
+        notes.append(f"{started} of the {len(runs)} runs began from the best plan known.")
+    if verdicts := [run.verified for run in runs if run.verified is not None]:
+        notes.append(f"{len(verdicts)} runs were made with a proof, and the checker has accepted {sum(verdicts)}.")
+    ours = [run for run in runs if run.status not in FAILED and "preset" in run.settings]
+    if old := sum(run.total_nodes is None for run in ours):
+        notes.append(f"{old} of the {len(runs)} runs are of an earlier release, and leave out compiled subtrees.")
+    return [*notes, *warning_notes(runs)]
+
+
 def proven_bound(run: Run) -> float:
     """What the run claims that no plan can beat."""
     return inf if run.status == "infeasible" else -inf if run.bound is None else run.bound

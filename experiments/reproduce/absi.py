@@ -77,7 +77,9 @@ def study(scope: Scope) -> Study:
     def tables(runs: Sequence[Run]) -> list[Table]:
         by_name = knowledge(runs)
         known = {case: by_name[instance.name] for case, instance in drawn.items()}
-        verdicts = claims_table(_TITLE, _claims(known), "one seed, on the paper's six files and their variants", scope.quick)
+        verdicts = claims_table(
+            _TITLE, _claims(known), "one seed, on the paper's six files and their variants", scope.quick
+        )
         return [*(_gaps(known, steps, notes) for steps in _STEPS), verdicts]
 
     return Study(plan_jobs(cases, heuristics, [0], Limits()) + plan_jobs(cases, ["default"], [0], limits), tables)

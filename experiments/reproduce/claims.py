@@ -115,7 +115,7 @@ def like(words: str, measure: str, published: float, ours: Estimate) -> Claim:
 
 
 def claims_table(title: str, claims: Sequence[Claim], units: str, is_quick: bool = False) -> Table:
-    """`units` says what the intervals take to be independent. A quick form has too few, and easier, instances to judge."""
+    """`units` says what the intervals take to be independent. A quick form has too few instances to judge."""
     claims = [one._replace(ours=estimate([])) for one in claims] if is_quick else claims
     rows = [[one.words, one.measure, one.verdict, _in_words(*one.expected), fixed(one.published, 2)] for one in claims]
     rows = [[*row, str(one.ours), str(one.ours.units)] for row, one in zip(rows, claims, strict=True)]

@@ -81,7 +81,9 @@ def study(scope: Scope) -> Study:
             "The heuristic runs as published, and then with our own moves of bundles.",
             OURS.format(limits.time_limit),
         ]
-        verdicts = claims_table("Rizk et al.", _claims(known), "one set of demands, under all four tariffs", scope.quick)
+        verdicts = claims_table(
+            "Rizk et al.", _claims(known), "one set of demands, under all four tariffs", scope.quick
+        )
         return [*(_table(groups, is_proved, notes) for is_proved in (True, False)), verdicts]
 
     return Study(plan_jobs(cases, methods, [0], Limits()) + plan_jobs(cases, ["highs", "default"], [0], limits), tables)

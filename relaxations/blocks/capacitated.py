@@ -34,7 +34,7 @@ MOST_PIECES_IN_ALL = 2**22  # of one item's curves, which is 160 MiB if they are
 _SHRINK = 0.9  # of a window that was wide enough, so that one odd set of prices does not keep it wide
 PIECE_WORK = 30  # array entries that take as long as making one piece
 _PULL = 0.5  # of the way from the centre of a window to the last answer
-# A relaxed setup that is paid for in full may still lack its minimum lot. A node that makes it must forbid that pattern.
+# A relaxed setup that is paid for in full may still lack its minimum lot. A node that makes it must forbid that.
 _NEARLY_MADE = 1 - 2.0**-53
 LEAST, LEVEL, MOST = range(3)
 

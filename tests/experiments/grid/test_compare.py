@@ -128,8 +128,9 @@ def test_the_figures_follow_their_definitions():
         row("b", "y", "time_limit", seconds=3.9, nodes=5, objective=60),
     ]
     first, second = summary_table(runs).rows
-    assert first[:6] == ["x", "2 of 2", "0", "0.700", "300", "15.00"]  # sqrt(0.4 * 1.6) - 0.1; (10 + 20) / 2
-    assert second[:5] == ["y", "1 of 2", "0", "1.90", "0"]
+    assert first[:6] == ["x", "2 of 2", "0", "0.700", "500", "15.00"]  # sqrt(0.4 * 1.6) - 0.1; (10 + 20) / 2
+    assert second[:5] == ["y", "1 of 2", "0", "1.90", "200"]  # its stop counts as 800 nodes
+    assert (first[-1], second[-1]) == ("300", "0")
     assert performance_ratios(runs, "seconds") == {"x": [1, 1], "y": [pytest.approx(3), float("inf")]}
 
 
@@ -141,7 +142,7 @@ def test_a_difference_is_significant_only_on_enough_instances(count, verdict, p)
         for label, slow in (("x", 1), ("y", 0))
     ]
     seconds, nodes = significance_table(runs).rows
-    assert (seconds[2], seconds[-1]) == (verdict, p)  # twice 2 / 2 ** count, for the two tests
+    assert (seconds[2], seconds[7]) == (verdict, p)  # twice 2 / 2 ** count, for the two tests
     assert nodes[2] == "no clear difference"
 
 

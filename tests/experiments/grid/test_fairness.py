@@ -47,7 +47,7 @@ def test_strategies_are_compared_by_all_of_their_nodes():
     lines = [dict(zip(summary.header, line, strict=True)) for line in summary.rows]
     assert [(line["total nodes"], line["probes"]) for line in lines] == [("900", "300"), ("300", "0")]
     assert performance_ratios(runs, "nodes") == {"subtrees": [3], "plain": [1]}
-    ratios = {line[1]: float(line[-2]) for line in significance_table(runs).rows}
+    ratios = {line[1]: float(line[6]) for line in significance_table(runs).rows}
     assert ratios == pytest.approx({"seconds": 1, "total nodes": 1 / 3, "nodes + probes": 1 / 4}, abs=0.005)
 
 

@@ -12,7 +12,7 @@ from tests.support import Turns, assert_optimal, branching_case
 @pytest.mark.parametrize("model", MODELS)
 def test_cuts_from_the_first_node_on_keep_the_optimum(model):
     turns = Turns()
-    for instance in [branching_case(model), *(irregular(model, seed) for seed in range(200, 240))]:
+    for instance in [branching_case(model)[0], *(irregular(model, seed) for seed in range(200, 240))]:
         bounding = ExactDual(cuts=True, cuts_after=1)
         result = lotbound.solve(instance, bounding=bounding, heuristics=[], gap=0, observers=[turns])
         assert_optimal(result, optimum(instance))

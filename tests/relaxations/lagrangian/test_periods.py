@@ -15,7 +15,7 @@ from relaxations.lagrangian.periods.second_tree import SecondTree
 from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
 from tests.relaxations.test_bounds import lp_bound
-from tests.support import Turns, branching_case, assert_optimal
+from tests.support import Turns, assert_optimal, branching_case
 
 
 def filled(pieces, room, rate=0.0, free=0.0):
@@ -146,7 +146,7 @@ def test_a_surplus_that_earns_a_discount_is_counted():
 @pytest.mark.parametrize("model", MODELS)
 def test_a_second_tree_from_the_first_node_on_keeps_every_answer(model):
     turns = Turns()
-    for instance in [branching_case(model), *(irregular(model, seed, 3, 5) for seed in range(200, 230))]:
+    for instance in [branching_case(model)[0], *(irregular(model, seed, 3, 5) for seed in range(200, 230))]:
         options = {
             "bounding": "exact-dual",
             "heuristics": [SecondTree([Neighbourhoods(first=0)], patience=0)],
