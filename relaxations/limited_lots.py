@@ -29,7 +29,8 @@ def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
     if not is_limited.any():
         return problem
     limited = copy(problem)
-    limited.master, limited.unlimited = master._replace(blocks=problem.limited_blocks(limit, is_limited)), problem
+    own, limited.curves = problem.limited_blocks(limit, is_limited)
+    limited.master, limited.unlimited = master._replace(blocks=own), problem
     limited.effort = problem.effort + (0 if problem.has_own_rules else 10 + 4 * instance.shape[1])
     return limited
 

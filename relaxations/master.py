@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from bnb.jit import step
 from bnb.node import FloatArray, IntArray
+from relaxations.blocks.interface import Blocks
 
 
 class Sparse(NamedTuple):
@@ -28,7 +29,7 @@ class Sparse(NamedTuple):
 class Master(NamedTuple):
     """The linking problem. Variable `k` of block `b` has the flat index `b * width + k`."""
 
-    blocks: Any
+    blocks: Blocks
     cost: FloatArray  # [block, width]
     first: IntArray  # block b owns the quantities from first[b] up to first[b + 1]
     by_row: Sparse
@@ -72,7 +73,7 @@ class Rows:
         used = values != 0
         self._entries.append((rows[used], variables[used], values[used]))
 
-    def master(self, blocks: Any, cost: FloatArray, quantities: Any, offset: float) -> Master:
+    def master(self, blocks: Blocks, cost: FloatArray, quantities: Any, offset: float) -> Master:
         """The finished problem. `quantities` is the number of whole-number quantities in each block."""
         row, variable, value = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         value = value * self.scale[row]

@@ -14,7 +14,8 @@ from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
 from relaxations.blocks.capacitated import Supplies, make_supplies
-from relaxations.blocks.limited import Limited
+from relaxations.blocks.interface import Blocks
+from relaxations.blocks.limited import limited_items
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
 from relaxations.master import Master, Rows
@@ -44,6 +45,8 @@ class LotSizing(ABC):
     shortcuts = ALL_SHORTCUTS
     unlimited: "LotSizing | None" = None
     """If the blocks keep lots within the capacity: the same problem with the model's own blocks."""
+    curves: Supplies | None = None
+    """The data of the capacitated blocks, if it has any."""
     relaxes_supplies = True
     """Whether the model's own item block allows every pattern that `supplies` does."""
     has_own_rules = False
@@ -78,11 +81,11 @@ class LotSizing(ABC):
         """Whether the blocks' quantities are all decided, so that a bounding must leave the node to the exact dual."""
         return not (lower < upper)[: self.in_blocks].any()
 
-    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Any:
+    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         """The blocks, with the lots of the items that are `is_limited` within `limit[item, machine, period]`."""
-        master = self.master
-        by_block, room = np.pad(is_limited, (0, len(master.cost) - len(is_limited))), np.zeros(master.cost.shape[1])
-        return Limited(master.blocks, self.supplies(limit), by_block, self.relaxes_supplies, room)
+        blocks, supplies = self.master.blocks, self.supplies(limit)
+        limited = limited_items(blocks, supplies, self.relaxes_supplies, falls_back_on_quick=True)
+        return blocks.replaced(is_limited, limited), supplies
 
     def tariffs(self) -> Tariffs:
         """The periods as the bound by periods takes them. Unless a model says otherwise, each is a capacity."""

@@ -9,8 +9,6 @@ from typing import Any, Protocol, runtime_checkable
 from bnb import Search, Status
 from bnb.capabilities import offers
 from relaxations.blocks.capacitated import PIECE_WORK
-from relaxations.blocks.limited import Limited
-from relaxations.blocks.plant import PlantBlocks
 from relaxations.problem import LotSizing
 
 EASY = 2e8
@@ -30,8 +28,7 @@ class CountsWork(Protocol):
 
 def work_in_curves(problem: LotSizing) -> float:
     """That of the capacitated block so far. Its curves may be a hundred times longer than `effort` expects."""
-    blocks = problem.master.blocks
-    return PIECE_WORK * float(blocks.supplies.pieces_made[0]) if isinstance(blocks, Limited | PlantBlocks) else 0.0
+    return 0.0 if problem.curves is None else PIECE_WORK * float(problem.curves.pieces_made[0])
 
 
 def work_of(search: Search[Any]) -> float:

@@ -27,7 +27,7 @@ from bnb.atomic import replace_file
 from bnb.jit.fingerprint import fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("unsigned.py", "heartbeat.py")]
+_OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("unsigned.py", "heartbeat.py", "bundle.py", "links.py")]
 _COMPILER = numba.__version__, np.__version__, sys.hexversion, hashlib.sha256(b"".join(_OWN_PARTS)).digest()
 
 failures: list[str] = []

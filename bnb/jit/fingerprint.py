@@ -23,10 +23,7 @@ class _UnknownConstantError(Exception):
 
 
 def fingerprint(function: Callable[..., Any], argument_types: Iterable[Any]) -> str | None:
-    """A digest of `function` as it is compiled for these Numba types; `None` if it uses a constant that has none.
-
-    Steps that are chosen by the type of an argument count too, if its named tuple lists them in `steps`.
-    """
+    """A digest of `function` as it is compiled for these Numba types; `None` if it uses a constant that has none."""
     waiting: list[Any] = [function]
     seen = set()
     try:
@@ -106,7 +103,7 @@ def _members(cls: Any) -> tuple[Any, ...]:
     if issubclass(cls, Enum):
         return tuple((name, member.value) for name, member in cls.__members__.items())
     if issubclass(cls, tuple) and hasattr(cls, "_fields"):
-        return cls._fields, tuple(getattr(cls, "_field_defaults", {}).values()), getattr(cls, "steps", ())
+        return cls._fields, tuple(getattr(cls, "_field_defaults", {}).values())
     if issubclass(cls, StructRefProxy | Exception):
         return ()
     raise _UnknownConstantError

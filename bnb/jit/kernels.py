@@ -1,6 +1,6 @@
 """How functions are compiled with Numba.
 
-A `kernel` is called from Python and is cached on disk. A `step` is compiled into the kernels that call it,
+A `kernel` is called from Python or through a link, and is cached on disk. A `step` is compiled into the kernels that call it,
 and stays an ordinary function when Python calls it. Neither may allocate: without Numba's reference
 counting, passing a tuple of arrays costs no atomic operations. Only a literal index may count from the end.
 
@@ -54,22 +54,12 @@ def kernel(function: Function) -> Function:
     return _cached(function, OPTIONS)
 
 
-def bundle_kernel(function: Function) -> Function:
-    """A `kernel` that takes a reference-counted argument, such as a `StructRef`."""
-    return _cached(function, OPTIONS | {"_nrt": True})
-
-
 def portable_kernel(function: Function) -> Function:
     """A `kernel` that gives the same bits on every processor, as plain Python does.
 
     Neither it nor its steps reorder a sum or fuse a product with an addition. The papers' presets run on these.
     """
     return _cached(function, OPTIONS | {"fastmath": False})
-
-
-def portable_bundle_kernel(function: Function) -> Function:
-    """Both a `portable_kernel` and a `bundle_kernel`."""
-    return _cached(function, OPTIONS | {"fastmath": False, "_nrt": True})
 
 
 def _callable_from_kernels(function: Function, options: dict[str, Any]) -> Function:
@@ -86,3 +76,14 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
         dispatcher._cache = KernelCache(function, source.absolute())
     make_interpretable(dispatcher)
     return dispatcher
+
+
+# Any kernel takes a bundle now. These are the names of 0.2.0, under which one may also take a `StructRef`.
+def bundle_kernel(function: Function) -> Function:
+    """A `kernel` with Numba's reference counting."""
+    return _cached(function, OPTIONS | {"_nrt": True})
+
+
+def portable_bundle_kernel(function: Function) -> Function:
+    """Both a `portable_kernel` and a `bundle_kernel`."""
+    return _cached(function, OPTIONS | {"fastmath": False, "_nrt": True})

@@ -40,3 +40,11 @@ def dot_difference(plus: FloatArray, minus: FloatArray, right: FloatArray) -> fl
     for index in range(len(plus)):
         total += (plus[index] - minus[index]) * right[index]
     return total
+
+
+@step
+def greatest(values: FloatArray, least: float) -> float:
+    """The greatest of `values` and `least`."""
+    for index in range(len(values)):
+        least = max(least, values[index])
+    return least

@@ -13,8 +13,7 @@ from experiments.soak.rivals import rival_plans
 from experiments.soak.scaling import tamed
 from experiments.soak.trial import LONG, Trial
 from instances import Plan, check_plan
-from relaxations.blocks.limited import Limited
-from relaxations.blocks.plant import PlantBlocks
+from relaxations.models.plant import PlantRules
 from relaxations.tuning import tuned
 
 _MARGIN = 1e-7  # the checker's tolerance lets a plan cost a little less than the optimum
@@ -38,10 +37,10 @@ class _Techniques:
     used: tuple[str, ...] = ()
 
     def finish(self, search: Search) -> None:
-        blocks, used = search.problem.master.blocks, list(search.turns)
-        if isinstance(blocks, Limited | PlantBlocks) and blocks.supplies.outgrown[0]:
-            used.append("plain fallback" if isinstance(blocks, Limited) else "linear fallback")
-        if isinstance(blocks, PlantBlocks) and search.problem.instance.batch_size[blocks.batches.unit == 0].any():
+        problem, used = search.problem.plain, list(search.turns)
+        if problem.curves and problem.curves.outgrown[0]:
+            used.append("linear fallback" if problem.has_own_rules else "plain fallback")
+        if isinstance(problem, PlantRules) and problem.instance.batch_size[problem.batches.unit == 0].any():
             used.append("batches fallback")
         self.used = tuple(used)
 

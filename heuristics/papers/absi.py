@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray
 from heuristics.papers.line import (
@@ -69,7 +69,7 @@ class AbsiSmoothing:
         return fitting & (line.made > 0)
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _relieve(state: Bundle, first: int, stop: int, way: int) -> None:
     """Shift production out of each overloaded period of `range(first, stop, way)`, in that same direction."""
     line, prices = state.contents

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
+from bnb.jit.vectors import greatest
 from bnb.node import FloatArray
 from heuristics.papers.line import (
     TIGHT,
@@ -84,12 +85,12 @@ class MolinaSmoothing:
         return plan_of(line)
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _relieve(state: Bundle, first: int, stop: int, way: int, weight: float) -> None:
     """Shift production out of each overloaded period of `range(first, stop, way)`, to any period that way."""
     line, contract = state.contents
     items, periods = line.made.shape
-    size = max(line.capacity.max(), 1e-300)
+    size = greatest(line.capacity, 1e-300)
     for source in range(first, stop, way):
         while excess(line, source) > 0:
             over, best, (item, target, amount) = excess(line, source), inf, (-1, source, 0.0)
@@ -110,7 +111,7 @@ def _relieve(state: Bundle, first: int, stop: int, way: int, weight: float) -> N
             move(line, item, source, target, amount)
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _leave_the_spot_market(state: Bundle, first: int, stop: int, way: int) -> None:
     """Move what travels in spot containers to periods that way with contract containers to spare, where it pays."""
     line, contract = state.contents
@@ -125,7 +126,7 @@ def _leave_the_spot_market(state: Bundle, first: int, stop: int, way: int) -> No
                     move(line, item, source, target, amount)
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _fill_priced_periods(state: Bundle, first: int, stop: int, way: int) -> None:
     """Move toward complementary slackness: from periods whose capacity has no price, to slack ones where it has.
 

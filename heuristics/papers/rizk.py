@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
 from heuristics.papers.line import (
@@ -86,7 +86,7 @@ class RizkPerturbation:
         return sum(kernel(self._state, *part) for part in both_ways(self._line) if not should_stop())
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _perturb(state: Bundle, first: int, stop: int, way: int) -> int:
     """Figure 4: move each period's excess to where the unit and holding costs rise least."""
     line, terms = state.contents
@@ -116,7 +116,7 @@ def _perturb(state: Bundle, first: int, stop: int, way: int) -> int:
     return moves
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _improve(state: Bundle, first: int, stop: int, way: int) -> int:
     """Figure 5: move each lot, or as much of it as fits, wherever that lowers the cost."""
     line, terms = state.contents
@@ -135,7 +135,7 @@ def _improve(state: Bundle, first: int, stop: int, way: int) -> int:
     return moves
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _reach_breakpoints(state: Bundle, first: int, stop: int, way: int) -> int:
     """Move a bundle that takes its source down to a breakpoint, or its target up to one, where that pays most."""
     line, terms = state.contents

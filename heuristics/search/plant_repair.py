@@ -14,7 +14,7 @@ from instances import Plan
 from instances.models.plant_needs import rounded_down, rounded_up
 from relaxations import LotSizing
 from relaxations.blocks.capacitated import LEVEL, MOST
-from relaxations.blocks.plant import cheapest_plan
+from relaxations.blocks.interface import cheapest_pattern
 from relaxations.models.plant import PlantRules
 
 _STATES = 5000  # of an item's table of batches; with more, its lots are rounded
@@ -36,12 +36,13 @@ class PlantRepair(Replanning):
 
     def __init__(self, problem: PlantRules, seed: int) -> None:
         super().__init__(problem, seed)
-        self._rules, self._blocks = problem.instance.rules, problem.blocks(problem.instance.needs.fitting_lot, _STATES)
-        self._supplies, machines = self._blocks.supplies, problem.instance.shape[1]
+        self._rules, machines = problem.instance.rules, problem.instance.shape[1]
+        self._supplies = problem.supplies(problem.instance.needs.fitting_lot)
+        self._blocks, batches = problem.blocks(self._supplies, _STATES)
         self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
         self._capacity = np.vstack([self._shop.capacity, problem.shared_limit.clip(min=0)])
         self._rounds = _ROUNDS
-        self._is_rounded = problem.instance.batch_size.any(axis=1) & (self._blocks.batches.unit == 0)
+        self._is_rounded = problem.instance.batch_size.any(axis=1) & (batches.unit == 0)
 
     def repair(
         self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
@@ -176,7 +177,7 @@ class PlantRepair(Replanning):
             limit = rounded_down(limit, problem.instance.batch_size[item, :, None])
         supplies.limit[item, :, :-1], supplies.marks[item, ::-1, MOST] = limit.T, np.minimum.accumulate(most[::-1])
         span = slice(item * self._cells, (item + 1) * self._cells)
-        cost = cheapest_plan(self._blocks, int(item), price, problem.lower[span], problem.upper[span], inf, self._found)
+        cost = cheapest_pattern(self._blocks, int(item), price, problem.lower[span], problem.upper[span], inf, self._found)
         if not cost < inf or supplies.is_linear[item] or (self._is_rounded[item] and not self._round_lots(item)):
             return inf
         return float(price @ self._found)

@@ -10,7 +10,8 @@ from bnb import Search
 from bnb.node import FloatArray
 from instances import Plan
 from relaxations import LotSizing
-from relaxations.blocks.capacitated import cheapest_supply
+from relaxations.blocks.capacitated import capacitated_items
+from relaxations.blocks.interface import cheapest_pattern
 
 MANY_ROWS = 50
 _LARGE = 600  # items x machines x periods
@@ -43,6 +44,7 @@ class Replanning:
         self.problem, self._random = problem, np.random.default_rng(seed)
         self._shop, (_, machines, periods) = problem.instance.shop, problem.instance.shape
         self._supplies = problem.supplies(np.full(problem.instance.shape, inf))
+        self._blocks = capacitated_items(self._supplies)
         self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
         self._capacity = self._shop.capacity
         self._cells, self._found = machines * periods, np.zeros(problem.master.cost.shape[1])
@@ -114,7 +116,7 @@ class Replanning:
         limit = np.minimum(np.divide(left, pace, out=most.copy(), where=pace > 0), most) * (left >= 0)
         self._supplies.limit[item, :, :-1] = limit.T
         ranges = self.problem.lower[span], self.problem.upper[span]
-        return cheapest_supply(self._supplies, int(item), price[item], *ranges, to_beat, self._found)
+        return cheapest_pattern(self._blocks, int(item), price[item], *ranges, to_beat, self._found)
 
     def _replan(self, item: int, price: FloatArray, room: FloatArray, to_beat: float = inf) -> bool:
         if not self._solve(item, price, room, to_beat) < to_beat:

@@ -25,6 +25,7 @@ from relaxations.blocks.capacitated import (
     stock_prices,
     sunk_cost,
 )
+from relaxations.blocks.interface import Blocks, Program
 from relaxations.blocks.stages import Lot
 
 
@@ -61,10 +62,30 @@ def common_unit(sizes: FloatArray) -> float:
     return float(sizes[0] / lcm(*(near.denominator for near in fractions)))
 
 
+def batched_items(batches: Batches, items: Supplies) -> Blocks:
+    """A block for each item. Only those that have a `unit` may be asked."""
+    return _PROGRAM.blocks((batches, items), len(batches.unit))
+
+
+@step
+def _restricted(
+    data: tuple[Batches, Supplies],
+    item: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    lowered: FloatArray,
+    raised: FloatArray,
+) -> float:
+    cost = _cheapest(data, item, price, lower, upper, -inf, data[1].pattern)
+    if cost < inf:
+        _write_penalties(data[0], data[1], item, price, lower, upper, cost, lowered, raised)
+    return cost
+
+
 @routine
-def cheapest_batches(
-    batches: Batches,
-    items: Supplies,
+def _cheapest(
+    data: tuple[Batches, Supplies],
     item: int,
     price: FloatArray,
     lower: IntArray,
@@ -72,7 +93,8 @@ def cheapest_batches(
     to_beat: float,
     pattern: FloatArray,
 ) -> float:
-    """As `cheapest_supply`, in O(machines x periods x states). The table stays for `batch_penalties`."""
+    """The item's cheapest pattern, in O(machines x periods x states). The table stays for the penalties."""
+    batches, items = data
     (_, periods, lots), table = items.limit.shape, batches.table
     first = last = row = 0
     table[0, 0] = 0.0
@@ -97,8 +119,8 @@ def cheapest_batches(
     return best
 
 
-@routine
-def batch_penalties(
+@step
+def _write_penalties(
     batches: Batches,
     items: Supplies,
     item: int,
@@ -234,3 +256,6 @@ def _trace_back(
                 best, chosen = (cost, count) if cost < best else (best, chosen)
             pattern[setup] = chosen > 0 or is_prepaid(terms.least, price[setup], lower[setup], upper[setup])
             pattern[setups + setup], state = chosen * size, state - chosen * stride
+
+
+_PROGRAM = Program(_cheapest, _restricted)

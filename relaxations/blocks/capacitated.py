@@ -19,13 +19,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.jit import kernel, routine, step
+from bnb.jit import routine, step
 from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from instances.decimals import margin
 from relaxations.blocks.curves import AT_START, END, FIELDS, START, append, least_sum, lower_envelope
-from relaxations.blocks.stages import Lot, best_origin, blur_far_stock, with_a_minimum_lot, with_stock
+from relaxations.blocks.interface import Blocks, Program
+from relaxations.blocks.stages import Lot, best_origin, blur_far_stock, cheapest_origin, with_a_minimum_lot, with_stock
 from relaxations.blocks.wagner_whitin import is_sunk
 from relaxations.tuning import tuning
 
@@ -54,9 +55,11 @@ class Supplies(NamedTuple):
     most_pieces: int  # of a curve that is not convex
     curves: FloatArray  # [piece, field]: the curve before each stage, and after the last
     spans: IntArray  # [stage, first or stop]: where they are
+    origins: FloatArray  # [stage]: of a linear item, whose curves are not kept: where a lot would best start
     needed: FloatArray  # [period]: the least supply from which the later lots can still meet the demand
     work: FloatArray  # [buffer, piece, field]
     queue: IntArray
+    pattern: FloatArray  # room for one
     pieces_made: FloatArray  # one number: by all forward passes so far
     outgrown: IntArray  # one number: how many of those ran out of room
 
@@ -96,19 +99,42 @@ def make_supplies(
         most_pieces=most_pieces,
         curves=np.empty((min((stages + 2) * room, MOST_PIECES_IN_ALL), FIELDS)),
         spans=np.zeros((stages + 1, 2), np.int32),
+        origins=np.zeros(stages),
         needed=np.zeros(periods),
         work=np.empty((5, room, FIELDS)),
         queue=np.zeros(room, np.int32),
+        pattern=np.zeros(periods * (2 * limit.shape[2] + 1)),
         pieces_made=np.zeros(1),
         outgrown=np.zeros(1, np.int32),
     )
 
 
-@kernel
-def cheapest_supply(
+def capacitated_items(supplies: Supplies) -> Blocks:
+    """A block for each item. Its answer may be NaN, so a master takes it only inside `limited`."""
+    return _PROGRAM.blocks(supplies, len(supplies.marks))
+
+
+@step
+def _restricted(
+    items: Supplies,
+    item: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    lowered: FloatArray,
+    raised: FloatArray,
+) -> float:
+    cost = _cheapest(items, item, price, lower, upper, inf, items.pattern)
+    if cost < inf:
+        _write_penalties(items, item, price, lower, upper, cost, lowered, raised)
+    return cost
+
+
+@routine
+def _cheapest(
     items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
 ) -> float:
-    """As `cheapest_pattern`, where `to_beat` is above minus infinity. The curves stay for `supply_penalties`."""
+    """As `cheapest_pattern`, where `to_beat` is above minus infinity. The curves stay for the penalties."""
     while True:
         best, supply = _forwards(items, item, price, lower, upper)
         best += sunk_cost(items, item, price, lower, upper)
@@ -122,8 +148,8 @@ def cheapest_supply(
         items.window[item] *= 2
 
 
-@kernel
-def supply_penalties(
+@step
+def _write_penalties(
     items: Supplies,
     item: int,
     price: FloatArray,
@@ -133,7 +159,7 @@ def supply_penalties(
     lowered: FloatArray,
     raised: FloatArray,
 ) -> None:
-    """After `cheapest_supply` found `best`: the cost of closing and of opening each setup, by one backward pass.
+    """After `_cheapest` found `best`: the cost of closing and of opening each setup, by one backward pass.
 
     The cost to go is kept as a curve of minus the supply, so that the stages are the same as forwards. A penalty is
     exact if its own cheapest way keeps inside the window, and else a lower bound. Without room, it is `best`.
@@ -142,6 +168,8 @@ def supply_penalties(
     sunk, room, here = sunk_cost(items, item, price, lower, upper), work.shape[1], 3
     fill(lowered, best)
     fill(raised, best)
+    if items.is_linear[item]:
+        return
     size = append(work[here], 0, -items.marks[item, periods - 1, MOST], 0.0, 0.0, 0.0, 0.0, -1.0)
     for period in range(periods - 1, -1, -1):
         level, most = items.marks[item, period, LEVEL], items.marks[item, period, MOST]
@@ -159,7 +187,7 @@ def supply_penalties(
             spend(PIECE_WORK * size)
             if opened == room:
                 return
-            if lot < lots - 1 and lower[quantity] < upper[quantity] and not items.is_linear[item]:
+            if lot < lots - 1 and lower[quantity] < upper[quantity]:
                 so_far = items.curves[span[0] : span[1]]
                 without, through = least_sum(so_far, to_go, trace), least_sum(so_far, work[2, :opened], trace)
                 sides = setup_sides(terms, price[quantity], best, sunk + without, sunk + through)
@@ -171,7 +199,7 @@ def supply_penalties(
                     return
 
 
-@routine
+@step
 def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, upper: IntArray) -> tuple[float, float]:
     """Fill in the curves. Returns the least cost without the sunk setups, and the final supply that has it."""
     (_, periods, lots), work, curves, trace = items.limit.shape, items.work, items.curves, items.trace[item]
@@ -192,7 +220,9 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
                 first += 1
             stage = period * (lots + 1) + lot
             items.spans[stage, 0], items.spans[stage, 1] = first, stop
-            curve, out = curves[first:stop], curves[stop : stop + room]
+            # A linear item's curves are long, but none is needed again. So they take turns in two places.
+            free = stop if not items.is_linear[item] else room if first < room else 0
+            curve, out = curves[first:stop], curves[free : free + room]
             if lot == lots:
                 below, above = stock_prices(items, price, len(lower), period)
                 size = with_stock(curve, items.needed[period], most, level, below, above, out, trace)
@@ -201,6 +231,8 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
                 if not (terms.limit > 0 or terms.is_forced):
                     continue
                 short += terms.limit
+                if items.is_linear[item]:
+                    items.origins[stage] = cheapest_origin(curve, terms.price, trace)
                 size = with_a_minimum_lot(curve, terms, most, work, items.queue, trace) if terms.limit > 0 else 0
                 without = curve[: 0 if terms.is_forced else len(curve)]
                 size = len(out) if size == room else lower_envelope(without, work[2, :size], out, trace)
@@ -208,11 +240,11 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
             if is_outgrown or size == 0:
                 items.outgrown[0] += is_outgrown
                 return nan if is_outgrown else inf, 0.0
-            first, stop = stop, stop + size
+            first, stop = free, free + size
+            items.pieces_made[0] += size
             spend(PIECE_WORK * size)
         stop = first + blur_far_stock(curves[first:stop], items.centre[item, period], items.window[item], trace)
     best, supply = inf, 0.0
-    items.pieces_made[0] += stop
     for piece in range(first, stop):
         for side in range(2):
             if curves[piece, AT_START + side] < best:
@@ -237,8 +269,12 @@ def _trace_back(
         pattern[2 * setups + period + periods * (supply < level)] = abs(supply - level)
         for lot in range(lots - 1, -1, -1):
             terms = lot_terms(items, item, price, lower, upper, period, lot)
-            span, quantity = items.spans[period * (lots + 1) + lot], lot * periods + period
-            origin = best_origin(items.curves[span[0] : span[1]], supply, terms, trace) if terms.limit > 0 else supply
+            stage, quantity, origin = period * (lots + 1) + lot, lot * periods + period, supply
+            if terms.limit > 0 and items.is_linear[item]:
+                origin = min(max(items.origins[stage], supply - terms.limit), supply - terms.least)
+                origin = origin if supply - origin > trace else supply
+            elif terms.limit > 0:
+                origin = best_origin(items.curves[items.spans[stage, 0] : items.spans[stage, 1]], supply, terms, trace)
             amount = max(min(supply - origin, terms.limit), terms.least if origin < supply or terms.is_forced else 0.0)
             supply = origin
             if lot < lots - 1:
@@ -312,3 +348,6 @@ def setup_sides(lot: Lot, price: float, best: float, without: float, through: fl
 def stock_prices(items: Supplies, price: FloatArray, setups: int, period: int) -> tuple[float, float]:
     """Per unit below and above the level."""
     return price[2 * setups + len(items.needed) + period] if items.has_below else 0.0, price[2 * setups + period]
+
+
+_PROGRAM = Program(_cheapest, _restricted)

@@ -1,90 +1,95 @@
-"""Any model's blocks, with the lots of some items kept within their machines' capacity.
+"""An item whose lots and stock must keep limits: a quick program without them first, and then the capacitated one.
 
-The model's own program is far quicker, and solves a relaxation. So it goes first: if its pattern keeps the limits, or
-already costs too much to matter, its answer stands. An item whose curves outgrow their room is left to it for good.
+The quick program solves a relaxation. So if its pattern keeps the limits, or already costs too much to matter, its
+answer stands, and so do its penalties. An item whose curves outgrow their room falls back for good: on the quick
+program, or if that does not know all of its rules, on curves with its free setups relaxed as in an LP.
 """
 
 from math import inf, isnan
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.jit import step
-from bnb.jit.vectors import copy
+from bnb.jit import routine, step
 from bnb.node import FloatArray, IntArray
-from relaxations.blocks.capacitated import Supplies, cheapest_supply, supply_penalties
-from relaxations.blocks.interface import cheapest_pattern, register, restricted_costs
+from relaxations.blocks.capacitated import LEVEL, MOST, Supplies, capacitated_items
+from relaxations.blocks.interface import Blocks, Program, cheapest_pattern, restricted_costs
+
+QUICK_FIRST, CURVES_ONLY, QUICK_ONLY = range(3)
 
 
 class Limited(NamedTuple):
-    plain: Any
+    quick: Blocks
+    curves: Blocks
     supplies: Supplies
-    is_limited: NDArray[np.bool_]  # [block]
-    tries_plain: bool
-    pattern: FloatArray  # room for one
+    way: IntArray  # [item]
+    falls_back_on_quick: bool
+
+
+def limited_items(
+    quick: Blocks, supplies: Supplies, tries_quick: NDArray[np.bool_] | bool, falls_back_on_quick: bool
+) -> Blocks:
+    """A block for each item of `supplies`. It may try the `quick` one only if that allows all of its patterns."""
+    items = len(supplies.marks)
+    way = np.where(np.broadcast_to(tries_quick, items), QUICK_FIRST, CURVES_ONLY).astype(np.int32)
+    return _PROGRAM.blocks(Limited(quick, capacitated_items(supplies), supplies, way, falls_back_on_quick), items)
 
 
 @step
 def _cheapest(
-    blocks: Limited,
-    block: int,
-    price: FloatArray,
-    lower: IntArray,
-    upper: IntArray,
-    to_beat: float,
-    pattern: FloatArray,
+    items: Limited, item: int, price: FloatArray, lower: IntArray, upper: IntArray, to_beat: float, pattern: FloatArray
 ) -> float:
-    is_limited = blocks.is_limited[block]
-    to_beat = inf if is_limited and to_beat == -inf else to_beat  # the true cost is wanted
-    cost = cheapest_pattern(blocks.plain, block, price, lower, upper, to_beat, pattern)
-    if not is_limited or (
-        blocks.tries_plain and (cost >= to_beat or keeps_lot_limits(blocks.supplies, block, pattern))
-    ):
-        return cost
-    limited_cost = cheapest_supply(blocks.supplies, block, price, lower, upper, to_beat, blocks.pattern)
-    if isnan(limited_cost):
-        blocks.is_limited[block] = False
-        return cost
-    copy(blocks.pattern, pattern)
-    return limited_cost
+    to_beat = inf if to_beat == -inf else to_beat  # the true cost is wanted
+    while True:
+        if items.way[item] != CURVES_ONLY:
+            cost = cheapest_pattern(items.quick, item, price, lower, upper, to_beat, pattern)
+            if items.way[item] == QUICK_ONLY or cost >= to_beat or _fits(items.supplies, item, pattern):
+                return cost
+        if not isnan(cost := cheapest_pattern(items.curves, item, price, lower, upper, to_beat, pattern)):
+            return cost
+        _fall_back(items, item)
 
 
 @step
 def _restricted(
-    blocks: Limited,
-    block: int,
+    items: Limited,
+    item: int,
     price: FloatArray,
     lower: IntArray,
     upper: IntArray,
     lowered: FloatArray,
     raised: FloatArray,
 ) -> float:
-    """Where the plain pattern fits, the plain penalties are used. They are those of a relaxation, and so valid."""
-    supplies, pattern = blocks.supplies, blocks.pattern
-    if blocks.is_limited[block]:
-        cost = cheapest_pattern(blocks.plain, block, price, lower, upper, inf, pattern)
-        if not blocks.tries_plain or (cost < inf and not keeps_lot_limits(supplies, block, pattern)):
-            cost = cheapest_supply(supplies, block, price, lower, upper, inf, pattern)
-            if cost < inf:
-                supply_penalties(supplies, block, price, lower, upper, cost, lowered, raised)
-            if not isnan(cost):
-                return cost
-            blocks.is_limited[block] = False
-    return restricted_costs(blocks.plain, block, price, lower, upper, lowered, raised)
+    pattern = items.supplies.pattern
+    while True:
+        is_quick = items.way[item] == QUICK_ONLY
+        if items.way[item] == QUICK_FIRST:
+            cost = cheapest_pattern(items.quick, item, price, lower, upper, inf, pattern)
+            is_quick = cost == inf or _fits(items.supplies, item, pattern)
+        cost = restricted_costs(items.quick if is_quick else items.curves, item, price, lower, upper, lowered, raised)
+        if not isnan(cost) or is_quick:
+            return cost
+        _fall_back(items, item)
+
+
+@routine
+def _fall_back(items: Limited, item: int) -> None:
+    if items.supplies.is_linear[item]:
+        raise RuntimeError("a convex curve has outgrown its room")
+    items.supplies.is_linear[item] = not items.falls_back_on_quick
+    items.way[item] = QUICK_ONLY if items.falls_back_on_quick else CURVES_ONLY
 
 
 @step
-def keeps_lot_limits(supplies: Supplies, item: int, pattern: FloatArray) -> bool:
-    _, periods, lots = supplies.limit.shape
+def _fits(supplies: Supplies, item: int, pattern: FloatArray) -> bool:
+    (_, periods, lots), marks, trace = supplies.limit.shape, supplies.marks[item], supplies.trace[item]
     fits, setups = True, (lots - 1) * periods
-    for machine in range(lots - 1):
-        for period in range(periods):
-            fits &= (
-                pattern[setups + machine * periods + period]
-                <= supplies.limit[item, period, machine] + supplies.trace[item]
-            )
+    for period in range(periods):
+        fits &= pattern[2 * setups + period] <= marks[period, MOST] - marks[period, LEVEL] + trace
+        for machine in range(lots - 1):
+            fits &= pattern[setups + machine * periods + period] <= supplies.limit[item, period, machine] + trace
     return fits
 
 
-register(Limited, _cheapest, _restricted)
+_PROGRAM = Program(_cheapest, _restricted)

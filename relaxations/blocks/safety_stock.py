@@ -21,7 +21,7 @@ from bnb.jit.heartbeat import spend
 from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from instances.decimals import margin
-from relaxations.blocks.interface import register
+from relaxations.blocks.interface import Blocks, Program
 from relaxations.blocks.supply_curve import FIELDS, LOT, hold, offer, take, worth_keeping
 from relaxations.blocks.wagner_whitin import charge, is_sunk
 
@@ -45,12 +45,12 @@ class Guarded(NamedTuple):
     ignored: FloatArray
 
 
-def make_guarded(demand: FloatArray, safety_stock: FloatArray, initial_stock: FloatArray, stops_early: bool) -> Guarded:
+def guarded_items(demand: FloatArray, safety_stock: FloatArray, initial_stock: FloatArray, stops_early: bool) -> Blocks:
     size = demand.shape[1] + 1
     data = (np.array(array, order="C") for array in (demand, safety_stock, initial_stock))
     trace = margin(demand.sum(axis=1) + safety_stock.max(axis=1), size)
     room = np.zeros((size, size, 6)), np.zeros(size, np.int32), np.zeros((2 * size, FIELDS)), np.zeros(size)
-    return Guarded._make([*data, trace, stops_early, *room])
+    return _PROGRAM.blocks(Guarded._make([*data, trace, stops_early, *room]), len(demand))
 
 
 @step
@@ -213,4 +213,4 @@ def _walk(
     return end
 
 
-register(Guarded, _cheapest, _restricted)
+_PROGRAM = Program(_cheapest, _restricted)

@@ -145,6 +145,15 @@ def best_origin(curve: FloatArray, supply: float, lot: Lot, trace: float) -> flo
     return supply if without <= best + 1e-14 * abs(best) else best_origin
 
 
+@step
+def cheapest_origin(curve: FloatArray, price: float, trace: float) -> float:
+    """Where a convex curve gets steeper than a lot's `price`. Such a lot best starts as near to there as it can."""
+    for piece in range(len(curve)):
+        if curve[piece, SLOPE] > price and curve[piece, END] - curve[piece, START] > trace:
+            return curve[piece, START]
+    return curve[len(curve) - 1, END]
+
+
 @routine
 def with_stock(
     curve: FloatArray,

@@ -16,7 +16,7 @@ import numpy as np
 from bnb.jit import step
 from bnb.jit.heartbeat import spend
 from bnb.node import FloatArray, IntArray
-from relaxations.blocks.interface import register
+from relaxations.blocks.interface import Blocks, Program
 
 # Rows of the work arrays.
 _TO_GO, _SO_FAR, _RATE_LIMIT, _SPANNED, _CHAIN = range(5)
@@ -33,7 +33,6 @@ class Items(NamedTuple):
 
 
 def make_items(demand: FloatArray, stops_early: bool) -> Items:
-    """The blocks for `demand[item, period]`."""
     periods = demand.shape[1]
     room = np.zeros((5, periods + 1)), np.zeros((2, periods), np.int32)
     return Items(np.array(demand, order="C"), stops_early, *room)
@@ -77,22 +76,31 @@ def setup_penalties(
     raised: FloatArray,
 ) -> float:
     """The exact cost of closing and of opening each setup, from one backward and one forward pass."""
-    table, periods, setups = items.table, items.demand.shape[1], len(lower)
+    table, periods = items.table, items.demand.shape[1]
     sunk = _costs_to_go(items, item, price, lower, upper)
     best = sunk + table[_TO_GO, 0]
     if best == inf:
         return inf
     _costs_through(items, item, price, lower, upper, raised)
+    write_penalties(table[_SPANNED, :periods], price, sunk, best, lowered, raised)
+    return best
+
+
+@step
+def write_penalties(
+    spanned: FloatArray, price: FloatArray, sunk: float, best: float, lowered: FloatArray, raised: FloatArray
+) -> None:
+    """From the cheapest chain with no lot in each period, and that through each setup, which is in `raised`."""
+    periods, setups = len(spanned), len(raised)
     for period in range(periods):
         # Without a setup, its period is inside a lot, or idle, or starts a lot on another machine.
-        first = second = table[_SPANNED, period]
+        first = second = spanned[period]
         for setup in range(period, setups, periods):
             first, second = min(first, raised[setup]), min(second, max(first, raised[setup]))
         for setup in range(period, setups, periods):
             through = raised[setup]
             lowered[setup] = sunk + (second if through == first else first) - min(price[setup], 0.0)
             raised[setup] = min(sunk + through, best + max(price[setup], 0.0))
-    return best
 
 
 @step
@@ -183,4 +191,9 @@ def _costs_through(
             through[setup] = min(best, chain[start])
 
 
-register(Items, cheapest_lots, setup_penalties)
+_PROGRAM = Program(cheapest_lots, setup_penalties)
+
+
+def on_time_items(demand: FloatArray, stops_early: bool) -> Blocks:
+    """A block for each row of `demand[item, period]`."""
+    return _PROGRAM.blocks(make_items(demand, stops_early), len(demand))

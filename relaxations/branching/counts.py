@@ -49,7 +49,7 @@ class Counted(LotSizing):
         super().__init__(plain.instance)
         self._plain, self.essential = plain, len(plain.lower)
         self.ceiling, self.least_cost = plain.ceiling, plain.least_cost
-        self.rounding, self.effort = plain.rounding, plain.effort
+        self.rounding, self.effort, self.curves = plain.rounding, plain.effort, plain.curves
         self.lower, self.upper = self._extended(plain.lower), self._extended(plain.upper)
 
         (items, _, periods), master = plain.instance.shape, plain.master

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import copy, dot
 from bnb.node import FloatArray, IntArray
@@ -121,7 +121,7 @@ def steady(cost: float) -> float:
     return ldexp(round(ldexp(fraction, 32)), exponent - 32) if cost < inf else cost
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _climb(state: Bundle, code: int, factors: FloatArray, target: float, cutoff: float, searches: int) -> bool:
     master, walk, node, pricing = state.contents
     for factor in factors:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnb.jit import portable_kernel, step
+from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import copy
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import cheapest_pattern, restricted_costs
@@ -107,11 +108,18 @@ def fix_by_penalty(penalties: FloatArray, cutoff: float, lower: IntArray, upper:
     return discarded
 
 
-@portable_kernel
 def penalties_and_fixing(
     master: Master, prices: FloatArray, cutoff: float, lower: IntArray, upper: IntArray, work: Pricing
 ) -> tuple[float, float]:
     """`penalise`, then `fix_by_penalty` unless the cutoff is infinite. Returns the results of both."""
+    return _penalise_and_fix(Bundle((master, work)), prices, float(cutoff), lower, upper)
+
+
+@portable_kernel
+def _penalise_and_fix(
+    state: Bundle, prices: FloatArray, cutoff: float, lower: IntArray, upper: IntArray
+) -> tuple[float, float]:
+    master, work = state.contents
     value = penalise(master, prices, lower, upper, work)
     return value, fix_by_penalty(work.penalties, cutoff, lower, upper) if value < cutoff < inf else inf
 

@@ -16,7 +16,9 @@ from instances.decimals import ample_count, least_count
 from instances.models.base import fitting_lots
 from instances.plan import TOLERANCE
 from relaxations.blocks.capacitated import Supplies, make_supplies
-from relaxations.blocks.fleet import make_shipping
+from relaxations.blocks.fleet import fleet_block
+from relaxations.blocks.wagner_whitin import on_time_items
+from relaxations.blocks.zangwill import late_items
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.vehicles import spot_cuts, vehicle_cuts
 from relaxations.master import Rows
@@ -68,7 +70,9 @@ class Fleet(LotSizing):
         rows.put(room, width * items + np.arange(periods, 3 * periods).reshape(2, periods), -vehicles.size)
         offset = vehicles.fee + (instance.holding_cost * instance.leftover_stock).sum()
         stops_early = self._takes(Shortcut.EARLY_STOP)
-        blocks = make_shipping(instance.net_demand, backlog_cost is not None, vehicles.available, stops_early)
+        demand = instance.net_demand
+        blocks = on_time_items(demand, stops_early) if backlog_cost is None else late_items(demand, True, 1, stops_early)
+        blocks += fleet_block(vehicles.available)
         self.master = rows.master(blocks, cost, [periods] * (items + 1), offset)
 
         self.lower, self.upper = (

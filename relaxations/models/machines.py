@@ -6,7 +6,7 @@ import numpy as np
 
 from bnb.node import FloatArray
 from instances import Instance, Plan
-from relaxations.blocks.wagner_whitin import make_items
+from relaxations.blocks.wagner_whitin import on_time_items
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import interval_cuts
 from relaxations.master import Rows
@@ -31,7 +31,7 @@ class Machines(LotSizing):
 
         rows = Rows()
         self._add_capacity(rows, cost.shape[1])
-        blocks = make_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP))
+        blocks = on_time_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP))
         self.master = rows.master(blocks, cost, [machines * periods] * items, offset)
         self.lower, self.upper = self._setup_ranges()
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)

@@ -6,7 +6,6 @@ that a machine has made of an item so far: a batch that is forbidden in one peri
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +16,11 @@ from instances import Plan, Plant
 from instances.decimals import greatest_count, margin
 from instances.models.plant_needs import rounded_up
 from instances.plan import ROW_TOLERANCE
+from relaxations.blocks.amounts import amount_blocks
+from relaxations.blocks.batches import Batches, make_batches
 from relaxations.blocks.capacitated import Supplies, make_supplies
-from relaxations.blocks.plant import PlantBlocks, make_plant_blocks
+from relaxations.blocks.interface import Blocks
+from relaxations.blocks.plant import never_overshoots, plant_items
 from relaxations.cuts.cut import Cut
 from relaxations.master import Rows
 from relaxations.models.machines import Machines
@@ -78,9 +80,11 @@ class PlantRules(LotSizing):
 
         offset = (instance.holding_cost * in_hand).sum()
         quantities = [machines * periods] * items + [0] * len(overtime_cost)
-        self.master = rows.master(self.blocks(self.largest), np.vstack([cost, overtime_cost]), quantities, offset)
+        self.curves = self.supplies(self.largest)
+        blocks, self.batches = self.blocks(self.curves)
+        self.master = rows.master(blocks, np.vstack([cost, overtime_cost]), quantities, offset)
         self.lower, self.upper = np.append(setup_lower, 0 * counts), np.append(setup_upper, counts)
-        self.effort = 2 if self.master.blocks.first_try.all() else 10 + 4 * machines
+        self.effort = 2 if never_overshoots(self.curves, self.batches).all() else 10 + 4 * machines
         dearest_unit = instance.unit_cost.max(axis=(1, 2)) + (instance.holding_cost + backlog_cost).sum(axis=1)
         fixed = offset + instance.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
         self._set_ceiling(fixed + dearest_unit @ np.maximum(self.most, needs.level)[:, -1])
@@ -104,15 +108,17 @@ class PlantRules(LotSizing):
         limit = self.shared_limit / self._shared_size
         return with_side_rows(tariffs, per_unit, per_setup, limit, first_row=self._capacity_size.size)
 
-    def blocks(self, limit: FloatArray, states: int = _STATES) -> PlantBlocks:
-        """New blocks with lots up to `limit`. An item keeps whole batches in its own if that takes so many `states`."""
+    def blocks(self, supplies: Supplies, states: int = _STATES) -> tuple[Blocks, Batches]:
+        """New blocks on `supplies`. An item keeps whole batches in its own if that takes at most so many `states`."""
         instance, lots = self.instance, self.setups // self.instance.shape[0]
         states = min(max(states, _SMALL_TABLE // lots), _LARGEST_TABLE // lots, tuning.get().most_states)
-        stops_early = self._takes(Shortcut.EARLY_STOP)
-        return make_plant_blocks(self.supplies(limit), instance.batch_size, self._overtime_limits, states, stops_early)
+        batches = make_batches(supplies, instance.batch_size, states)
+        items = plant_items(supplies, batches, self._takes(Shortcut.EARLY_STOP))
+        return items + amount_blocks(self._overtime_limits), batches
 
-    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Any:
-        return self.blocks(self.instance.needs.fitting_lot)
+    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
+        supplies = self.supplies(self.instance.needs.fitting_lot)
+        return self.blocks(supplies)[0], supplies
 
     def network(self) -> Blueprint:
         sizes = self.smallest, np.minimum(self.largest, self.instance.needs.fitting_lot)

@@ -6,7 +6,7 @@ from bnb.node import FloatArray
 from instances import Plan, SafetyStock
 from instances.decimals import margin
 from relaxations.blocks.capacitated import Supplies, make_supplies
-from relaxations.blocks.safety_stock import make_guarded
+from relaxations.blocks.safety_stock import guarded_items
 from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import add_items, add_lots, add_machines, following
@@ -26,7 +26,7 @@ class GuardedStock(LotSizing):
         rows = Rows()
         self._add_capacity(rows, cost.shape[1])
         stops_early = self._takes(Shortcut.EARLY_STOP)
-        blocks = make_guarded(instance.demand, instance.safety_stock, instance.initial_stock, stops_early)
+        blocks = guarded_items(instance.demand, instance.safety_stock, instance.initial_stock, stops_early)
         self.master = rows.master(blocks, cost, [periods] * items, 0.0)
         self.lower, self.upper = self._setup_ranges()
         # Making nothing is a plan, under any setups that fit.

@@ -9,7 +9,9 @@ from bnb.node import FloatArray, IntArray
 from instances import Piecewise, Plan
 from instances.plan import TOLERANCE
 from relaxations.blocks.capacitated import Supplies, make_supplies
-from relaxations.blocks.segments import make_purchases
+from relaxations.blocks.segments import segment_blocks
+from relaxations.blocks.surplus import with_surplus
+from relaxations.blocks.wagner_whitin import on_time_items
 from relaxations.master import Rows
 from relaxations.models.fleet import trucks
 from relaxations.network.blueprint import OUTSIDE, Blueprint
@@ -48,7 +50,8 @@ class Segments(LotSizing):
         rows.put(balance, width * (items + period) + segments + np.arange(segments)[:, None], -1.0)
         offset = float((instance.holding_cost * instance.leftover_stock).sum())
         stops_early = self._takes(Shortcut.EARLY_STOP)
-        blocks = make_purchases(instance.net_demand, instance.most_surplus, self._length, stops_early)
+        blocks = with_surplus(on_time_items(instance.net_demand, stops_early), instance.most_surplus)
+        blocks += segment_blocks(self._length, periods)
         self.master = rows.master(blocks, cost, [periods] * items + [segments] * periods, offset)
 
         lower, upper = self._setup_ranges()

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bnb.jit import portable_bundle_kernel
+from bnb.jit import portable_kernel
 from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import copy, fill
 from bnb.node import INTEGRALITY, FloatArray, IntArray
@@ -28,7 +28,7 @@ class View(NamedTuple):
     penalties: FloatArray  # [2, quantity], as in `relaxations.lagrangian.dual`
 
 
-@portable_bundle_kernel
+@portable_kernel
 def set_bounds(state: Bundle, lower: IntArray, upper: IntArray) -> None:
     """Give the arcs the bounds that these ranges call for."""
     view, ties, _ = state.contents
@@ -42,7 +42,7 @@ def set_bounds(state: Bundle, lower: IntArray, upper: IntArray) -> None:
         view.upper[arc] = max(view.upper[arc], view.lower[arc])
 
 
-@portable_bundle_kernel
+@portable_kernel
 def dual_bound(state: Bundle, cost_weight: float) -> float:
     """The LP's Lagrangian at the current potentials: a bound whether or not they are optimal.
 
@@ -63,7 +63,7 @@ def dual_bound(state: Bundle, cost_weight: float) -> float:
     return total - size * (_ROUNDING if cost_weight else 1e3 * _ROUNDING)
 
 
-@portable_bundle_kernel
+@portable_kernel
 def fix_by_reduced_cost(state: Bundle, bound: float, cutoff: float, lower: IntArray, upper: IntArray) -> float:
     """Fix the quantities whose arcs' reduced costs take `bound` to the cutoff. Returns the least bound cut away.
 
@@ -82,7 +82,7 @@ def fix_by_reduced_cost(state: Bundle, bound: float, cutoff: float, lower: IntAr
     return fix_by_penalty(view.penalties, cutoff, lower, upper)
 
 
-@portable_bundle_kernel
+@portable_kernel
 def write_values(state: Bundle, out: FloatArray) -> bool:
     """Write the quantities' values in the current flow. Says whether they are all whole."""
     view, _, values = state.contents

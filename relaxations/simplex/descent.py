@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from bnb import Search
 from bnb.branching.history import History, Tables, record_gain, score_candidates
-from bnb.jit import bundle_kernel, step
+from bnb.jit import kernel, step
 from bnb.jit.bundle import Bundle
+from bnb.jit.links import Link, call
 from bnb.jit.vectors import copy
 from bnb.node import INTEGRALITY, FloatArray, IntArray
 from bnb.subtree import BOUND, BRANCHED, ENDING, FIELDS, PRUNED, SKIPPED, SOLVED, Subtree
@@ -36,6 +37,8 @@ class _Path(NamedTuple):
     depths: IntArray  # that of each basis
     sizes: IntArray  # and its places in use
     choice: FloatArray  # [1, field]: the quantity to branch on, as `score_candidates` writes it
+    pivot: Link
+    certify: Link
 
 
 class Descent:
@@ -51,7 +54,8 @@ class Descent:
         kept = min(max(_BASIS_BYTES // simplex.memory.nbytes, 2), _MOST_BASES)
         bases = np.empty((kept, simplex.memory.nbytes), np.uint8)
         depths, sizes = np.zeros((2, kept), np.int32)
-        self._path = Bundle(_Path(simplex.memory, bases, simplex.layout, depths, sizes, np.zeros((1, 5))))
+        links = Link(pivot, simplex.state, 0.0, 0), Link(certify, simplex.state, 0, 0.0, 0.0, 0)
+        self._path = Bundle(_Path(simplex.memory, bases, simplex.layout, depths, sizes, np.zeros((1, 5)), *links))
 
     def plans(self, history: History | None, wanted: int, most_nodes: int, search: Search) -> Iterator[Plan]:
         """Yield each plan below `search.cutoff`, which may fall meanwhile.
@@ -97,7 +101,7 @@ class Descent:
         return Subtree(self.bound, rows, witnesses=witnesses)
 
 
-@bundle_kernel
+@kernel
 def _descend(
     state: Bundle,
     bundle: Bundle,
@@ -132,8 +136,8 @@ def _descend(
             _copy_basis(path.bases[place], path.memory, path.layout, path.sizes[place])
         if depth:
             decide(state.contents[6], quantity, int(node[_LOWER]), int(node[_UPPER]), basis.lower, basis.upper)
-        code, objective, spent = pivot(state, cutoff, most_pivots)
-        code, bound, discarded = certify(state, code, objective, cutoff, wanted)
+        code, objective, spent = call(path.pivot, (0, 0.0, 0), (state, cutoff, most_pivots))
+        code, bound, discarded = call(path.certify, (0, 0.0, 0.0), (state, code, objective, cutoff, wanted))
         if rows.shape[1] > _OWN_BOUND:
             rows[logged, _OWN_BOUND] = bound
             for row in range(len(basis.prices)):

@@ -2,7 +2,7 @@
 
 from math import inf, sqrt
 
-from bnb.jit import bundle_kernel, step
+from bnb.jit import kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import add_scaled, dot, fill
 from bnb.node import INTEGRALITY, FloatArray
@@ -36,7 +36,7 @@ _LONG_STALL = 40  # and, beyond the number of rows, before the caller is told
 _AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
 
 
-@bundle_kernel
+@kernel
 def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, int]:
     """Pivot until the master is solved or its objective reaches the finite `cutoff`.
 
@@ -82,7 +82,7 @@ def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, i
     return UNFINISHED, best, most_pivots
 
 
-@bundle_kernel
+@kernel
 def certify(state: Bundle, ending: int, objective: float, cutoff: float, wanted: int) -> tuple[int, float, float]:
     """After `pivot`: how the solve ended, the bound, and the least bound of what fixing cut away.
 

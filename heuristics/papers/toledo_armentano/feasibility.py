@@ -2,7 +2,7 @@
 
 from math import inf
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
 from heuristics.papers.toledo_armentano.workshop import (
     TIGHT,
@@ -19,7 +19,7 @@ from heuristics.papers.toledo_armentano.workshop import (
 _MOST_ARRIVALS = 2  # of one item at one machine while a period is relieved: the guard against cycling
 
 
-@portable_bundle_kernel
+@portable_kernel
 def relieve(state: Bundle, first: int, stop: int, way: int, stretch: float, weight: float) -> float:
     """Relieve the periods `range(first, stop, way)`, by shifts in that same direction.
 

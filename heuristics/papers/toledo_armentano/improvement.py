@@ -1,11 +1,11 @@
 """The improvement phase: fill slack with shifts that lower the cost (section 4.4)."""
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
 from heuristics.papers.toledo_armentano.workshop import TIGHT, Place, Workshop, cost_change, movable, move, time_taken
 
 
-@portable_bundle_kernel
+@portable_kernel
 def fill_slack(state: Bundle, first: int, stop: int, way: int) -> float:
     """Fill the periods `range(first, stop, way)`, from later ones if `way` is -1 and else from earlier ones.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb.jit import portable_bundle_kernel, step
+from bnb.jit import portable_kernel, step
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
 from instances import Instance
@@ -52,7 +52,7 @@ def make_workshop(instance: Instance) -> Workshop:
     return Workshop._make([*(np.array(array.T, order="C") for array in data), *plan, *counters])
 
 
-@portable_bundle_kernel
+@portable_kernel
 def take_stock(state: Bundle) -> float:
     """Compute stock, loads and cost from `made`. Returns the greatest load as a multiple of its capacity."""
     (shop,) = state.contents

@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from bnb.jit import bundle_kernel, kernel
+from bnb.jit import kernel
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
 from instances.errors import InputError
@@ -126,7 +126,7 @@ class PeriodDual:
         return cost[:items, : machines * periods].reshape(shape), self.problem.production(cost)
 
 
-@bundle_kernel
+@kernel
 def _climb(state: Bundle, code: int, factors: FloatArray, target: float, cutoff: float, with_penalties: bool) -> bool:
     layers, lots, tariffs, offers, sack, at, walk, mean = state.contents
     for factor in factors:

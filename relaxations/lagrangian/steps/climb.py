@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnb.jit import portable_bundle_kernel
+from bnb.jit import portable_kernel
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray
 from instances.errors import InputError
@@ -115,6 +115,6 @@ class Climb:
         self.prices[:] = np.where(self.is_free, prices, np.maximum(prices, 0.0))
 
 
-@portable_bundle_kernel
+@portable_kernel
 def _advance(state: Bundle, code: int, value: float, factor: float, target: float, cutoff: float) -> bool:
     return advance(state.contents[0], code, value, factor, target, cutoff)

@@ -1,0 +1,47 @@
+"""Blocks of plain amounts, each of which lies from 0 to its limit. Overtime is such."""
+
+from math import inf
+
+import numpy as np
+
+from bnb.jit import step
+from bnb.node import FloatArray, IntArray
+from relaxations.blocks.interface import Blocks, Program
+
+
+def amount_blocks(limit: FloatArray) -> Blocks:
+    """A block with no quantities for each row of `limit[block, variable]`."""
+    return _PROGRAM.blocks((np.array(limit, float, order="C"), np.zeros(limit.shape[1])), len(limit))
+
+
+@step
+def _cheapest(
+    data: tuple[FloatArray, FloatArray],
+    block: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    to_beat: float,
+    pattern: FloatArray,
+) -> float:
+    limit, cost = data[0][block], 0.0
+    for variable in range(len(price)):
+        pattern[variable] = limit[variable] if price[variable] < 0 else 0.0
+        cost += pattern[variable] * price[variable]
+    return cost
+
+
+@step
+def _restricted(
+    data: tuple[FloatArray, FloatArray],
+    block: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    lowered: FloatArray,
+    raised: FloatArray,
+) -> float:
+    return _cheapest(data, block, price, lower, upper, inf, data[1])
+
+
+_PROGRAM = Program(_cheapest, _restricted)
