@@ -1,8 +1,14 @@
-"""Compile a model's kernels ahead of use, by solving small instances of it with every built-in plug-in."""
+"""Compile kernels ahead of use, by solving small instances with every built-in plug-in.
 
-from collections.abc import Callable, Iterator
+`python -m lotbound.compiling FIRST MODEL...` is a helper that does so beside another process. Processes wait for each
+other at a kernel that both need, so each begins with another job.
+"""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+from bnb.jit.sharing import end_with_parent, helped
 from heuristics import Neighbourhoods
 from instances import Instance, generators
 from lotbound.first_answer import always_compile
@@ -24,6 +30,15 @@ SAMPLES: dict[str, Callable[[], list[Instance]]] = {
 """For each model, an instance that needs a tree for each of its decompositions."""
 
 _NODES = 25
+_BARE = {"heuristics": [], "branching": "most-fractional", "blocks": "uncapacitated"}
+_JOBS: list[dict[str, Any]] = [
+    _BARE | {"bounding": "exact-dual", "heuristics": ["dive"]},
+    _BARE | {"bounding": "period"},
+    _BARE | {"bounding": "subgradient", "blocks": "capacitated"},
+    _BARE | {"bounding": "network"},
+    _BARE | {"bounding": "subgradient", "heuristics": ["paper"]},
+]
+"""Each begins with long kernels of its own. They are in the order in which a search is likely to wait for them."""
 
 
 def compile_model(model: str) -> None:
@@ -31,12 +46,18 @@ def compile_model(model: str) -> None:
     always_compile()
     for instance in SAMPLES[model]():
         for choices in _strategies():
-            solve(instance, gap=0, node_limit=_NODES, **choices)
-        for choices in _capacitated_strategies():
-            solve(_with_limits(instance), gap=0, node_limit=_NODES, blocks="capacitated", **choices)
+            _solve(instance, choices)
     if model == "clsp":
         # A large instance without setups, whose LP the network simplex starts in another way.
         solve(generators.shaped(15, 200, cycle=0, setup_time=0))
+
+
+def compile_models(models: Sequence[str]) -> Iterator[str]:
+    """`compile_model` for each, on all cores. Yields each model when it is ready."""
+    with helped(__name__, [[str(first), *reversed(models)] for first in (1, 2, 3, 4)]):
+        for model in models:
+            compile_model(model)
+            yield model
 
 
 def _strategies() -> Iterator[dict[str, Any]]:
@@ -47,12 +68,11 @@ def _strategies() -> Iterator[dict[str, Any]]:
         yield {"bounding": bounding, "heuristics": [], "branching": "strong", "selection": "depth-first"}
     # These two would otherwise wait for a large tree.
     yield {"bounding": ExactDual(cuts=True, cuts_after=1), "heuristics": ["dive", Neighbourhoods(first=0)]}
+    yield from _JOBS
 
 
-def _capacitated_strategies() -> Iterator[dict[str, Any]]:
-    """The kernels that evaluate blocks are compiled once more for the capacitated ones."""
-    yield {"heuristics": ["dive"]}
-    yield {"bounding": "subgradient", "heuristics": []}
+def _solve(instance: Instance, choices: dict[str, Any]) -> None:
+    solve(_with_limits(instance) if choices.get("blocks") == "capacitated" else instance, gap=0, node_limit=_NODES, **choices)
 
 
 def _with_limits(instance: Instance) -> Instance:
@@ -60,3 +80,17 @@ def _with_limits(instance: Instance) -> Instance:
     demand, shop = instance.demand.copy(), instance.shop
     demand[0, -1] += min(shop.capacity.max() / shop.unit_time[0].min(), 1e6) / 4
     return instance.replace(demand=demand)
+
+
+def _help(first: int, models: Sequence[str]) -> None:
+    end_with_parent()
+    always_compile()
+    with helped(__name__, []):  # a helper starts no others
+        for choices in _JOBS[first:]:
+            _solve(SAMPLES["clsp" if len(models) > 1 else models[0]]()[0], choices)
+        for model in models:
+            compile_model(model)
+
+
+if __name__ == "__main__":
+    _help(int(sys.argv[1]), sys.argv[2:])

@@ -20,6 +20,7 @@ from lotbound import __version__
 from lotbound.debugging import DebugPlan
 from lotbound.factory import SearchFactory
 from lotbound.first_answer import interpreting_at_first
+from lotbound.first_compile import compiling_on_all_cores
 from lotbound.garbage import without_full_collections
 from lotbound.known_plans import PlanSource, known_plan
 from lotbound.overloaded import for_overloaded
@@ -108,7 +109,7 @@ def solve(
     choices |= {"heuristics": heuristics, "fixing": fixing, "cuts": cuts, "blocks": blocks, "subtrees": subtrees}
     choices |= {"extra_bounds": extra_bounds}
     factory = SearchFactory(instance, choices, gap, int(seed), memory_limit * 2**20 / workers, proof is not None)
-    with without_full_collections(), ExitStack() as stack:
+    with without_full_collections(), compiling_on_all_cores(factory, workers), ExitStack() as stack:
         strategy, trace = factory.strategy(), Trace()
         settings = (
             strategy.settings | limits | {"start": first_cost, "debug_plan": watched_cost, "version": __version__}

@@ -11,6 +11,7 @@ import hashlib
 import pickle
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from itertools import count
 from pathlib import Path
@@ -27,8 +28,9 @@ from bnb.atomic import replace_file
 from bnb.jit.fingerprint import fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("unsigned.py", "heartbeat.py", "bundle.py", "links.py")]
+_OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("pipeline.py", "unsigned.py", "heartbeat.py", "bundle.py", "links.py")]
 _COMPILER = numba.__version__, np.__version__, sys.hexversion, hashlib.sha256(b"".join(_OWN_PARTS)).digest()
+_LONGEST_WAIT = 120  # seconds for another process that is compiling the same kernel
 
 failures: list[str] = []
 """For each kernel that this process compiled but could store nowhere, the reason."""
@@ -55,6 +57,20 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 _define_symbols(context)
                 return CompileResult._rebuild(context, *code)
         return None
+
+    def claim(self, signature: Any, context: Any, held: ExitStack, meanwhile: Callable[[], None]) -> None:
+        """Wait for any process that is compiling this kernel, and keep others waiting until `held` ends."""
+        from filelock import FileLock
+
+        if name := self._name_for(signature, context.codegen()):
+            with suppress(OSError, NotImplementedError):  # a timeout too
+                (locks := self._folders[0] / "locks").mkdir(parents=True, exist_ok=True)
+                lock = FileLock(locks / name, timeout=_LONGEST_WAIT)
+                try:
+                    held.enter_context(lock.acquire(blocking=False))
+                except TimeoutError:
+                    meanwhile()
+                    held.enter_context(lock)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         name = self._name_for(signature, compiled.codegen)

@@ -17,6 +17,7 @@ from numba.extending import register_jitable
 
 from bnb.jit.cache import KernelCache
 from bnb.jit.interpreting import make_interpretable
+from bnb.jit.sharing import compile_in_turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,11 +71,13 @@ def _callable_from_kernels(function: Function, options: dict[str, Any]) -> Funct
 def _cached(function: Function, options: dict[str, Any]) -> Function:
     if config.DISABLE_JIT:  # compiled code is silent about infinities too
         return np.errstate(divide="ignore", invalid="ignore")(function)
+    options = options | {"forceinline": False}  # or its wrapper for Python would hold a second copy
     vars(function)["jit_options"] = options | _PASSES
     dispatcher = njit(nogil=True, **options)(function)
     if (source := Path(function.__code__.co_filename)).is_file():  # and not a notebook's cell
         dispatcher._cache = KernelCache(function, source.absolute())
     make_interpretable(dispatcher)
+    compile_in_turns(dispatcher)
     return dispatcher
 
 

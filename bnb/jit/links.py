@@ -12,7 +12,7 @@ from numba import typeof
 from numba.core import cgutils, types
 from numba.extending import intrinsic, overload
 
-from bnb.jit.bundle import Addressed
+from bnb.jit.bundle import Addressed, Bundle
 from bnb.jit.kernels import STEP_OPTIONS
 
 
@@ -27,7 +27,25 @@ class Link(Addressed):
 
     @cached_property
     def address(self) -> int:
+        return self.compile()
+
+    def compile(self) -> int:
+        """Returns the address."""
         return address_of(self.kernel, tuple(map(typeof, self.examples)))
+
+    def compiled_type(self) -> Any:
+        return types.int64
+
+
+class Opaque(Addressed):
+    """A bundle that a kernel only passes on to a link. That kernel is then the same whatever the bundle holds."""
+
+    def __init__(self, bundle: Bundle) -> None:
+        self.bundle, self.contents = bundle, bundle.contents
+
+    @cached_property
+    def address(self) -> int:
+        return self.bundle.address
 
     def compiled_type(self) -> Any:
         return types.int64

@@ -26,13 +26,22 @@ class Pipeline:
         try:
             compiler = UnsignedCompiler(*self._arguments)
             state = compiler.state
-            if state.flags.no_cpython_wrapper:  # Python cannot call it
-                state.library = _StepLibrary(state.targetctx.codegen(), function.__qualname__)
+            library = _StepLibrary if state.flags.no_cpython_wrapper else _KernelLibrary  # Python cannot call a step
+            state.library = library(state.targetctx.codegen(), function.__qualname__)
+            state.library.enable_object_caching()
             return compiler.compile_extra(function)
         except TypingError:  # the function's own fault
             raise
         except Exception:
             return Compiler(*self._arguments).compile_extra(function)
+
+
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """A kernel's LLVM code. Numba would optimise it twice, to prune reference counts that kernels do not have."""
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
 class _StepLibrary(JITCodeLibrary):  # type: ignore[misc]

@@ -46,7 +46,8 @@ def _cheapest(
             cost = cheapest_pattern(items.quick, item, price, lower, upper, to_beat, pattern)
             if items.way[item] == QUICK_ONLY or cost >= to_beat or _fits(items.supplies, item, pattern):
                 return cost
-        if not isnan(cost := cheapest_pattern(items.curves, item, price, lower, upper, to_beat, pattern)):
+        cost = cheapest_pattern(items.curves, item, price, lower, upper, to_beat, pattern)
+        if not isnan(cost):
             return cost
         _fall_back(items, item)
 

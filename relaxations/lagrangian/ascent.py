@@ -1,4 +1,4 @@
-"""Subgradient ascent on the Lagrangian of a node. With a built-in step rule, all steps run in one kernel."""
+"""Subgradient ascent on the Lagrangian of a node."""
 
 from collections.abc import Callable
 from math import frexp, inf, ldexp
@@ -12,16 +12,15 @@ from bnb.jit.vectors import copy, dot
 from bnb.node import FloatArray, IntArray
 from instances.plan import ROW_TOLERANCE
 from relaxations.lagrangian.dual import Pricing, dual_value, make_pricing
-from relaxations.lagrangian.steps import Climb, Schedule
-from relaxations.lagrangian.steps.rules import OWN_RULE, advance, code_of
-from relaxations.lagrangian.steps.walk import FRESH, VALUE, WEIGHT, Walk
+from relaxations.lagrangian.steps import Schedule
+from relaxations.lagrangian.steps.compiled import CompiledClimb
+from relaxations.lagrangian.steps.walk import FRESH, Walk
 from relaxations.master import Master, add_usage
 from relaxations.problem import LotSizing
 
 _WORK_PER_CALL = 2_000_000  # variables priced
 _CHEAPEST_FEASIBLE, _STRIDE = range(2)
 _START = (inf, 0.25)
-_ONE_STEP = np.zeros(1)
 
 
 class _Visit(NamedTuple):
@@ -29,7 +28,7 @@ class _Visit(NamedTuple):
 
     lower: IntArray
     upper: IntArray
-    mean: FloatArray  # of each quantity over the steps
+    values: FloatArray  # the blocks' quantities in the last step
     feasible: FloatArray  # the cheapest relaxed solution that kept every row
     record: FloatArray
 
@@ -45,45 +44,31 @@ class Ascent:
         self.problem, self.searches = problem, searches
         self.pricing = make_pricing(master)
         self.point = self.pricing.cheapest
-        self.progress = Climb(lambda _: self.evaluate(), np.zeros(len(master.limit)), master.is_balance, rule)
-        self.prices, self.best_prices = self.progress.prices, self.progress.best_prices
-        room = np.zeros(len(problem.lower)), np.zeros(master.cost.shape), np.array(_START)
+        self.progress = progress = CompiledClimb(master.is_balance, problem.in_blocks, rule)
+        self.prices, self.best_prices, self.factors = progress.prices, progress.best_prices, progress.factors
+        room = progress.values, np.zeros(master.cost.shape), np.array(_START)
         self._visit = _Visit(problem.lower.copy(), problem.upper.copy(), *room)
-        self._code = code_of(self.progress.rule)
-        self._state = Bundle((master, self.progress.walk, self._visit, self.pricing))
-        self._steps_per_call = max(1, _WORK_PER_CALL // (master.cost.size * (1 + searches) * problem.effort))
+        data = Bundle((master, progress.walk, self._visit, self.pricing, int(searches)))
+        progress.follow(_evaluate, data, _WORK_PER_CALL // (master.cost.size * (1 + searches) * problem.effort))
 
     def start_from(self, prices: FloatArray | None, lower: IntArray, upper: IntArray) -> None:
         """Begin a new climb within the ranges, at admissible `prices` or at 0."""
         visit = self._visit
         self.prices[:], self.progress.walk.record[:] = 0.0 if prices is None else prices, FRESH
-        visit.lower[:], visit.upper[:], visit.mean[:], visit.record[:] = lower, upper, 0.0, _START
-
-    def factors(self, steps: int) -> FloatArray:
-        """What `climb` takes for so many steps of the rule."""
-        return np.zeros(steps) if self._code == OWN_RULE else self.progress.rule.factors(steps)
+        visit.lower[:], visit.upper[:], self.progress.mean[:], visit.record[:] = lower, upper, 0.0, _START
 
     def climb(self, factors: FloatArray, target: float, cutoff: float, should_stop: Callable[[], bool]) -> bool:
         """Take a step per factor. `target` is the best plan's cost, or infinite. Says whether more steps could help."""
-        target, cutoff = steady(target), min(cutoff, self.problem.ceiling)
-        at_once = 1 if self._code == OWN_RULE else self._steps_per_call
-        for first in range(0, len(factors), at_once):
-            if first and should_stop():
-                break
-            if not self._take(factors[first : first + at_once], target, cutoff):
-                return False
-        return True
+        return self.progress.take(factors, steady(target), min(cutoff, self.problem.ceiling), should_stop)
 
     def evaluate(self) -> tuple[float, FloatArray]:
         """The Lagrangian and its slope at `prices`, without a step."""
-        _climb(self._state, OWN_RULE, _ONE_STEP, inf, inf, self.searches)
-        return self.progress.value, self.progress.slope
+        return self.progress.evaluate()
 
     @property
     def values(self) -> FloatArray:
         """The quantities in `point`. One that is in no block has its least value."""
-        own = self.point[np.arange(self.point.shape[1]) < np.diff(self.problem.master.first)[:, None]]
-        return np.append(own, self._visit.lower[len(own) :])
+        return np.append(self.progress.values, self._visit.lower[self.problem.in_blocks :])
 
     @property
     def bound(self) -> float:
@@ -92,20 +77,12 @@ class Ascent:
     @property
     def mean_values(self) -> FloatArray:
         """Each quantity's mean over the steps, by the rule's weights. It tends to its value in the master LP."""
-        in_blocks = self.problem.in_blocks
-        return np.append(self._visit.mean[:in_blocks], self._visit.lower[in_blocks:])
+        return np.append(self.progress.mean, self._visit.lower[self.problem.in_blocks :])
 
     @property
     def feasible_point(self) -> FloatArray | None:
         """The cheapest Lagrangian solution that happened to keep every linking row."""
         return self._visit.feasible if self._visit.record[_CHEAPEST_FEASIBLE] < inf else None
-
-    def _take(self, factors: FloatArray, target: float, cutoff: float) -> bool:
-        if self._code != OWN_RULE:
-            return _climb(self._state, self._code, factors, target, cutoff, self.searches)
-        can_rise, mean = self.progress.step(target, cutoff), self._visit.mean
-        mean += self.progress.weight * (self.values - mean)
-        return can_rise
 
 
 def steady(cost: float) -> float:
@@ -122,21 +99,18 @@ def steady(cost: float) -> float:
 
 
 @portable_kernel
-def _climb(state: Bundle, code: int, factors: FloatArray, target: float, cutoff: float, searches: int) -> bool:
-    master, walk, node, pricing = state.contents
-    for factor in factors:
-        if searches:
-            _search_along_ray(master, walk, node, pricing, searches)
-        value = walk.record[VALUE] = dual_value(master, walk.prices, node.lower, node.upper, pricing, inf)
-        if value < cutoff:
-            _take_slope(master, walk, node, pricing)
-        if code == OWN_RULE:
-            break
-        can_rise = advance(walk, code, value, factor, target, cutoff)
-        _add_to_mean(master, pricing.cheapest, walk.record[WEIGHT], node.mean)
-        if not can_rise:
-            return False
-    return True
+def _evaluate(state: Bundle, cutoff: float) -> float:
+    master, walk, node, pricing, searches = state.contents
+    if searches:
+        _search_along_ray(master, walk, node, pricing, searches)
+    value = dual_value(master, walk.prices, node.lower, node.upper, pricing, inf)
+    if value < cutoff:
+        _take_slope(master, walk, node, pricing)
+    for block in range(len(master.cost)):
+        values, pattern = node.values[master.first[block] : master.first[block + 1]], pricing.cheapest[block]
+        for quantity in range(len(values)):
+            values[quantity] = pattern[quantity]
+    return value
 
 
 @step
@@ -180,11 +154,3 @@ def _take_slope(master: Master, walk: Walk, node: _Visit, pricing: Pricing) -> N
         if cost < node.record[_CHEAPEST_FEASIBLE]:
             node.record[_CHEAPEST_FEASIBLE] = cost
             copy(pricing.cheapest, node.feasible)
-
-
-@step
-def _add_to_mean(master: Master, point: FloatArray, weight: float, mean: FloatArray) -> None:
-    for block in range(len(point)):
-        own, pattern = mean[master.first[block] : master.first[block + 1]], point[block]
-        for quantity in range(len(own)):
-            own[quantity] += weight * (pattern[quantity] - own[quantity])

@@ -70,7 +70,7 @@ class Descent:
         self.bound, self.nodes, least, size, code = -inf, 0, inf, 1, FRACTIONAL
         while size and self.nodes < most_nodes and not search.should_stop():
             cutoff = min(search.cutoff, problem.ceiling)
-            limits = cutoff, most_nodes - self.nodes, simplex.pivots_per_call
+            limits = float(cutoff), most_nodes - self.nodes, simplex.pivots_per_call
             code, size, logged, nodes, pivots, closed = _descend(
                 simplex.state, self._path, tables, pending, size, rows, logged, code, wanted, *limits
             )
@@ -89,6 +89,13 @@ class Descent:
         left, last = pending[:size][::-1], rows[logged : logged + size]  # their parents' bounds may close them too
         last[:, :_SHIFT], last[:, BOUND], last[:, ENDING] = left[:, :_SHIFT], left[:, _PARENT_BOUND], SKIPPED
         self._rows, self._ceiling = rows[: logged + size], problem.ceiling
+
+    def compile(self) -> None:
+        """Compile all that a descent needs but `pivot`, which takes as long, and can be left to another process."""
+        rows = np.empty((0, 0))
+        arguments = self.simplex.state, self._path, _NO_HISTORY.tables, rows, 0, rows, 0, 0, 0, 0.0, 0, 0
+        for link in (Link(_descend, *arguments), self._path.contents.certify):
+            link.compile()
 
     def subtree(self) -> Subtree:
         """The last search, with every node that it has made."""

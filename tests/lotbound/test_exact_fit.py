@@ -71,9 +71,7 @@ def test_the_linear_fallback_keeps_every_answer():
         count = 0
 
         def finish(self, search):
-            self.count += getattr(search.problem.master.blocks, "supplies", None) is not None and bool(
-                search.problem.master.blocks.supplies.is_linear.any()
-            )
+            self.count += bool(search.problem.curves and search.problem.curves.is_linear.any())
 
     seen = Fallbacks()
     for seed, pieces in product(range(60), (2, 3, 5)):

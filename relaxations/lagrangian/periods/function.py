@@ -14,14 +14,11 @@ from relaxations.lagrangian.periods.dual import Evaluation, Lots, Offers, dual_v
 from relaxations.lagrangian.periods.first_prices import dual_ascent
 from relaxations.lagrangian.periods.knapsack import make_knapsack
 from relaxations.lagrangian.periods.layers import MOST_CARRY_COSTS, Layers, carry_costs, make_layers
-from relaxations.lagrangian.steps import Climb
-from relaxations.lagrangian.steps.rules import OWN_RULE, advance, code_of
-from relaxations.lagrangian.steps.walk import VALUE, WEIGHT
+from relaxations.lagrangian.steps.compiled import CompiledClimb
 from relaxations.problem import LotSizing
 from relaxations.tariffs import Tariffs, by_period, widened
 
 _WORK_PER_CALL = 2e6  # array entries, about 5 ms
-_ONE_STEP = np.zeros(1)
 
 
 def call_work(problem: LotSizing) -> float:
@@ -30,7 +27,7 @@ def call_work(problem: LotSizing) -> float:
 
 
 class PeriodDual:
-    """A `Climb` on L within the ranges `lower` and `upper`. With a built-in step rule, all steps run in one kernel.
+    """A `Climb` on L within the ranges `lower` and `upper`.
 
     `mean` is each quantity's mean over the steps, of those that the knapsacks decide.
     """
@@ -53,21 +50,24 @@ class PeriodDual:
 
         scale, count = _scales(layers, tariffs), len(layers.size)
         self.lower, self.upper = problem.lower.copy(), problem.upper.copy()
-        self.rows, self.mean = len(scale), np.zeros(len(self.lower))
-        self.progress = progress = Climb(self, np.zeros(self.rows), rule=rule)
-        room = np.zeros(self.rows), progress.slope, np.zeros(len(self.lower)), np.zeros((2, len(self.lower)))
+        self.progress = progress = CompiledClimb(np.zeros(len(scale), bool), len(self.lower), rule)
+        self.rows, self.mean = len(scale), progress.mean
+        room = np.zeros(self.rows), progress.slope, progress.values, np.zeros((2, len(self.lower)))
         self._at = Evaluation(progress.prices, scale, self.lower, self.upper, *room)
         offers = Offers(np.zeros(items + 1, np.int32), np.zeros(count + 1, np.int32), np.zeros(count + 1))
-        self._knapsack, self._calls, self._code = make_knapsack(items, count), 0, code_of(progress.rule)
-        self._state = Bundle((layers, lots, tariffs, offers, self._knapsack, self._at, progress.walk, self.mean))
+        self._knapsack, self._calls = make_knapsack(items, count), 0
         self._call_work, self._factors = call_work(problem), np.empty(0)
+        parts = layers, lots, tariffs, offers, self._knapsack, self._at
+        self._with_penalties = Bundle((*parts, True))
+        progress.follow(_evaluate, Bundle((*parts, False)), int(_WORK_PER_CALL / self._call_work))
 
     def __call__(self, prices: FloatArray, with_penalties: bool = False) -> tuple[float, FloatArray]:
         """L and a subgradient, without a step."""
         self.progress.prices[:] = prices
         self._calls += 1
-        _climb(self._state, OWN_RULE, _ONE_STEP, inf, inf, with_penalties)
-        return self.progress.value, self.progress.slope
+        if with_penalties:
+            return _evaluate(self._with_penalties, inf), self.progress.slope
+        return self.progress.evaluate()
 
     @property
     def work(self) -> float:
@@ -81,20 +81,12 @@ class PeriodDual:
 
     def climb(self, steps: int, target: float, cutoff: float, should_stop: Callable[[], bool]) -> bool:
         """Go on until the climb has taken `steps`. Says whether more could help."""
-        progress, at_once = self.progress, max(int(_WORK_PER_CALL / self._call_work), 1)
-        if self._code != OWN_RULE and len(self._factors) < steps:
-            self._factors = progress.rule.factors(2 * steps)
-        while (taken := progress.steps) < steps:
-            if self._code == OWN_RULE:
-                can_rise = progress.step(target, cutoff)
-                self.mean += progress.weight * (self._at.values - self.mean)
-            else:
-                factors = self._factors[taken : min(taken + at_once, steps)]
-                can_rise = _climb(self._state, self._code, factors, float(target), float(cutoff), False)
-                self._calls += progress.steps - taken
-            if not can_rise or (progress.steps < steps and should_stop()):
-                return False
-        return True
+        progress, taken = self.progress, self.progress.steps
+        if len(self._factors) < steps:
+            self._factors = progress.factors(2 * steps)
+        can_rise = progress.take(self._factors[taken:steps], target, cutoff, should_stop)
+        self._calls += progress.steps - taken
+        return can_rise and progress.steps >= steps
 
     def penalties(self, prices: FloatArray) -> FloatArray:
         """`[2, quantity]`: a bound on the node without that quantity's greatest value, and without its least."""
@@ -127,18 +119,9 @@ class PeriodDual:
 
 
 @kernel
-def _climb(state: Bundle, code: int, factors: FloatArray, target: float, cutoff: float, with_penalties: bool) -> bool:
-    layers, lots, tariffs, offers, sack, at, walk, mean = state.contents
-    for factor in factors:
-        value = walk.record[VALUE] = dual_value(layers, lots, tariffs, offers, sack, at, with_penalties)
-        if code == OWN_RULE:
-            break
-        can_rise = advance(walk, code, value, factor, target, cutoff)
-        for quantity in range(len(mean)):
-            mean[quantity] += walk.record[WEIGHT] * (at.values[quantity] - mean[quantity])
-        if not can_rise:
-            return False
-    return True
+def _evaluate(state: Bundle, cutoff: float) -> float:
+    layers, lots, tariffs, offers, sack, at, with_penalties = state.contents
+    return dual_value(layers, lots, tariffs, offers, sack, at, with_penalties)
 
 
 @kernel

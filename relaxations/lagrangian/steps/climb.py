@@ -68,7 +68,7 @@ class Climb:
             return value < cutoff and self._move_by_own_rule()
         if (taken := self.steps) >= len(self._factors):
             self._factors = self.rule.factors(2 * taken + 128)
-        return _advance(self._state, self._code, float(value), self._factors[taken], float(target), float(cutoff))
+        return move(self._state, self._code, float(value), float(self._factors[taken]), float(target), float(cutoff))
 
     @property
     def value(self) -> float:
@@ -116,5 +116,6 @@ class Climb:
 
 
 @portable_kernel
-def _advance(state: Bundle, code: int, value: float, factor: float, target: float, cutoff: float) -> bool:
+def move(state: Bundle, code: int, value: float, factor: float, target: float, cutoff: float) -> bool:
+    """`advance` as a kernel. It is the one copy of the built-in rules."""
     return advance(state.contents[0], code, value, factor, target, cutoff)

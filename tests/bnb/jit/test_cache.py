@@ -8,7 +8,6 @@ from bnb.jit import cache
 
 SOURCE = """
 from typing import NamedTuple
-from numba.extending import overload
 from bnb.jit import kernel, step
 
 NOTHING = 0
@@ -25,13 +24,9 @@ def triple(number):
 class Shape(NamedTuple):
     side: int
 
-def square(shape):
+@step
+def area(shape):
     return shape.side**2
-
-def area(shape): ...
-
-Shape.steps = (square,)
-overload(area)(lambda shape: shape.instance_class.steps[0])
 
 @kernel
 def first_area(shapes):

@@ -11,8 +11,10 @@ import pytest
 from numba import njit
 from numpy.testing import assert_allclose
 
-from relaxations.blocks.capacitated import make_supplies
-from relaxations.blocks.plant import LATE, NONE, ON_TIME, make_plant_blocks
+from relaxations.blocks.capacitated import capacitated_items, make_supplies
+from relaxations.blocks.batches import batched_items, make_batches
+from relaxations.blocks.plant import never_overshoots, plant_items
+from relaxations.blocks.zangwill import late_items
 from tests.relaxations.blocks.plain import tiny_items
 from tests.relaxations.blocks.test_tiny_blocks import _ask, assert_exact
 
@@ -94,7 +96,11 @@ def draw(seed, shape, unit, count=COUNT, **options):
     supplies = make_supplies(least, level, most, limit, True, smallest=smallest, **options)
     per_unit = [part.reshape(count, -1) / unit for part in (items.unit, items.above, items.below)]
     price = np.hstack([items.setup.reshape(count, -1), *per_unit])
-    return items, rules, make_plant_blocks(supplies, batch, np.zeros((0, price.shape[1])), 1000, True), price
+    return items, rules, supplies, make_batches(supplies, batch, 1000), price
+
+
+def without_quick_programs(supplies, batches):
+    return capacitated_items(supplies).replaced(batches.unit > 0, batched_items(batches, supplies))
 
 
 def assert_keeps_the_rules(patterns, rules, unit):
@@ -112,26 +118,27 @@ def assert_keeps_the_rules(patterns, rules, unit):
 @pytest.mark.parametrize("unit", [1.0, 0.37])
 def test_every_program_is_exact_and_its_penalties_are_valid(unit, window):
     for seed, shape in enumerate(SHAPES):
-        items, rules, blocks, price = draw([seed, unit < 1, window < 1], shape, unit)
-        assert {*blocks.first_try} == {NONE, ON_TIME} | ({LATE} if shape[1] > 1 else set())
-        assert (blocks.batches.unit > 0).mean() > 0.25
-        blocks.supplies.window[:] = blocks.supplies.least_window[:] = window
+        items, rules, supplies, batches, price = draw([seed, unit < 1, window < 1], shape, unit)
+        is_late = (rules.least < rules.level).any(axis=1)
+        assert {*is_late[never_overshoots(supplies, batches)]} == {False, shape[1] > 1}
+        assert (batches.unit > 0).mean() > 0.25
+        supplies.window[:] = supplies.least_window[:] = window
+        blocks = plant_items(supplies, batches, True)
         expected = least_costs(items, rules)
         patterns, is_solved = assert_exact(blocks, price, items.lower, items.upper, expected, has_penalties=False)
         assert 0.4 < is_solved.mean() < 0.95
         assert_keeps_the_rules(patterns, Rules._make(part[is_solved] for part in rules), unit)
-        if window == inf:  # and without Wagner and Whitin's penalties, which are a relaxation's
-            blocks.first_try[:] = NONE
-            assert_exact(blocks, price, items.lower, items.upper, expected)
+        if window == inf:  # and without the quick programs' penalties, which are a relaxation's
+            assert_exact(without_quick_programs(supplies, batches), price, items.lower, items.upper, expected)
 
 
 def test_an_item_that_outgrows_its_room_keeps_a_valid_bound_that_is_exact_once_its_setups_are_decided():
-    items, rules, blocks, price = draw(0, (2, 3), 0.37, most_pieces=4)
+    items, rules, supplies, batches, price = draw(0, (2, 3), 0.37, most_pieces=4)
     ranges = [ends.reshape(COUNT, -1) for ends in (items.lower, items.upper)]
-    _ask(blocks, np.arange(COUNT), price, *ranges, np.full(COUNT, inf))
-    assert 0.05 < blocks.supplies.is_linear.mean() < 0.9
-    items, rules, blocks, price = draw(0, (2, 3), 0.37)
-    blocks.supplies.is_linear[:], blocks.first_try[:] = blocks.batches.unit == 0, NONE
+    _ask(plant_items(supplies, batches, True), np.arange(COUNT), price, *ranges, np.full(COUNT, inf))
+    assert 0.05 < supplies.is_linear.mean() < 0.9
+    items, rules, supplies, batches, price = draw(0, (2, 3), 0.37)
+    supplies.is_linear[:], blocks = batches.unit == 0, without_quick_programs(supplies, batches)
     costs, patterns, sides = _ask(blocks, np.arange(COUNT), price, *ranges, np.full(COUNT, inf))
     least, least_sides = least_costs(items, rules)
     is_solved = costs[1] < inf
@@ -139,4 +146,16 @@ def test_an_item_that_outgrows_its_room_keeps_a_valid_bound_that_is_exact_once_i
     assert not (sides[:, is_solved] > least_sides[:, is_solved] + 1e-9).any()
     assert_allclose((patterns * price).sum(axis=1)[is_solved], costs[1, is_solved], atol=1e-9)
     items = items._replace(lower=items.upper)
-    assert_exact(blocks, price, items.lower, items.upper, least_costs(items, rules))
+    patterns, is_solved = assert_exact(blocks, price, items.lower, items.upper, least_costs(items, rules))
+    assert_keeps_the_rules(patterns, Rules._make(part[is_solved] for part in rules), 0.37)
+
+
+@pytest.mark.parametrize("stops_early", [True, False])
+def test_zangwills_program_is_exact_on_parallel_machines_with_some_periods_on_time(stops_early):
+    for seed, shape in enumerate(SHAPES):
+        items, rules, _, _, price = draw(seed, shape, unit := 0.37 if seed % 2 else 1.0)
+        nothing = {"smallest": 0 * rules.smallest, "limit": 0 * rules.limit + 100, "batch": 0 * rules.batch}
+        rules = rules._replace(most=0 * rules.level + rules.level[:, -1:], **nothing)
+        blocks = late_items(items.demand * unit, rules.least < rules.level, shape[0], stops_early)
+        patterns, is_solved = assert_exact(blocks, price, items.lower, items.upper, least_costs(items, rules))
+        assert_keeps_the_rules(patterns, Rules._make(part[is_solved] for part in rules), unit)

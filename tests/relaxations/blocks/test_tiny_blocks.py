@@ -8,13 +8,15 @@ import pytest
 from numba import njit
 from numpy.testing import assert_allclose
 
-from relaxations.blocks.capacitated import make_supplies
-from relaxations.blocks.fleet import make_shipping
+from relaxations.blocks.capacitated import capacitated_items, make_supplies
+from relaxations.blocks.fleet import fleet_block
 from relaxations.blocks.interface import cheapest_pattern, restricted_costs
-from relaxations.blocks.limited import Limited
-from relaxations.blocks.safety_stock import make_guarded
-from relaxations.blocks.segments import make_purchases
-from relaxations.blocks.wagner_whitin import make_items
+from relaxations.blocks.limited import QUICK_ONLY, limited_items
+from relaxations.blocks.safety_stock import guarded_items
+from relaxations.blocks.segments import segment_blocks
+from relaxations.blocks.surplus import with_surplus
+from relaxations.blocks.wagner_whitin import on_time_items
+from relaxations.blocks.zangwill import late_items
 from tests.relaxations.blocks.plain import best_choices, item_costs, tiny_items
 
 COUNT = 100_000
@@ -81,18 +83,18 @@ ONE_MACHINE = [(1, periods) for periods in (1, 2, 3, 4, 6)]
 @pytest.mark.parametrize("stops_early", [True, False])
 def test_wagner_and_whitins_program_is_exact(stops_early):
     for items, unit in batches([(1, 1), (1, 3), (1, 6), (2, 2), (2, 4), (3, 3)]):
-        assert_items_exact(make_items(items.demand * unit, stops_early), items, unit, ["above"])
+        assert_items_exact(on_time_items(items.demand * unit, stops_early), items, unit, ["above"])
 
 
 @pytest.mark.parametrize("stops_early", [True, False])
 def test_zangwills_program_is_exact(stops_early):
     for items, unit in batches(ONE_MACHINE, may_be_late=True):
-        blocks = make_shipping(items.demand * unit, True, np.zeros((2, items.demand.shape[1])), stops_early)
+        blocks = late_items(items.demand * unit, True, 1, stops_early)
         assert_items_exact(blocks, items, unit, ["above", "below"])
 
 
 def guarded_blocks(items, unit, stops_early):
-    return make_guarded(items.demand * unit, items.level * unit, items.opening * unit, stops_early)
+    return guarded_items(items.demand * unit, items.level * unit, items.opening * unit, stops_early)
 
 
 @pytest.mark.parametrize("stops_early", [True, False])
@@ -131,7 +133,7 @@ def test_an_item_that_may_buy_a_surplus_is_exact(stops_early):
             served = np.where(items.demand > 0, np.where(can_serve, rate, inf).min(axis=1)[:, :-1], 0) * items.demand
             costs.append((setup + surplus * np.minimum(rate[:, :, -1], 0)) @ choice + served.sum(axis=1))
         lower, upper = items.lower[:, 0], items.upper[:, 0]
-        blocks = make_purchases(items.demand * unit, surplus * unit, np.ones(1), stops_early)
+        blocks = with_surplus(on_time_items(items.demand * unit, stops_early), surplus * unit)
         price = np.hstack([setup, items.unit[:, 0] / unit, items.above / unit])
         assert_exact(blocks, price, lower, upper, best_choices(choices, np.transpose(costs), lower, upper))
 
@@ -145,8 +147,8 @@ def test_a_periods_segments_are_exact():
         entered = np.tri(segments + 1, segments, -1)
         choices, filled = np.vstack([entered, entered[1:]]), np.vstack([entered, entered[:-1]]) * length
         expected = best_choices(choices, fixed @ choices.T + rate @ filled.T, lower, upper)
-        blocks = make_purchases(np.zeros((1, 1)), np.zeros((1, 1)), length, True)
-        assert_exact(blocks, np.hstack([fixed, rate]), lower, upper, expected, np.ones(count, int))
+        blocks = segment_blocks(length, count)
+        assert_exact(blocks, np.hstack([fixed, rate]), lower, upper, expected)
 
 
 def test_the_fleet_is_exact_and_its_penalties_are_valid():
@@ -159,12 +161,12 @@ def test_the_fleet_is_exact_and_its_penalties_are_valid():
         lower = random.integers(0, counts[-1] + 2, (count, periods)) * (random.random((count, periods)) < 0.6)
         upper = lower + random.integers(0, counts[-1] + 2, (count, periods))
         expected = best_choices(counts, price @ np.hstack([counts, taken]).T, lower, upper)
-        blocks = make_shipping(np.zeros((1, periods)), False, available.astype(float), True)
-        assert_exact(blocks, price, lower, upper, expected, np.ones(count, int), has_penalties=False)
+        blocks = fleet_block(available)
+        assert_exact(blocks, price, lower, upper, expected, np.zeros(count, int), has_penalties=False)
 
 
-def limited_blocks(items, unit, **options):
-    """The general block alone, with no window, over any model's items."""
+def supplies_of(items, unit, **options):
+    """Any model's items for the general block, with no window."""
     due, (count, machines, periods) = np.cumsum(items.demand, axis=1) - items.opening[:, None], items.setup.shape
     least = np.where(items.may_be_late & (np.arange(periods) < periods - 1), 0, np.maximum(due, 0))
     surplus = (items.level.max(axis=1) + items.opening + 1) * items.may_end_with_stock
@@ -174,8 +176,11 @@ def limited_blocks(items, unit, **options):
     marks = least * unit, (due + items.level) * unit, most[:, None] * unit
     supplies = make_supplies(*marks, items.limit * unit, has_below, lost, **options)
     supplies.window[:] = inf
-    width = periods * (2 * machines + 1 + has_below + items.may_end_with_stock)
-    return Limited(make_items(items.demand * unit, True), supplies, np.ones(count, bool), False, np.zeros(width))
+    return supplies
+
+
+def limited_blocks(items, unit):
+    return capacitated_items(supplies_of(items, unit))
 
 
 KINDS = {
@@ -202,19 +207,20 @@ def test_huge_prices_that_are_not_paid_cost_the_capacitated_program_no_precision
 def test_a_narrow_window_keeps_the_cost_exact_and_the_penalties_valid(options, parts):
     for seed, shape in enumerate([(1, 12), (3, 6)]):
         items = tiny_items(random := np.random.default_rng(seed), 6000, *shape, is_limited=True, **options)
-        blocks = limited_blocks(items, UNITS[seed])
-        blocks.supplies.centre[::2] += random.uniform(-10, 10, blocks.supplies.centre[::2].shape)
-        blocks.supplies.window[:] = blocks.supplies.least_window[:] = 0.3
-        assert_items_exact(blocks, items, UNITS[seed], parts, has_penalties=False)
+        supplies = supplies_of(items, UNITS[seed])
+        supplies.centre[::2] += random.uniform(-10, 10, supplies.centre[::2].shape)
+        supplies.window[:] = supplies.least_window[:] = 0.3
+        assert_items_exact(capacitated_items(supplies), items, UNITS[seed], parts, has_penalties=False)
 
 
 @pytest.mark.parametrize("most_pieces", [4, 100])
 def test_the_plain_program_answers_first_and_for_an_item_that_outgrows_its_room(most_pieces):
     items = tiny_items(np.random.default_rng(0), COUNT // 4, 2, 4, is_limited=True)
-    blocks = limited_blocks(items, 1.0, most_pieces=most_pieces)._replace(tries_plain=True)
+    blocks = limited_items(on_time_items(items.demand * 1.0, True), supplies_of(items, 1.0, most_pieces=most_pieces), True, True)
     price = np.hstack([part.reshape(len(part), -1) for part in (items.setup, items.unit, items.above)])
     ranges = (ends.reshape(len(price), -1) for ends in (items.lower, items.upper))
     _ask(blocks, np.arange(len(price)), price, *ranges, np.full(len(price), inf))
-    assert blocks.is_limited.all() == (most_pieces == 100)
-    items = items._replace(limit=np.where(blocks.is_limited[:, None, None], items.limit, 10**6))
+    is_limited = blocks.parts[0][1].contents.way != QUICK_ONLY
+    assert is_limited.all() == (most_pieces == 100)
+    items = items._replace(limit=np.where(is_limited[:, None, None], items.limit, 10**6))
     assert_items_exact(blocks, items, 1.0, ["above"], has_penalties=False)
