@@ -72,7 +72,12 @@ def _strategies() -> Iterator[dict[str, Any]]:
 
 
 def _solve(instance: Instance, choices: dict[str, Any]) -> None:
-    solve(_with_limits(instance) if choices.get("blocks") == "capacitated" else instance, gap=0, node_limit=_NODES, **choices)
+    solve(
+        _with_limits(instance) if choices.get("blocks") == "capacitated" else instance,
+        gap=0,
+        node_limit=_NODES,
+        **choices,
+    )
 
 
 def _with_limits(instance: Instance) -> Instance:

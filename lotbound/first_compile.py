@@ -16,7 +16,9 @@ _MOST_HELPERS = 4  # each begins with another job of `lotbound.compiling`
 def compiling_on_all_cores(factory: SearchFactory, workers: int) -> AbstractContextManager[None]:
     """A search with workers, or inside a worker, has no cores to spare."""
     helpers = _MOST_HELPERS if workers == 1 and parent_process() is None else 0
-    return helped("lotbound.compiling", [[str(job), factory.instance.model] for job in range(helpers)], _compile_descent)
+    return helped(
+        "lotbound.compiling", [[str(job), factory.instance.model] for job in range(helpers)], _compile_descent
+    )
 
 
 def _compile_descent() -> None:

@@ -41,30 +41,38 @@ class Master(NamedTuple):
 
 
 class Rows:
-    """Collects linking rows."""
+    """Declares linking rows, in named families."""
 
     def __init__(self) -> None:
         self.limit, self.scale = np.empty(0), np.empty(0)
         self.is_balance = np.empty(0, dtype=bool)
         self.quantity = np.empty(0, np.int32)
+        self.sizes: dict[str, FloatArray] = {}
+        """For each family in its order, what each of its rows is divided by."""
         self._entries = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
 
     @classmethod
     def of(cls, master: Master) -> "Rows":
         """The rows of `master`, so that more can be added."""
         rows, by_row = cls(), master.by_row
-        numbers = rows.add(master.limit, np.ones(len(master.limit)))
+        numbers = rows.add("", master.limit, np.ones(len(master.limit)))
         rows.put(np.repeat(numbers, np.diff(by_row.start.astype(int))), by_row.position, by_row.value)
-        rows.is_balance[:], rows.quantity[:] = master.is_balance, master.quantity
+        rows.is_balance[:], rows.quantity[:], rows.sizes = master.is_balance, master.quantity, {}
         return rows
 
-    def add(self, limit: FloatArray, size: FloatArray, is_balance: bool = False) -> NDArray[np.intp]:
+    def add(self, name: str, limit: FloatArray, size: FloatArray, is_balance: bool = False) -> NDArray[np.intp]:
         """Add a row per entry of `limit`, and return their numbers. `size` is a typical activity of each."""
         numbers = len(self.limit) + np.arange(limit.size).reshape(limit.shape)
-        self.limit = np.append(self.limit, limit)
-        self.scale = np.append(self.scale, 1 / np.where(size > 0, size, 1.0))
+        self.sizes[name] = np.where(size > 0, size, 1.0).ravel()
+        self.limit, self.scale = np.append(self.limit, limit), np.append(self.scale, 1 / self.sizes[name])
         self.is_balance = np.append(self.is_balance, np.full(limit.size, is_balance))
         self.quantity = np.append(self.quantity, np.full(limit.size, -1, np.int32))
+        return numbers
+
+    def add_sums(self, name: str, first: int, most: NDArray[Any]) -> NDArray[np.intp]:
+        """Add rows whose activities are the quantities from `first` on, so that a node can confine them."""
+        numbers = self.add(name, most.astype(float), np.ones(most.shape))
+        self.quantity[numbers] = first + np.arange(most.size).reshape(most.shape)
         return numbers
 
     def put(self, row: Any, variable: Any, value: Any) -> None:
@@ -88,6 +96,18 @@ class Rows:
             quantity=self.quantity,
             offset=float(offset),
         )
+
+
+def locks(master: Master) -> NDArray[np.bool_]:
+    """`[down or up, block, variable]`: whether lowering, or raising, that variable can break a row (Achterberg 2007).
+
+    A row that is a quantity only describes a plan, and locks nothing.
+    """
+    row = np.repeat(np.arange(len(master.limit)), np.diff(master.by_row.start.astype(int)))
+    is_locked, is_rule = np.zeros((2, master.cost.size), bool), master.quantity[row] < 0
+    for side, breaks in enumerate((master.by_row.value < 0, master.by_row.value > 0)):
+        is_locked[side, master.by_row.position[is_rule & (breaks | master.is_balance[row])]] = True
+    return is_locked.reshape(2, *master.cost.shape)
 
 
 def _compress(major: NDArray[np.intp], minor: NDArray[np.intp], value: FloatArray, count: int) -> Sparse:

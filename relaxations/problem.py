@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, prod
@@ -18,24 +19,27 @@ from relaxations.blocks.interface import Blocks
 from relaxations.blocks.limited import limited_items
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
-from relaxations.master import Master, Rows
+from relaxations.master import Master, Rows, locks
 from relaxations.network.blueprint import Blueprint
+from relaxations.quantities import Quantities, SplitName
 from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut, allowed_shortcuts
 from relaxations.symmetry import find_twins
 from relaxations.tariffs import Tariffs, make_tariffs
+from relaxations.variables import Variables
 
 
 class LotSizing(ABC):
     """An instance, its whole-number quantities, and its decomposition into blocks and linking rows.
 
     The first `setups` quantities are the setups, in the order of `[item, machine, period]`. Any others are
-    the model's own. The first blocks are the items; each has its setups, then its production, then the rest.
+    the model's own. The first blocks are the items, with the `variables` `setup`, `production`, `stock` and more.
     A plug-in finds this object at `search.problem`.
     """
 
     lower: IntArray
     upper: IntArray
     master: Master
+    variables: Variables
     ceiling: float
     """Above the cost of the best plan of any node that has one. A bound past it proves infeasibility."""
     least_cost = 0.0
@@ -55,12 +59,34 @@ class LotSizing(ABC):
     def __init__(self, instance: Instance) -> None:
         self.instance, self.shortcuts = instance, self.shortcuts & allowed_shortcuts.get()
         self.setups = prod(instance.shape)
-        self._capacity_size = np.empty(0)
+        self._sizes: dict[str, FloatArray] = {}
+        self._families: list[Quantities] = []
+        self._plain: LotSizing | None = None
 
     @property
     def plain(self) -> "LotSizing":
         """The model's own problem, without counts of setups."""
-        return self
+        return self._plain or self
+
+    @property
+    def essential(self) -> int:
+        """How many quantities the model's own problem has. Any further ones only help to branch."""
+        return len(self.plain.lower)
+
+    def with_rows(self, rows: Rows, *sums: Quantities) -> "LotSizing":
+        """A copy with `rows`, which began as `Rows.of(self.master)`, and with the quantities that some of them are.
+
+        The shortcuts on setups heed the new rows' locks, and identical machines are no longer taken for twins.
+        """
+        other, master = copy(self), self.master
+        other.master = rows.master(master.blocks, master.cost, np.diff(master.first), master.offset)
+        other._plain, other._sizes, other._families = self.plain, self._sizes | rows.sizes, [*self._families, *sums]
+        for name in ("item_of", "period_of", "_setup_locks"):
+            vars(other).pop(name, None)
+        if (rows.quantity[len(master.limit) :] < 0).any():
+            other.twins = self.twins[:0]
+        other._set_ranges()
+        return other
 
     @property
     def published(self) -> "LotSizing":
@@ -104,8 +130,11 @@ class LotSizing(ABC):
 
     @cached_property
     def period_of(self) -> IntArray:
-        """The period of each quantity. Unless a model says otherwise, they come in runs of one per period."""
-        return np.arange(len(self.lower), dtype=np.int32) % self.instance.shape[2]
+        """The period of each quantity."""
+        periods = np.arange(len(self.lower), dtype=np.int32) % self.instance.shape[2]
+        if self._families:
+            periods[self.setups :] = np.concatenate([family.period for family in self._families])
+        return periods
 
     @cached_property
     def twins(self) -> IntArray:
@@ -147,19 +176,20 @@ class LotSizing(ABC):
         if decision[1:] == (self.lower[decision.quantity], self.upper[decision.quantity]):
             return "no restriction"
         if decision.quantity >= self.setups:
-            return self._describe_own(decision)
+            family, index = self._family_of(decision.quantity)
+            return family.words(decision._replace(quantity=index))
         item, machine, period = self.locate(decision.quantity)
         place = self.instance.where(i=item, j=machine, t=period)
         return f"{'setup' if decision.lower else 'no setup'}: {place}"
 
     def quantities(self, plan: Plan) -> IntArray:
         """The value of each quantity in `plan`."""
-        return plan.setup.ravel().astype(np.int32).clip(self.lower, self.upper)
+        values = np.concatenate([plan.setup, *(family.values(plan) for family in self._families)], axis=None)
+        return values.clip(self.lower, self.upper).astype(np.int32)
 
     def production(self, point: FloatArray) -> FloatArray:
         """The production at `point`, as a new `[item, machine, period]` array."""
-        items, machines, periods = self.instance.shape
-        return point[:items, machines * periods : 2 * machines * periods].reshape(items, machines, periods).copy()
+        return self.variables.at(point, "production").copy()
 
     def inherit(self, node: Node, search: Search) -> tuple[Any, IntArray, IntArray]:
         """For a bounding whose warm start is `(state, lower, upper)`: the parent's state, and the node's ranges."""
@@ -189,37 +219,61 @@ class LotSizing(ABC):
 
     def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
         """The prices of a unit of time, among the scaled `prices`. The capacity's rows, if any, are the first."""
-        size = self._capacity_size.ravel()
-        return 0.0 if prices is None or not size.size else prices[: size.size] / size
+        size = self._sizes.get("capacity")
+        return 0.0 if prices is None or size is None else prices[: size.size] / size
 
     def row_sizes(self) -> dict[str, FloatArray]:
         """The linking rows in their order, by the names that a proof has for them, and what each was divided by."""
-        return {"capacity": self._capacity_size.ravel()}
+        return dict(self._sizes)
 
-    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
-        """The branching `quantity <= at`, as a proof has it (docs/proofs.md). A model adds its own quantities."""
-        return ("setup", *self.locate(quantity)), at
+    def name_split(self, quantity: int, at: int) -> SplitName:
+        """The branching `quantity <= at`, as a proof has it (docs/proofs.md)."""
+        if quantity < self.setups:
+            return ("setup", *self.locate(quantity)), at
+        family, index = self._family_of(quantity)
+        return family.split(index, at)
 
     def point_of(self, production: FloatArray) -> FloatArray:
         """A point with this production, and 0 for every other variable."""
-        items, machines, periods = self.instance.shape
         point = np.zeros(self.master.cost.shape)
-        point[:items, machines * periods : 2 * machines * periods] = np.maximum(production, 0.0).reshape(items, -1)
+        self.variables.at(point, "production")[:] = np.maximum(production, 0.0).reshape(self.instance.shape)
         return point
 
     def trimmed(self, bound: float) -> float:
         """`bound`, or infinity if it proves that there is no plan."""
         return inf if bound >= self.ceiling else bound
 
-    def _describe_own(self, decision: Decision) -> str:
-        """A decision on one of the model's own quantities."""
-        return f"quantity {decision.quantity}: {range_in_words(decision)}"
+    def _family_of(self, quantity: int) -> tuple[Quantities, int]:
+        index = quantity - self.setups
+        for family in self._families:
+            if index < len(family.lower):
+                return family, index
+            index -= len(family.lower)
+        raise IndexError(f"there is no quantity {quantity}")
 
     def _lots(self, point: FloatArray) -> FloatArray:
         """The production at `point` in the shape of a plan, without the traces under setups that round to 0."""
-        items, machines, periods = self.instance.shape
-        is_set_up = point[:items, : machines * periods].reshape(items, machines, periods) > 0.5
-        return (self.production(point) * is_set_up).reshape(self.instance.plan_shape)
+        is_set_up = self.variables.at(point, "setup") > 0.5
+        return (self.variables.at(point, "production") * is_set_up).reshape(self.instance.plan_shape)
+
+    def _setups(self, point: FloatArray, production: FloatArray) -> NDArray[np.bool_]:
+        """The setups of a plan with this `production`. An idle one at `point` is dropped, unless a row needs it."""
+        is_needed = self._setup_locks[0] & (self.variables.at(point, "setup") > 0.5)
+        return (production > 0) | is_needed.reshape(production.shape)
+
+    def _add_items(self, unit_cost: FloatArray | None = None, **further_costs: FloatArray) -> Variables:
+        """Begin the `variables` with the items', each of whose `further_costs` is one `[item, period]`."""
+        instance, shop = self.instance, self.instance.shop
+        production = shop.unit_cost if unit_cost is None else unit_cost.reshape(instance.shape)
+        costs = {"setup": shop.setup_cost, "production": production, "stock": instance.holding_cost}
+        self.variables = Variables().add("setup", **costs, **further_costs)
+        return self.variables
+
+    def _set_master(self, blocks: Blocks, rows: Rows, offset: float, *families: Quantities) -> None:
+        """Finish the decomposition. The `families` are the quantities after the setups."""
+        self.master = rows.master(blocks, self.variables.cost(), self.variables.quantities, offset)
+        self._sizes, self._families = rows.sizes, list(families)
+        self._set_ranges()
 
     def _takes(self, shortcut: Shortcut) -> bool:
         return shortcut in self.shortcuts
@@ -232,36 +286,49 @@ class LotSizing(ABC):
         """
         self.ceiling = (2 if self._takes(Shortcut.CEILING) else 2000) * float(dearest) or 1.0
 
-    def _setup_ranges(self) -> tuple[IntArray, IntArray]:
-        """The setups that are decided from the start.
+    @cached_property
+    def _setup_locks(self) -> NDArray[np.bool_]:
+        return np.array([self.variables.at(side, "setup") for side in locks(self.master)])
 
-        One is useless if it would take time where there is none, or if no demand is left: costs are not negative, so a
-        plan is no worse without it. One is free if it takes neither money nor limited time: a plan is no worse with it.
+    def _set_ranges(self) -> None:
+        """The shortcuts decide some setups from the start, each where no row locks the way that it moves them.
+
+        A useless setup can be dropped from any plan, and a free one added to it, at no cost.
         """
-        shop, shape = self.instance.shop, self.instance.shape
-        is_open = np.broadcast_to(shop.eligible[:, :, None], shape)
-        if self._takes(Shortcut.USELESS_SETUPS):
-            is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
-            is_open = is_open & ~is_closed & (self.instance.most_made[:, None] > 0)
-        is_free = (shop.setup_cost == 0) & ((shop.setup_time == 0) | np.isinf(shop.capacity))
-        is_made = is_open & is_free & self._takes(Shortcut.FREE_SETUPS)
-        return is_made.ravel().astype(np.int32), is_open.ravel().astype(np.int32)
+        shop, (keeps, limits) = self.instance.shop, self._setup_locks
+        is_open = self._are_possible() & (self._are_of_use() | keeps)
+        is_made = (
+            is_open & (shop.setup_cost == 0) & ~limits & self._may_stand_idle() & self._takes(Shortcut.FREE_SETUPS)
+        )
+        ends = zip((is_made, is_open), *((family.lower, family.upper) for family in self._families), strict=True)
+        self.lower, self.upper = (np.concatenate(parts, axis=None).astype(np.int32) for parts in ends)
 
-    def _add_capacity(self, rows: Rows, width: int, regular: FloatArray | float = inf) -> None:
+    def _are_possible(self) -> NDArray[np.bool_]:
+        """The setups that the model's definition allows."""
+        return np.broadcast_to(self.instance.shop.eligible[:, :, None], self.instance.shape)
+
+    def _are_of_use(self) -> Any:
+        """A setup is useless if it would take time where there is none, or if no demand is left."""
+        if not self._takes(Shortcut.USELESS_SETUPS):
+            return True
+        shop = self.instance.shop
+        is_closed = (shop.capacity == 0) & (shop.unit_time + shop.setup_time > 0)
+        return ~is_closed & (self.instance.most_made[:, None] > 0)
+
+    def _may_stand_idle(self) -> Any:
+        """The setups that need make nothing."""
+        return True
+
+    def _add_capacity(self, rows: Rows, regular: FloatArray | float = inf) -> NDArray[np.intp] | None:
         """A row per machine and period, unless capacity is unlimited. Its limit is at most the `regular` time."""
-        shop, (items, machines, periods) = self.instance.shop, self.instance.shape
+        shop, usable = self.instance.shop, self.instance.shop.eligible[:, :, None]
         if np.isinf(shop.capacity).all():
-            return
-        usable = shop.eligible[:, :, None]
-        limit, self._capacity_size = shop.scaled_capacity(self.instance.most_made)
-        row = rows.add(np.minimum(limit, regular), self._capacity_size)
-        setup = width * np.arange(items)[:, None, None] + np.arange(machines * periods).reshape(machines, periods)
-        rows.put(row, setup, shop.setup_time * usable)
-        rows.put(row, setup + machines * periods, shop.unit_time * usable)
-
-
-def range_in_words(decision: Decision) -> str:
-    return f"{decision.lower}" if decision.lower == decision.upper else f"{decision.lower} to {decision.upper}"
+            return None
+        limit, size = shop.scaled_capacity(self.instance.most_made)
+        capacity = rows.add("capacity", np.minimum(limit, regular), size)
+        rows.put(capacity, self.variables["setup"], shop.setup_time * usable)
+        rows.put(capacity, self.variables["production"], shop.unit_time * usable)
+        return capacity
 
 
 @dataclass(slots=True, eq=False)

@@ -114,7 +114,11 @@ def _read(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
         return array._getvalue()
     if isinstance(kind, types.Float):
         return context.cast(builder, builder.bitcast(next(words), ir.DoubleType()), types.float64, kind)
-    return context.cast(builder, next(words), types.int64, kind) if isinstance(kind, types.Number | types.Boolean) else next(words)
+    return (
+        context.cast(builder, next(words), types.int64, kind)
+        if isinstance(kind, types.Number | types.Boolean)
+        else next(words)
+    )
 
 
 @register_model(BundleType)

@@ -28,7 +28,10 @@ from bnb.atomic import replace_file
 from bnb.jit.fingerprint import fingerprint
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-_OWN_PARTS = [Path(__file__).with_name(name).read_bytes() for name in ("pipeline.py", "unsigned.py", "heartbeat.py", "bundle.py", "links.py")]
+_OWN_PARTS = [
+    Path(__file__).with_name(name).read_bytes()
+    for name in ("pipeline.py", "unsigned.py", "heartbeat.py", "bundle.py", "links.py")
+]
 _COMPILER = numba.__version__, np.__version__, sys.hexversion, hashlib.sha256(b"".join(_OWN_PARTS)).digest()
 _LONGEST_WAIT = 120  # seconds for another process that is compiling the same kernel
 

@@ -1,8 +1,8 @@
 """How functions are compiled with Numba.
 
-A `kernel` is called from Python or through a link, and is cached on disk. A `step` is compiled into the kernels that call it,
-and stays an ordinary function when Python calls it. Neither may allocate: without Numba's reference
-counting, passing a tuple of arrays costs no atomic operations. Only a literal index may count from the end.
+A `kernel` is called from Python or through a link, and is cached on disk. A `step` is compiled into the kernels that
+call it, and stays an ordinary function when Python calls it. Neither may allocate: without Numba's reference counting,
+passing a tuple of arrays costs no atomic operations. Only a literal index may count from the end.
 
 With `NUMBA_DISABLE_JIT=1` all of them are ordinary functions, for a debugger or a coverage tool.
 """

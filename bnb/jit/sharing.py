@@ -12,7 +12,9 @@ from typing import Any
 class _Help:
     """The helpers of one block of code."""
 
-    def __init__(self, module: str = "", jobs: Sequence[Sequence[str]] = (), chore: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self, module: str = "", jobs: Sequence[Sequence[str]] = (), chore: Callable[[], None] | None = None
+    ) -> None:
         self._module, self._jobs, self._chore = module, jobs, chore
         self._helpers: list[subprocess.Popen[bytes]] = []
 

@@ -42,7 +42,7 @@ class AbsiSmoothing:
         self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
     ) -> Plan | None:
         problem, instance = self.problem, self.problem.instance
-        sales = instance.demand - point[:, 4 * instance.shape[2] :]
+        sales = instance.demand - problem.variables.at(point, "shortage")
         set_plan(self._line, problem.production(point)[:, 0], sales, instance.initial_stock)
         self._prices[:] = problem.capacity_prices(prices)
         for part in both_ways(self._line):

@@ -105,14 +105,14 @@ class PlantRepair(Replanning):
         time, shared = np.split(rate, [len(shop.capacity)])
         per_setup = time * shop.setup_time[item] + rules.shared_setup_use[item] @ shared
         per_unit = time * shop.unit_time[item] + rules.shared_unit_use[item] @ shared
-        parts = np.concatenate([per_setup.ravel(), per_unit.ravel(), rules.shared_stock_use[item] @ shared])
-        rent[: len(parts)] = parts
+        self._at(rent, "setup")[:], self._at(rent, "production")[:] = per_setup, per_unit
+        self._at(rent, "stock")[:] = rules.shared_stock_use[item] @ shared
         return rent
 
     def _are_unfit(self) -> NDArray[np.bool_]:
         """Which items have no plan of their own at the point: it splits a setup or a batch, or is a network's."""
-        problem, instance, cells = self.problem, self.problem.instance, self._cells
-        made, setup = problem.production(self._point), self._point[:, :cells].reshape(instance.shape)
+        instance = self.problem.instance
+        made, setup = self._at(self._point, "production"), self._at(self._point, "setup")
         is_broken = (np.abs(setup - (made > 0)) > 1e-9) & (made > 0)
         is_broken |= np.abs(made - rounded_up(made * (1 - 1e-10), instance.batch_size[:, :, None])) > 1e-9 * made
         return np.asarray(is_broken.any(axis=(1, 2)) | ~setup.any(axis=(1, 2)))
@@ -146,12 +146,11 @@ class PlantRepair(Replanning):
         return float(self.problem.master.cost[item] @ pattern + overtime.sum())
 
     def _use_of(self, item: int, pattern: FloatArray) -> FloatArray:
-        shop, rules, cells = self._shop, self._rules, self._cells
-        made = pattern[cells : 2 * cells].reshape(shop.capacity.shape)
+        shop, rules, made = self._shop, self._rules, self._at(pattern, "production")
         time = shop.unit_time[item] * made + shop.setup_time[item] * (made > 0)
         if not rules.shared_capacity.size:
             return time
-        amounts = made.sum(axis=0), (made > 0).sum(axis=0), pattern[2 * cells : 2 * cells + len(made.T)]
+        amounts = made.sum(axis=0), (made > 0).sum(axis=0), self._at(pattern, "stock")
         uses = rules.shared_unit_use[item], rules.shared_setup_use[item], rules.shared_stock_use[item]
         return np.vstack([time, np.transpose(uses) @ amounts])
 
@@ -177,23 +176,27 @@ class PlantRepair(Replanning):
             limit = rounded_down(limit, problem.instance.batch_size[item, :, None])
         supplies.limit[item, :, :-1], supplies.marks[item, ::-1, MOST] = limit.T, np.minimum.accumulate(most[::-1])
         span = slice(item * self._cells, (item + 1) * self._cells)
-        cost = cheapest_pattern(self._blocks, int(item), price, problem.lower[span], problem.upper[span], inf, self._found)
+        cost = cheapest_pattern(
+            self._blocks, int(item), price, problem.lower[span], problem.upper[span], inf, self._found
+        )
         if not cost < inf or supplies.is_linear[item] or (self._is_rounded[item] and not self._round_lots(item)):
             return inf
         return float(price @ self._found)
 
     def _round_lots(self, item: int) -> bool:
         """Make the batches of `_found` whole, with a supply that is never less. Says whether it keeps its ceilings."""
-        instance, cells, ahead = self.problem.instance, self._cells, 0.0
-        made, trace = self._found[cells : 2 * cells].reshape(self._shop.capacity.shape), self._supplies.trace[item]
+        instance, ahead = self.problem.instance, 0.0
+        made, trace = self._at(self._found, "production"), self._supplies.trace[item]
         for period, machine in np.argwhere(made.T > 0):
             at, wanted = (machine, period), made[machine, period] - ahead
             lot = max(wanted, self.problem.smallest[item][at]) if wanted > trace else 0.0
             made[at] = rounded_up(np.asarray(lot), instance.batch_size[item, machine])
             ahead = made[at] - wanted
         supply, marks = np.cumsum(made.sum(axis=0)), self._supplies.marks[item]
-        stock = np.concatenate([supply - marks[:, LEVEL], marks[:, LEVEL] - supply])[: len(self._found) - 2 * cells]
-        self._found[:cells], self._found[2 * cells :] = made.ravel() > 0, stock * (stock > trace)
+        self._at(self._found, "setup")[:], stock = made > 0, supply - marks[:, LEVEL]
+        for name, amount in (("stock", stock), ("backlog", -stock)):
+            if name in self.problem.variables:
+                self._at(self._found, name)[:] = amount * (amount > trace)
         return bool((supply <= marks[:, MOST] + trace).all())
 
     def _replan(self, item: int, price: FloatArray, room: FloatArray, to_beat: float = inf) -> bool:

@@ -46,23 +46,22 @@ class Replanning:
         self._supplies = problem.supplies(np.full(problem.instance.shape, inf))
         self._blocks = capacitated_items(self._supplies)
         self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
-        self._capacity = self._shop.capacity
+        self._capacity, self._at = self._shop.capacity, problem.variables.at
         self._cells, self._found = machines * periods, np.zeros(problem.master.cost.shape[1])
 
     def repair(
         self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
     ) -> Plan | None:
         """A plan near `point`, if the overloads can be moved."""
-        shop, cells, items = self._shop, self._cells, len(self._unlimited)
+        shop, at, items = self._shop, self._at, len(self._unlimited)
         priced, self._point = self.problem.priced(prices)[:items], point[:items].copy()
-        rent = np.broadcast_to(self.problem.capacity_prices(prices), cells).reshape(shop.capacity.shape)
+        rent = np.broadcast_to(self.problem.capacity_prices(prices), self._cells).reshape(shop.capacity.shape)
         cost = self.problem.master.cost if len(point) == items else priced.copy()
         if len(point) > items:  # the prices of vehicles or of a tariff stand for their costs
-            cost[:, : 2 * cells] -= np.hstack(
-                [(rent * time).reshape(-1, cells) for time in (shop.setup_time, shop.unit_time)]
-            )
+            at(cost, "setup")[:] -= rent * shop.setup_time
+            at(cost, "production")[:] -= rent * shop.unit_time
         made = self.problem.production(point)
-        is_split = np.abs(point[:items, :cells] - 0.5).min(axis=1) < 0.5 - 1e-9
+        is_split = np.abs(at(point, "setup") - 0.5).min(axis=(1, 2)) < 0.5 - 1e-9
         self._use = (shop.unit_time * made + shop.setup_time * (made > 0)) * ~is_split[:, None, None]
         self._load = self._use.sum(axis=0)
         for item in self._random.permutation(np.flatnonzero(is_split)):
@@ -121,7 +120,7 @@ class Replanning:
     def _replan(self, item: int, price: FloatArray, room: FloatArray, to_beat: float = inf) -> bool:
         if not self._solve(item, price, room, to_beat) < to_beat:
             return False
-        shop, made = self._shop, self._found[self._cells : 2 * self._cells].reshape(room.shape)
+        shop, made = self._shop, self._at(self._found, "production")
         self._adopt(item, shop.unit_time[item] * made + shop.setup_time[item] * (made > 0))
         return True
 

@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from bnb.jit import step
+from bnb.jit.vectors import fill
 from bnb.node import FloatArray, IntArray
 from relaxations.blocks.interface import Blocks, Program
 
@@ -25,7 +26,8 @@ def _cheapest(
     pattern: FloatArray,
 ) -> float:
     limit, cost = data[0][block], 0.0
-    for variable in range(len(price)):
+    fill(pattern, 0.0)
+    for variable in range(len(limit)):
         pattern[variable] = limit[variable] if price[variable] < 0 else 0.0
         cost += pattern[variable] * price[variable]
     return cost

@@ -20,7 +20,7 @@ class _Buyers(NamedTuple):
 def with_surplus(items: Blocks, most_surplus: FloatArray) -> Blocks:
     """`items`, each of whose setups may buy up to `most_surplus[item, period]` that is held to the end."""
     buyers = _Buyers(items, np.array(most_surplus, float, order="C"), np.zeros(3 * most_surplus.shape[1]))
-    return items.replaced(most_surplus.any(axis=1), _PROGRAM.blocks(buyers, len(items)))
+    return items.replaced(most_surplus.max(axis=1) > 0, _PROGRAM.blocks(buyers, len(items)))
 
 
 @step

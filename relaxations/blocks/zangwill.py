@@ -37,7 +37,7 @@ def late_items(demand: FloatArray, may_be_late: NDArray[np.bool_] | bool, machin
     data = np.array(demand, order="C"), np.array(np.broadcast_to(may_be_late, demand.shape), order="C"), stops_early
     setups = machines * periods
     room = np.zeros((5, periods + 1)), np.zeros(setups), np.zeros(setups, np.int32), np.zeros(periods, np.int32)
-    return _PROGRAM.blocks(_Items(*data, *room), len(demand))
+    return _PROGRAM.blocks(_Items._make([*data, *room]), len(demand))
 
 
 @step

@@ -27,7 +27,7 @@ class Cut(NamedTuple):
 def with_cuts(master: Master, cuts: Sequence[Cut]) -> Master:
     """`master` with a further row for each cut."""
     rows = Rows.of(master)
-    added = rows.add(np.array([cut.limit for cut in cuts]), np.ones(len(cuts)))
+    added = rows.add("cuts", np.array([cut.limit for cut in cuts]), np.ones(len(cuts)))
     if cuts:
         variables, values = (np.concatenate([cut[part] for cut in cuts]) for part in range(2))
         rows.put(np.repeat(added, [len(cut.values) for cut in cuts]), variables, values)

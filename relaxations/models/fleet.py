@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bnb import Decision
-from bnb.node import FloatArray, IntArray
+from bnb.node import FloatArray
 from instances import Instance, Piecewise, Plan, Transport
 from instances.decimals import ample_count, least_count
 from instances.models.base import fitting_lots
@@ -24,7 +23,8 @@ from relaxations.cuts.vehicles import spot_cuts, vehicle_cuts
 from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, add_stock, following
-from relaxations.problem import LotSizing, range_in_words
+from relaxations.problem import LotSizing
+from relaxations.quantities import Quantities, range_in_words
 from relaxations.shortcuts import Shortcut
 from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows, with_vehicles
 
@@ -54,31 +54,31 @@ class Fleet(LotSizing):
         self._vehicles = vehicles = self._tightened(vehicles)
         self._unit_cost = instance.unit_cost + self._space * vehicles.space_cost
 
-        stock_costs = [instance.holding_cost] + ([] if backlog_cost is None else [backlog_cost])
-        cost = np.vstack(
-            [
-                np.hstack([instance.setup_cost, self._unit_cost, *stock_costs]),
-                np.zeros(periods * (2 + len(stock_costs))),
-            ]
-        )
-        cost[items, periods : 3 * periods] = vehicles.cost.ravel()
-        rows, width = Rows(), cost.shape[1]
+        backlog = {} if backlog_cost is None else {"backlog": backlog_cost}
+        variables, rows = self._add_items(self._unit_cost, **backlog), Rows()
+        variables.add("vehicles_so_far", vehicles_so_far=np.zeros((1, periods)), vehicles=vehicles.cost[None])
         if self._has_machine:
-            self._add_capacity(rows, width)
-        room = rows.add(np.zeros(periods), np.full(periods, self._typical_load()))
-        rows.put(room, width * np.arange(items)[:, None] + periods + np.arange(periods), self._space)
-        rows.put(room, width * items + np.arange(periods, 3 * periods).reshape(2, periods), -vehicles.size)
+            self._add_capacity(rows)
+        space = rows.add("space", np.zeros(periods), np.full(periods, self._typical_load()))
+        rows.put(space, variables["production"], self._space[:, None])
+        rows.put(space, variables["vehicles"], -vehicles.size)
         offset = vehicles.fee + (instance.holding_cost * instance.leftover_stock).sum()
         stops_early = self._takes(Shortcut.EARLY_STOP)
         demand = instance.net_demand
-        blocks = on_time_items(demand, stops_early) if backlog_cost is None else late_items(demand, True, 1, stops_early)
-        blocks += fleet_block(vehicles.available)
-        self.master = rows.master(blocks, cost, [periods] * (items + 1), offset)
-
-        self.lower, self.upper = (
-            np.append(*ends).astype(np.int32) for ends in zip(self._setup_ranges(), self._count_ranges(), strict=True)
+        blocks = (
+            on_time_items(demand, stops_early) if backlog_cost is None else late_items(demand, True, 1, stops_early)
         )
-        dearest_unit = self._unit_cost.max(axis=1) + sum(stock_costs).sum(axis=1)  # type: ignore[union-attr]
+        blocks += fleet_block(vehicles.available)
+        counts = Quantities(
+            *self._count_ranges(),
+            period=np.arange(periods),
+            values=self._vehicles_so_far,
+            words=lambda one: f"{range_in_words(one)} {vehicles.noun} by {instance.where(t=one.quantity)}",
+            split=lambda period, at: (("vehicles", period), at),
+        )
+        self._set_master(blocks, rows, offset, counts)
+
+        dearest_unit = self._unit_cost.max(axis=1) + sum(backlog.values(), instance.holding_cost).sum(axis=1)
         fleet = (vehicles.cost * vehicles.available).sum()
         self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0] + fleet)
 
@@ -96,25 +96,12 @@ class Fleet(LotSizing):
         return with_vehicles(tariffs, vehicles.size, vehicles.cost, vehicles.available)
 
     def plan(self, point: FloatArray) -> Plan:
-        has_vehicle = np.diff(point[-1, : self.instance.shape[2]], prepend=0.0) > 0.5
+        has_vehicle = np.diff(self.variables.at(point, "vehicles_so_far"), prepend=0.0) > 0.5
         production = self._lots(point) * (has_vehicle | (self._space == 0))
-        return Plan(production, production > 0)
+        return Plan(production, self._setups(point, production))
 
-    def quantities(self, plan: Plan) -> IntArray:
-        counts = np.ceil((self._space * plan.production).sum(axis=0) / self._vehicles.size * (1 - TOLERANCE))
-        return np.append(plan.setup, np.cumsum(counts)).astype(np.int32).clip(self.lower, self.upper)
-
-    def row_sizes(self) -> dict[str, FloatArray]:
-        return super().row_sizes() | {"space": np.full(self.instance.shape[2], self._typical_load())}
-
-    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
-        return (
-            super().name_split(quantity, at) if quantity < self.setups else (("vehicles", quantity - self.setups), at)
-        )
-
-    def _describe_own(self, decision: Decision) -> str:
-        period = self.instance.where(t=decision.quantity - self.setups)
-        return f"{range_in_words(decision)} {self._vehicles.noun} by {period}"
+    def _vehicles_so_far(self, plan: Plan) -> FloatArray:
+        return np.cumsum(np.ceil((self._space * plan.production).sum(axis=0) / self._vehicles.size * (1 - TOLERANCE)))
 
     def cuts(self, point: FloatArray) -> Iterator[Cut]:
         yield from super().cuts(point)

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from bnb.node import FloatArray
 from instances import Instance, Plan
 from relaxations.blocks.wagner_whitin import on_time_items
@@ -24,16 +22,11 @@ class Machines(LotSizing):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        shop, (items, machines, periods) = instance.shop, instance.shape
-        parts = (shop.setup_cost.reshape(items, -1), shop.unit_cost.reshape(items, -1), instance.holding_cost)
-        cost = np.concatenate(parts, axis=1)
+        shop, rows = instance.shop, Rows()
+        self._add_items()
+        self._add_capacity(rows)
         offset = (instance.holding_cost * instance.leftover_stock).sum()
-
-        rows = Rows()
-        self._add_capacity(rows, cost.shape[1])
-        blocks = on_time_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP))
-        self.master = rows.master(blocks, cost, [machines * periods] * items, offset)
-        self.lower, self.upper = self._setup_ranges()
+        self._set_master(on_time_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP)), rows, offset)
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
         self._set_ceiling(offset + shop.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0])
 
@@ -51,4 +44,4 @@ class Machines(LotSizing):
 
     def plan(self, point: FloatArray) -> Plan:
         production = self._lots(point)
-        return Plan(production, production > 0)
+        return Plan(production, self._setups(point, production))

@@ -6,6 +6,7 @@ that a machine has made of an item so far: a batch that is forbidden in one peri
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,8 @@ from relaxations.master import Rows
 from relaxations.models.machines import Machines
 from relaxations.models.plant_network import plant_network
 from relaxations.network.blueprint import Blueprint
-from relaxations.problem import LotSizing, range_in_words
+from relaxations.problem import LotSizing
+from relaxations.quantities import Quantities, range_in_words
 from relaxations.shortcuts import Shortcut
 from relaxations.symmetry import find_twins
 from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
@@ -55,35 +57,29 @@ class PlantRules(LotSizing):
     def __init__(self, instance: Plant) -> None:
         instance.check_shared_terms()
         super().__init__(instance)
-        (items, machines, periods), rules, needs = instance.shape, instance.rules, instance.needs
+        (_, machines, periods), rules, needs = instance.shape, instance.rules, instance.needs
         self.smallest = rounded_up(instance.min_lot, instance.batch_size[:, :, None])
         """What a setup makes at least."""
-        setup_lower, setup_upper = self._setup_ranges()
-        is_open = setup_upper.reshape(instance.shape) > 0
+        is_open = self._are_possible() & self._are_of_use()
         self.largest = instance.most_made[:, None] * is_open
         self.most = self._most_supply(is_open)
         self.batched = np.argwhere((instance.batch_size > 0) & instance.eligible)
         """The item and the machine of each run of counts."""
         self._has_backlog, in_hand = bool((needs.least < needs.level).any()), needs.level - needs.due
         backlog_cost = np.where(needs.least < needs.level, rules.backlog_cost, 0.0)
-        parts = [instance.setup_cost, instance.unit_cost, instance.holding_cost] + [backlog_cost] * self._has_backlog
-        cost, rows = np.hstack([part.reshape(items, -1) for part in parts]), Rows()
-
-        self._add_capacity(rows, cost.shape[1], rules.capacity)
+        self._add_items(**{"backlog": backlog_cost} if self._has_backlog else {})
         self.overtime = np.zeros((machines, periods))
         if instance.capacity is not None:
             self.overtime = (instance.shop.scaled_capacity(instance.most_made)[0] - rules.capacity).clip(min=0)
-        self._overtime_limits, overtime_cost = self._add_overtime(rows, cost.shape[1])
+        self._overtime_limits, rows = self._add_overtime(), Rows()
+        if (capacity := self._add_capacity(rows, rules.capacity)) is not None:
+            rows.put(capacity, self.variables["overtime"], -1.0 * (self._overtime_limits > 0))
         self.shared_limit = rules.shared_capacity - rules.shared_stock_use.T @ in_hand
-        self._add_shared(rows, cost.shape[1])
-        counts = self._add_counts(rows, cost.shape[1])
+        self._add_shared(rows)
 
-        offset = (instance.holding_cost * in_hand).sum()
-        quantities = [machines * periods] * items + [0] * len(overtime_cost)
-        self.curves = self.supplies(self.largest)
+        offset, self.curves = (instance.holding_cost * in_hand).sum(), self.supplies(self.largest)
         blocks, self.batches = self.blocks(self.curves)
-        self.master = rows.master(blocks, np.vstack([cost, overtime_cost]), quantities, offset)
-        self.lower, self.upper = np.append(setup_lower, 0 * counts), np.append(setup_upper, counts)
+        self._set_master(blocks, rows, offset, self._add_counts(rows))
         self.effort = 2 if never_overshoots(self.curves, self.batches).all() else 10 + 4 * machines
         dearest_unit = instance.unit_cost.max(axis=(1, 2)) + (instance.holding_cost + backlog_cost).sum(axis=1)
         fixed = offset + instance.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
@@ -106,7 +102,7 @@ class PlantRules(LotSizing):
             use[:, :, None] / self._shared_size for use in (rules.shared_unit_use, rules.shared_setup_use)
         )
         limit = self.shared_limit / self._shared_size
-        return with_side_rows(tariffs, per_unit, per_setup, limit, first_row=self._capacity_size.size)
+        return with_side_rows(tariffs, per_unit, per_setup, limit, first_row=len(self._sizes.get("capacity", ())))
 
     def blocks(self, supplies: Supplies, states: int = _STATES) -> tuple[Blocks, Batches]:
         """New blocks on `supplies`. An item keeps whole batches in its own if that takes at most so many `states`."""
@@ -114,7 +110,7 @@ class PlantRules(LotSizing):
         states = min(max(states, _SMALL_TABLE // lots), _LARGEST_TABLE // lots, tuning.get().most_states)
         batches = make_batches(supplies, instance.batch_size, states)
         items = plant_items(supplies, batches, self._takes(Shortcut.EARLY_STOP))
-        return items + amount_blocks(self._overtime_limits), batches
+        return items + amount_blocks(self._overtime_limits.reshape(-1, self.overtime.size)), batches
 
     def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         supplies = self.supplies(self.instance.needs.fitting_lot)
@@ -140,25 +136,10 @@ class PlantRules(LotSizing):
     def plan(self, point: FloatArray) -> Plan:
         made, size = self._lots(point), self.instance.batch_size[:, :, None]
         production = np.where(size > 0, np.round(made / np.where(size > 0, size, 1.0)) * size, made)
-        return Plan(production, production > 0)
+        return Plan(production, self._setups(point, production))
 
-    def quantities(self, plan: Plan) -> IntArray:
-        return (
-            np.append(plan.setup, self._counts(plan.production).round()).clip(self.lower, self.upper).astype(np.int32)
-        )
-
-    def row_sizes(self) -> dict[str, FloatArray]:
-        counts = np.ones(len(self.lower) - self.setups)
-        return super().row_sizes() | {"shared": self._shared_size.ravel(), "batches": counts}
-
-    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
-        if quantity < self.setups:
-            return super().name_split(quantity, at)
-        run, period = divmod(quantity - self.setups, self.instance.shape[2])
-        return ("batches", *self.batched[run].tolist(), period), at
-
-    def _describe_own(self, decision: Decision) -> str:
-        run, period = divmod(decision.quantity - self.setups, self.instance.shape[2])
+    def _in_words(self, decision: Decision) -> str:
+        run, period = divmod(decision.quantity, self.instance.shape[2])
         (item, machine), where = self.batched[run], self.instance.where
         return f"{range_in_words(decision)} batches of {where(i=item, j=machine)} by {where(t=period)}"
 
@@ -167,18 +148,20 @@ class PlantRules(LotSizing):
         items, machines = self.batched.T
         return np.cumsum(lots[items, machines] / self.instance.batch_size[items, machines, None], axis=1)
 
-    def _setup_ranges(self) -> tuple[IntArray, IntArray]:
-        """A setup whose minimum lot does not fit is in no plan. One that can make nothing, or only surplus, is useless.
-        One is free only if it also has no minimum lot, and takes no shared resource.
-        """
-        instance, needs = self.instance, self.instance.needs
-        lower, upper = (ends.reshape(instance.shape) for ends in super()._setup_ranges())
-        upper = upper & ((needs.fitting_lot > 0) | (self.smallest == 0))
-        if self._takes(Shortcut.USELESS_SETUPS):
-            is_needed = np.pad(needs.least[:, :-1], ((0, 0), (1, 0))) < needs.least[:, -1:]
-            upper = upper & (needs.fitting_lot > 0) & is_needed[:, None]
-        is_free = (self.smallest == 0) & (instance.rules.shared_setup_use.sum(axis=1) == 0)[:, None, None]
-        return (lower & upper & is_free).ravel(), upper.ravel()
+    def _are_possible(self) -> NDArray[np.bool_]:
+        """A setup whose minimum lot does not fit is in no plan."""
+        return super()._are_possible() & ((self.instance.needs.fitting_lot > 0) | (self.smallest == 0))
+
+    def _are_of_use(self) -> Any:
+        """A setup that can make nothing, or only surplus, is useless too."""
+        if not self._takes(Shortcut.USELESS_SETUPS):
+            return True
+        needs = self.instance.needs
+        is_needed = np.pad(needs.least[:, :-1], ((0, 0), (1, 0))) < needs.least[:, -1:]
+        return super()._are_of_use() & (needs.fitting_lot > 0) & is_needed[:, None]
+
+    def _may_stand_idle(self) -> Any:
+        return self.smallest == 0
 
     def _most_supply(self, is_open: NDArray[np.bool_]) -> FloatArray:
         """The ceilings, and a limit on the surplus that some best plan keeps.
@@ -193,20 +176,17 @@ class PlantRules(LotSizing):
         surplus = smallest.max(axis=(1, 2)) if self._takes(Shortcut.SURPLUS) else smallest.sum(axis=(1, 2))
         return np.minimum(needs.most, (needs.least[:, -1] + surplus)[:, None])
 
-    def _add_overtime(self, rows: Rows, width: int) -> tuple[FloatArray, FloatArray]:
-        """The limits and the costs of the overtime blocks. The periods take turns among them."""
-        (items, _, periods), cells = self.instance.shape, np.flatnonzero(self.overtime)
-        _, block = np.unique(cells % periods % max(items // 4, _OVERTIME_BLOCKS), return_inverse=True)
-        limit, cost = np.zeros((2, block.max(initial=-1) + 1, width))
-        limit[block, cells], cost[block, cells] = (
-            self.overtime.flat[cells],
-            self.instance.rules.overtime_cost.flat[cells],
-        )
-        rows.put(cells, width * (items + block) + cells, -1.0)
-        return limit, cost
+    def _add_overtime(self) -> FloatArray:
+        """Add the overtime blocks, and return their limits `[block, machine, period]`. The periods take turns."""
+        (items, machines, periods), (machine, period) = self.instance.shape, np.nonzero(self.overtime)
+        _, block = np.unique(period % max(items // 4, _OVERTIME_BLOCKS), return_inverse=True)
+        limit = np.zeros((block.max(initial=-1) + 1, machines, periods))
+        limit[block, machine, period] = self.overtime[machine, period]
+        self.variables.add(None, overtime=self.instance.rules.overtime_cost * (limit > 0))
+        return limit
 
-    def _add_shared(self, rows: Rows, width: int) -> None:
-        (items, machines, periods), rules = self.instance.shape, self.instance.rules
+    def _add_shared(self, rows: Rows) -> None:
+        (_, machines, periods), rules = self.instance.shape, self.instance.rules
         uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
         most_load = machines * uses[0].sum(axis=0) + (uses[1] + uses[2]).T @ self.most[:, -1].clip(min=0)
         size = np.maximum(rules.shared_capacity, 1e-4 * most_load[:, None] / periods)
@@ -214,22 +194,27 @@ class PlantRules(LotSizing):
         margins = (uses[1] + uses[2]).T @ margin(self.instance.needs.scale.max(axis=1), periods)
         size = np.maximum(size, margins[:, None] / ROW_TOLERANCE * (rules.shared_capacity > 0))
         self._shared_size = np.where(size > 0, size, 1.0)
-        first = width * np.arange(items)[:, None, None] + np.arange(periods)
-        setup = first + periods * np.arange(machines)[:, None]
-        variables = setup, setup + machines * periods, first + 2 * machines * periods
-        for resource, row in enumerate(rows.add(self.shared_limit, self._shared_size)):
+        variables = self.variables["setup"], self.variables["production"], self.variables["stock"][:, None]
+        for resource, row in enumerate(rows.add("shared", self.shared_limit, self._shared_size)):
             for variable, use in zip(variables, uses, strict=True):
                 rows.put(row, variable, use[:, resource, None, None])
 
-    def _add_counts(self, rows: Rows, width: int) -> IntArray:
-        """A row for the batches so far of each run and period. Returns the most that each can be."""
-        (_, machines, periods), (item, machine) = self.instance.shape, self.batched.T
+    def _add_counts(self, rows: Rows) -> Quantities:
+        """A row for the batches so far of each run and period."""
+        periods, (item, machine) = self.instance.shape[2], self.batched.T
         size = self.instance.batch_size[item, machine, None]
         most = np.minimum(self._counts(self.largest), self.most[item].clip(min=0) / size)
         most = greatest_count(most, periods).clip(max=2**30)
-        counts = rows.add(most, np.ones(most.shape))
-        rows.quantity[counts] = self.setups + np.arange(most.size).reshape(most.shape)
-        until, made = np.tril_indices(periods if most.size else 0)
-        lots = width * item + (machines + machine) * periods
-        rows.put(counts[:, until], lots[:, None] + made, 1 / size)
-        return most.ravel().astype(np.int32)
+        counts, (until, made) = (
+            rows.add_sums("batches", self.setups, most),
+            np.tril_indices(periods if most.size else 0),
+        )
+        rows.put(counts[:, until], self.variables["production"][item, machine][:, made], 1 / size)
+        return Quantities(
+            np.zeros(most.size),
+            most.ravel(),
+            period=np.arange(most.size) % periods,
+            values=lambda plan: self._counts(plan.production).round(),
+            words=self._in_words,
+            split=lambda index, at: (("batches", *self.batched[index // periods].tolist(), index % periods), at),
+        )

@@ -19,16 +19,12 @@ class GuardedStock(LotSizing):
 
     def __init__(self, instance: SafetyStock) -> None:
         super().__init__(instance)
-        items, _, periods = instance.shape
-        stock_costs = (instance.holding_cost, instance.deficit_cost, instance.shortage_cost)
-        cost = np.hstack([instance.setup_cost, instance.unit_cost, *stock_costs])
-        self.effort = 1 + periods // 2
-        rows = Rows()
-        self._add_capacity(rows, cost.shape[1])
+        self.effort, rows = 1 + instance.shape[2] // 2, Rows()
+        self._add_items(deficit=instance.deficit_cost, shortage=instance.shortage_cost)
+        self._add_capacity(rows)
         stops_early = self._takes(Shortcut.EARLY_STOP)
         blocks = guarded_items(instance.demand, instance.safety_stock, instance.initial_stock, stops_early)
-        self.master = rows.master(blocks, cost, [periods] * items, 0.0)
-        self.lower, self.upper = self._setup_ranges()
+        self._set_master(blocks, rows, 0.0)
         # Making nothing is a plan, under any setups that fit.
         idle = instance.shortage_cost * instance.demand + instance.deficit_cost * instance.safety_stock
         idle += instance.setup_cost + instance.holding_cost * instance.initial_stock[:, None]
@@ -54,11 +50,11 @@ class GuardedStock(LotSizing):
         blueprint.add_arcs("safety stock", items, following(items), -instance.deficit_cost, instance.safety_stock)
         blueprint.add_arcs("stock", items, following(items), instance.holding_cost, most_stock[:, None])
         lost = blueprint.add_arcs("shortage", OUTSIDE, items, instance.shortage_cost, instance.demand)
-        blueprint.count_in_point(lost, np.arange(5 * demand.size).reshape(len(demand), 5, -1)[:, 4])
+        blueprint.count_in_point(lost, self.variables["shortage"])
         add_lots(blueprint, instance, items, add_machines(blueprint, instance))
         return blueprint
 
     def plan(self, point: FloatArray) -> Plan:
         production, demand = self._lots(point), self.instance.demand
-        shortage = np.minimum(point[:, 4 * demand.shape[1] :], demand)
-        return Plan(production, production > 0, shortage * (shortage > 1e-13 * demand))
+        shortage = np.minimum(self.variables.at(point, "shortage"), demand)
+        return Plan(production, self._setups(point, production), shortage * (shortage > 1e-13 * demand))

@@ -1,8 +1,7 @@
 """`piecewise`: items and each period's segments, tied by the resource's balance (Rizk et al., section 3)."""
 
-from functools import cached_property
-
 import numpy as np
+from numpy.typing import NDArray
 
 from bnb import Decision
 from bnb.node import FloatArray, IntArray
@@ -17,6 +16,7 @@ from relaxations.models.fleet import trucks
 from relaxations.network.blueprint import OUTSIDE, Blueprint
 from relaxations.network.parts import Source, add_items, add_lots, following
 from relaxations.problem import LotSizing
+from relaxations.quantities import Quantities
 from relaxations.shortcuts import Shortcut
 from relaxations.tariffs import Tariffs, make_tariffs
 
@@ -33,7 +33,7 @@ class Segments(LotSizing):
 
     def __init__(self, instance: Piecewise) -> None:
         super().__init__(instance)
-        (items, _, periods), segments, tariff = instance.shape, instance.sizes["k"], instance.tariff
+        periods, segments, tariff = instance.shape[2], instance.sizes["k"], instance.tariff
         # Some best plan keeps every lot within `most_made`, so it buys less than this in any period. The rest is cut
         # off, so that a last segment "without limit" does not set the scale.
         reach = 2 * float((instance.resource_use * instance.most_made).sum(axis=0).max()) or 1.0
@@ -41,22 +41,26 @@ class Segments(LotSizing):
         self._start, self._length = tariff.start, np.clip(reach - tariff.start, 0.0, instance.segment_length)
         self._size = float(self._length.sum()) / 10
 
-        cost = np.zeros((items + periods, max(3 * periods, 2 * segments)))
-        cost[:items, : 3 * periods] = np.hstack([instance.setup_cost, instance.unit_cost, instance.holding_cost])
-        cost[items:, : 2 * segments] = np.vstack([instance.segment_fixed_cost, instance.segment_rate]).T
-        rows, width, period = Rows(), cost.shape[1], np.arange(periods)
-        balance = rows.add(np.zeros(periods), np.full(periods, self._size), is_balance=True)
-        rows.put(balance, width * np.arange(items)[:, None] + periods + period, instance.resource_use)
-        rows.put(balance, width * (items + period) + segments + np.arange(segments)[:, None], -1.0)
+        variables, rows = self._add_items(), Rows()
+        variables.add("entered", entered=instance.segment_fixed_cost.T, filled=instance.segment_rate.T)
+        balance = rows.add("resource", np.zeros(periods), np.full(periods, self._size), is_balance=True)
+        rows.put(balance, variables["production"], instance.resource_use[:, None])
+        rows.put(balance, variables["filled"].T, -1.0)
         offset = float((instance.holding_cost * instance.leftover_stock).sum())
         stops_early = self._takes(Shortcut.EARLY_STOP)
         blocks = with_surplus(on_time_items(instance.net_demand, stops_early), instance.most_surplus)
         blocks += segment_blocks(self._length, periods)
-        self.master = rows.master(blocks, cost, [periods] * items + [segments] * periods, offset)
+        flags = Quantities(
+            np.zeros(periods * segments),
+            np.tile(tariff.start < reach, periods),
+            period=np.repeat(np.arange(periods), segments),
+            values=self._entered,
+            words=self._in_words,
+            # A period that does not enter a segment enters at most those before it.
+            split=lambda index, _: (("segments", index // segments), index % segments),
+        )
+        self._set_master(blocks, rows, offset, flags)
 
-        lower, upper = self._setup_ranges()
-        self.lower = np.append(lower, np.zeros(periods * segments)).astype(np.int32)
-        self.upper = np.append(upper, np.tile(tariff.start < reach, periods)).astype(np.int32)
         full = tariff.entry_cost + tariff.rate * self._length[:, None]
         self._most_stock = instance.net_demand.sum(axis=1) + instance.most_surplus.sum(axis=1)
         dearest_unit = instance.unit_cost.max(axis=1) + instance.holding_cost.sum(axis=1)
@@ -65,12 +69,6 @@ class Segments(LotSizing):
         self.least_cost = float(np.minimum(tariff.entry_cost[tariff.start < reach].min(axis=0), 0.0).sum())
         self.rounding = -1e-11 * self.least_cost
         self.relaxes_supplies = not instance.most_surplus.any()  # it limits each lot's surplus, and not their sum
-
-    @cached_property
-    def period_of(self) -> IntArray:
-        items, _, periods = self.instance.shape
-        period = np.arange(periods, dtype=np.int32)
-        return np.append(np.tile(period, items), np.repeat(period, len(self._length)))
 
     def supplies(self, limit: FloatArray) -> Supplies:
         due = np.cumsum(self.instance.net_demand, axis=1)
@@ -84,31 +82,22 @@ class Segments(LotSizing):
         return make_tariffs(self.instance.shop.unit_time, 0.0, (start, end, entry, rate))._replace(has_flags=True)
 
     def plan(self, point: FloatArray) -> Plan:
-        is_entered = point[self.instance.shape[0] :, 0] > 0.5
+        is_entered = self.variables.at(point, "entered")[:, 0] > 0.5
         production = self._lots(point) * (is_entered | (self.instance.resource_use == 0))
-        return Plan(production, production > 0)
+        return Plan(production, self._setups(point, production))
 
-    def quantities(self, plan: Plan) -> IntArray:
+    def _entered(self, plan: Plan) -> NDArray[np.bool_]:
         _, entered = self.instance.resource_cost((self.instance.resource_use * plan.production).sum(axis=0), TOLERANCE)
-        flags = entered[:, None] > np.arange(len(self._length))
-        return np.append(plan.setup, flags).astype(np.int32).clip(self.lower, self.upper)
+        return np.asarray(entered[:, None] > np.arange(len(self._length)))
 
-    def row_sizes(self) -> dict[str, FloatArray]:
-        return {"resource": np.full(self.instance.shape[2], self._size or 1.0)}
-
-    def name_split(self, quantity: int, at: int) -> tuple[tuple[str | int, ...], int]:
-        """A period that does not enter a segment enters at most those before it."""
-        period, segment = divmod(quantity - self.setups, len(self._length))
-        return super().name_split(quantity, at) if quantity < self.setups else (("segments", period), segment)
-
-    def _describe_own(self, decision: Decision) -> str:
-        period, segment = divmod(decision.quantity - self.setups, len(self._length))
+    def _in_words(self, decision: Decision) -> str:
+        period, segment = divmod(decision.quantity, len(self._length))
         count = f"at least {segment + 1}" if decision.lower else f"at most {segment}"
         return f"segments entered: {count}, {self.instance.where(t=period)}"
 
     def close_ranges(self, lower: IntArray, upper: IntArray) -> None:
         """Segments are entered in order."""
-        least, greatest = (ends[self.setups :].reshape(-1, len(self._length)) for ends in (lower, upper))
+        least, greatest = (ends[self.setups : self.in_blocks].reshape(-1, len(self._length)) for ends in (lower, upper))
         least[:, ::-1] = np.maximum.accumulate(least[:, ::-1], axis=1)
         greatest[:] = np.minimum.accumulate(greatest, axis=1)
 

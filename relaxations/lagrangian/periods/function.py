@@ -114,8 +114,7 @@ class PeriodDual:
         return (prices * self._at.scale)[: len(self._layers.size)]
 
     def _lot_costs(self, cost: FloatArray) -> tuple[FloatArray, FloatArray]:
-        items, machines, periods = shape = self.problem.instance.shape
-        return cost[:items, : machines * periods].reshape(shape), self.problem.production(cost)
+        return self.problem.variables.at(cost, "setup"), self.problem.production(cost)
 
 
 @kernel

@@ -42,13 +42,12 @@ def carry_costs(problem: LotSizing) -> int:
 
 def make_layers(problem: LotSizing) -> Layers:
     """The layers of a problem's `supplies`. Units above every level are left out: they only add to a plan's cost."""
-    items, machines, periods = problem.instance.shape
-    supplies = problem.supplies(np.zeros(problem.instance.shape))
-    may_be_lost, by_period = supplies.limit[:, :, -1], problem.master.cost[:items, 2 * machines * periods :]
-    nothing = np.zeros((items, periods))
-    holding = by_period[:, :periods]
-    lack = by_period[:, periods : 2 * periods] if supplies.has_below else nothing
-    loss_cost = by_period[:, 2 * periods : 3 * periods] if may_be_lost.any() else nothing
+    supplies, variables = problem.supplies(np.zeros(problem.instance.shape)), problem.variables
+    names = [name for name in ("stock", "backlog", "deficit", "shortage") if name in variables]
+    cost, nothing = {name: variables.at(problem.master.cost, name) for name in names}, 0 * problem.instance.demand
+    holding, lack = cost["stock"], cost.get("backlog", cost.get("deficit", nothing))
+    may_be_lost = supplies.limit[:, :, -1]
+    loss_cost = cost["shortage"] if may_be_lost.any() else nothing
     least, level = supplies.marks[:, :, 0], supplies.marks[:, :, 1]
     sizes, carries = zip(*map(_item_layers, least, level, holding, lack), strict=True)
     first = np.append(0, np.cumsum([len(size) for size in sizes]))

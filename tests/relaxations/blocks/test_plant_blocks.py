@@ -11,8 +11,8 @@ import pytest
 from numba import njit
 from numpy.testing import assert_allclose
 
-from relaxations.blocks.capacitated import capacitated_items, make_supplies
 from relaxations.blocks.batches import batched_items, make_batches
+from relaxations.blocks.capacitated import capacitated_items, make_supplies
 from relaxations.blocks.plant import never_overshoots, plant_items
 from relaxations.blocks.zangwill import late_items
 from tests.relaxations.blocks.plain import tiny_items

@@ -167,7 +167,7 @@ def test_the_fleet_is_exact_and_its_penalties_are_valid():
 
 def supplies_of(items, unit, **options):
     """Any model's items for the general block, with no window."""
-    due, (count, machines, periods) = np.cumsum(items.demand, axis=1) - items.opening[:, None], items.setup.shape
+    due, periods = np.cumsum(items.demand, axis=1) - items.opening[:, None], items.demand.shape[1]
     least = np.where(items.may_be_late & (np.arange(periods) < periods - 1), 0, np.maximum(due, 0))
     surplus = (items.level.max(axis=1) + items.opening + 1) * items.may_end_with_stock
     most = items.demand.sum(axis=1) - items.opening + surplus
@@ -216,7 +216,9 @@ def test_a_narrow_window_keeps_the_cost_exact_and_the_penalties_valid(options, p
 @pytest.mark.parametrize("most_pieces", [4, 100])
 def test_the_plain_program_answers_first_and_for_an_item_that_outgrows_its_room(most_pieces):
     items = tiny_items(np.random.default_rng(0), COUNT // 4, 2, 4, is_limited=True)
-    blocks = limited_items(on_time_items(items.demand * 1.0, True), supplies_of(items, 1.0, most_pieces=most_pieces), True, True)
+    blocks = limited_items(
+        on_time_items(items.demand * 1.0, True), supplies_of(items, 1.0, most_pieces=most_pieces), True, True
+    )
     price = np.hstack([part.reshape(len(part), -1) for part in (items.setup, items.unit, items.above)])
     ranges = (ends.reshape(len(price), -1) for ends in (items.lower, items.upper))
     _ask(blocks, np.arange(len(price)), price, *ranges, np.full(len(price), inf))

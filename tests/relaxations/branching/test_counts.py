@@ -15,7 +15,7 @@ from instances.formulations import formulate
 from instances.generators import trigeiro_like
 from lotbound.models import MODELS
 from relaxations import LookAhead
-from relaxations.branching.counts import Counted
+from relaxations.branching.counts import counted
 from relaxations.simplex import DualSimplex, descent
 from relaxations.simplex.iteration import WITH_FIXING, WITH_POINT
 from tests.irregular import irregular
@@ -36,7 +36,7 @@ def test_ranges_on_counts_give_the_lp_bound_from_a_basis_and_from_prices():
     raised = 0
     for seed in range(25):
         instance, random = trigeiro_like(5, 7, load=0.85, seed=seed), np.random.default_rng(seed)
-        problem = Counted(MODELS["clsp"].problem(instance))
+        problem = counted(MODELS["clsp"].problem(instance))
         warm, cold, first, bounds = DualSimplex(problem), DualSimplex(problem), problem.setups, []
         warm.start_from(None, problem.lower, problem.upper)
         lower, upper = warm.basis.lower, warm.basis.upper
@@ -99,7 +99,7 @@ def test_a_rules_own_history_of_another_size_is_not_handed_to_a_kernel():
 def descend(instance, most_nodes, history=True, pivots_per_call=None):
     """The bound of a descent from the root, and the cost of its best plan."""
     problem = MODELS[instance.model].problem(instance)
-    problem = Counted(problem) if instance.shape[1] == 1 else problem
+    problem = counted(problem) if instance.shape[1] == 1 else problem
     simplex = DualSimplex(problem)
     simplex.start_from(None, problem.lower, problem.upper)
     simplex.pivots_per_call = pivots_per_call or simplex.pivots_per_call
