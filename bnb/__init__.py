@@ -7,6 +7,7 @@ from bnb.moved import redirect_old_paths
 from bnb.node import Decision, Incumbent, Node, Outcome, Relaxation, Split, Status
 from bnb.protocols import Bounding, Branching, Heuristic, Observer, Problem, Seed, Selection, SubtreeSolver
 from bnb.record import Tree, TreeNode, TreeRecorder, read_tree
+from bnb.scheduler import Task
 from bnb.search import Search
 from bnb.selection import BestBound, BestEstimate, BreadthFirst, DepthFirst, Ordered, Plunge, TaHybrid
 from bnb.statistics import Usage
@@ -48,6 +49,7 @@ __all__ = [
     "Subtree",
     "SubtreeSolver",
     "TaHybrid",
+    "Task",
     "TimeLimit",
     "Tree",
     "TreeFileError",

@@ -49,6 +49,22 @@ class Probing(Protocol):
 
 
 @runtime_checkable
+class CountsWork(Protocol):
+    """A bounding, or a problem, that tells about how many array entries its kernels have touched in this search."""
+
+    @property
+    def entries_touched(self) -> float: ...
+
+
+@runtime_checkable
+class BringsTasks(Protocol):
+    """A bounding with work of its own beside the nodes, such as cuts. The search takes these as further bounds."""
+
+    @property
+    def tasks(self) -> Sequence[Any]: ...
+
+
+@runtime_checkable
 class Eager(Protocol):
     """A selection rule that, if `eager`, gets each node back once it is bounded.
 

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from math import inf
 
 from bnb.node import Status
 from bnb.search import Search
@@ -30,6 +31,18 @@ class NodeLimit:
     def next_node(self, search: Search) -> None:
         if search.nodes >= self.nodes:
             search.stop(Status.NODE_LIMIT)
+
+
+@dataclass(frozen=True)
+class Follower:
+    """Stop a search that runs inside `main` when that should stop, or once it has done `most_work`."""
+
+    main: Search
+    most_work: float = inf
+
+    def tick(self, search: Search) -> None:
+        if self.main.should_stop() or (self.most_work < inf and search.work_done > self.most_work):
+            search.stop(Status.INTERRUPTED)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from math import inf, isnan
 from typing import Any, Generic, Literal, Self
 
-from bnb.capabilities import HasLeastCost, HasRounding, Probing, is_eager, offers, subtrees_of
+from bnb.capabilities import BringsTasks, CountsWork, HasLeastCost, HasRounding, Probing, is_eager, offers, subtrees_of
 from bnb.children import make_children
 from bnb.clock import Clock
 from bnb.events import listeners_of
@@ -14,12 +14,14 @@ from bnb.jit.heartbeat import listening
 from bnb.node import Decision, Incumbent, IntArray, Node, Outcome, Relaxation, Status
 from bnb.protocols import Bounding, Branching, Heuristic, ProblemT, Seed, Selection, SubtreeSolver
 from bnb.ranges import are_whole, make_whole, problem_ranges, whole_decision
+from bnb.scheduler import NODE_WORK, Scheduler, Task
 from bnb.statistics import Usage, name_of
 from bnb.subtree import Subtree
 
 ROUNDING = 1e-9
 """A bound within this fraction of the incumbent's cost equals it. No finer gap can be proved."""
 
+_UNTOLD_WORK = 1e6  # a guess at one bound of a bounding that counts no work
 _GRACE = 0.25  # seconds for which a kernel may run on after a stop
 
 
@@ -34,6 +36,7 @@ class Search(Generic[ProblemT]):
     within the relative `gap`. Only solutions cheaper than `cutoff` are looked for, if one is given.
     Past `max_open_nodes` the search goes depth-first. A known solution `start` is checked, and is the first incumbent.
     `subtrees` closes small subtrees in one step. By default it is the solver that the branching rule brings, if any.
+    `bounds` are further bounds. Each is a `Seed` or a `Heuristic` in form, often a `Task`, and may `raise_floor`.
     """
 
     def __init__(
@@ -53,6 +56,7 @@ class Search(Generic[ProblemT]):
         clock: Clock | None = None,
         start: Any = None,
         subtrees: SubtreeSolver | Literal[False] | None = None,
+        bounds: Sequence[Seed | Heuristic] = (),
     ) -> None:
         self.problem = problem
         self.bounding, self.branching, self.selection = bounding, branching, selection
@@ -78,7 +82,8 @@ class Search(Generic[ProblemT]):
         self.other_probes = 0
         """Further bounds of nodes outside the tree: in subtrees that were given up, by helpers, or in earlier runs."""
         self.work = 0.0
-        """The array entries that heuristics say they have touched: a measure of time that is the same in every run."""
+        """The array entries that heuristics and further bounds say they have touched. See `work_done`."""
+        self.scheduler = Scheduler(self)
         self.turns: Counter[str] = Counter()
         """How often each technique that only some searches reach has run, by its name."""
         self.created = 0
@@ -91,9 +96,14 @@ class Search(Generic[ProblemT]):
         self._branching = Usage("branching", name_of(branching))
         self._selection = Usage("selection", name_of(selection))
         self._subtrees = Usage("subtrees", name_of(self.subtrees))
+        bounds = [*bounds, *(bounding.tasks if offers(bounding, BringsTasks) else ())]
+        self._bounds = [(plugin, Usage("bound", name_of(plugin))) for plugin in bounds]
         self._seeds = [(plugin, Usage("seed", name_of(plugin))) for plugin in seeds]
         self._heuristics = [(plugin, Usage("heuristic", name_of(plugin))) for plugin in heuristics]
-        plugins = bounding, branching, selection, self.subtrees, *seeds, *heuristics, *observers
+        self._at_nodes = _calls("propose", self._bounds + self._heuristics)
+        self._meters: list[Any] = [part for part in (bounding, problem) if _counts_work(part)]
+        self._node_work = NODE_WORK + (0.0 if _counts_work(bounding) else _UNTOLD_WORK)
+        plugins = bounding, branching, selection, self.subtrees, *bounds, *seeds, *heuristics, *observers
         self._listeners = listeners_of(plugins)
         self._start, self._stop_heard = start, inf
         self._rounding = problem.rounding if offers(problem, HasRounding) else 0.0
@@ -201,6 +211,14 @@ class Search(Generic[ProblemT]):
         return distance / abs(self.objective) if 0 < abs(self.objective) < inf else inf if distance else 0.0
 
     @property
+    def work_done(self) -> float:
+        """All work so far, in array entries: a measure of time that is the same in every run."""
+        work = self.work + self._node_work * self.nodes + NODE_WORK / 2 * self.probes
+        for part in self._meters:
+            work += part.entries_touched
+        return work
+
+    @property
     def total_probes(self) -> int:
         """Every bound that was computed for a node that is not in the tree."""
         return self.probes + self.other_probes
@@ -208,7 +226,7 @@ class Search(Generic[ProblemT]):
     @property
     def statistics(self) -> list[Usage]:
         """An account of each plug-in."""
-        others = (usage for _, usage in (*self._seeds, *self._heuristics))
+        others = (usage for _, usage in (*self._seeds, *self._heuristics, *self._bounds))
         return [self._bounding, self._branching, self._selection, *([self._subtrees] if self.subtrees else []), *others]
 
     def begin(self) -> None:
@@ -226,8 +244,10 @@ class Search(Generic[ProblemT]):
             self.offer(self._start, "start")
         if self.created == 1 and self.frontier:
             (self.node,) = self.frontier
-            for plugin, usage in self._seeds:
-                self._collect(usage, plugin.seed, self)
+            # A task improves on what there is, so it comes after the plain seeds and the bounds.
+            plain, tasks = ([one for one in self._seeds if isinstance(one[0], Task) == kind] for kind in (False, True))
+            for find, usage in _calls("seed", [*plain, *self._bounds, *tasks]):
+                self._collect(usage, find, self)
 
     def should_end(self) -> bool:
         """As `should_stop`, but between nodes, where observers may also count, save or share the tree."""
@@ -302,10 +322,10 @@ class Search(Generic[ProblemT]):
         return relaxation
 
     def _expand(self, node: Node, relaxation: Relaxation) -> None:
-        """Run the heuristics, then close the subtree or branch. At a stop the node stays open."""
-        for plugin, usage in self._heuristics:
+        """Run further bounds and heuristics, then close the subtree or branch. At a stop the node stays open."""
+        for find, usage in self._at_nodes:
             if self.status is None and node.bound < self.cutoff:
-                self._collect(usage, plugin.propose, node, relaxation, self)
+                self._collect(usage, find, node, relaxation, self)
         if node.bound >= self.cutoff:
             self.close(node, Outcome.PRUNED)
         elif self.status is not None:
@@ -353,6 +373,15 @@ class Search(Generic[ProblemT]):
             self.status = Status.INFEASIBLE
         self.stop(Status.INTERRUPTED)
         self._notify("finish")
+
+
+def _calls(method: str, plugins: Iterable[tuple[Any, Usage]]) -> list[tuple[Callable[..., Any], Usage]]:
+    return [(getattr(plugin, method), usage) for plugin, usage in plugins if hasattr(plugin, method)]
+
+
+def _counts_work(part: object) -> bool:
+    """As `offers`, but it does not read the count, which need not exist before the search starts."""
+    return hasattr(type(part), "entries_touched") or offers(part, CountsWork)
 
 
 def _probe_by_bounding(node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:

@@ -52,6 +52,7 @@ class SearchFactory:
             clock=clock,
             start=start,
             subtrees=strategy.subtrees or False,
+            bounds=strategy.bounds,
         )
 
     def __call__(self, lane: int, observers: Sequence[object]) -> Search:

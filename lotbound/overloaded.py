@@ -19,4 +19,4 @@ class _OverloadCount:
 def for_overloaded(strategy: Strategy) -> Strategy:
     """`strategy` with no heuristic and no kernel. It closes the root, which gives the usual result and files."""
     bare = replace(strategy, bounding=_OverloadCount(), branching=MostFractional(), seeds=[], heuristics=[])
-    return replace(bare, subtrees=None, settings=strategy.settings | {"blocks": "uncapacitated"})
+    return replace(bare, subtrees=None, bounds=[], settings=strategy.settings | {"blocks": "uncapacitated"})

@@ -46,6 +46,7 @@ _METHODS: dict[str, list[tuple[str, ...]]] = {
     "selection": [("push", "pop", "__len__")],
     "branching": [("branch",)],
     "heuristic": [("propose",), ("seed",)],
+    "further bound": [("propose",), ("seed",)],
 }
 
 
@@ -104,7 +105,8 @@ def _make_built_in(place: str, make: Callable[..., Any], arguments: dict[str, An
     for key, value in arguments.items():
         if isinstance(value, int | float) and value < 0:
             raise InputError(f"{place}: {key}: must be a number from 0, not {shown(value)}")
-    return _make(place, make, arguments, {key: options[key] for key in options.keys() & _own_parameters(make)})
+    accepted = options.keys() & _own_parameters(make) if options else ()
+    return _make(place, make, arguments, {key: options[key] for key in accepted})
 
 
 _own_parameters = cache(parameters_of)  # reading a signature takes as long as a small search

@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
-from itertools import takewhile
+from dataclasses import dataclass, field
 from typing import Any, Protocol, runtime_checkable
 
 from bnb import Node, Relaxation, Search, Status
 from bnb.capabilities import is_eager, offers, subtrees_of
 from bnb.statistics import name_of
-from heuristics import LagrangianHeuristic, Neighbourhoods
-from heuristics.search.network_start import NetworkStart
-from heuristics.search.windows import WindowBound
+from heuristics import Dive, LagrangianHeuristic, Neighbourhoods
+from heuristics.search.subtree import search_within
 from instances.errors import InputError, unknown
 from lotbound.heuristic_names import HEURISTICS
 from lotbound.models import Model
@@ -19,7 +17,10 @@ from lotbound.names import parse_name
 from lotbound.plugins import BOUNDINGS, SELECTIONS, resolve, resolve_branching
 from relaxations import CompiledSubtrees, ExactDual, LotSizing
 from relaxations.branching.counts import asks_for_counts, with_counts
-from relaxations.lagrangian.periods.second_tree import SecondTree
+from relaxations.further.network_start import NetworkStart
+from relaxations.further.second_tree import SecondTree
+from relaxations.further.warm_up import WarmUp
+from relaxations.further.windows import WindowBound
 from relaxations.limited_lots import BLOCKS, with_blocks
 
 __all__ = ["HEURISTICS", "PRESETS", "Preset", "Strategy", "assemble"]
@@ -90,6 +91,8 @@ class Strategy:
     observers: list[object]
     settings: dict[str, Any]
     subtrees: Any = None
+    bounds: list[Any] = field(default_factory=list)
+    """The further bounds."""
 
     def tailor(self, problem: LotSizing) -> LotSizing:
         """`problem` with its `blocks`; and with counts of setups, if the rule asks and the bounding takes them."""
@@ -124,7 +127,7 @@ def assemble(
     cuts: bool | None = None,
     blocks: str | None = None,
     subtrees: bool | None = None,
-    extra_bounds: bool | None = None,
+    extra_bounds: bool | Sequence[object] | None = None,
 ) -> Strategy:
     """The preset's plug-ins, but for those that are given."""
     if not isinstance(preset, str) or preset not in PRESETS:
@@ -132,7 +135,7 @@ def assemble(
     if heuristics is not None and not isinstance(heuristics, list | tuple):
         raise InputError("heuristics: expected a list of names or objects")
     for name, flag in (("fixing", fixing), ("cuts", cuts), ("subtrees", subtrees), ("extra_bounds", extra_bounds)):
-        if flag not in (None, True, False):
+        if flag not in (None, True, False) and not (name == "extra_bounds" and isinstance(flag, list | tuple)):
             raise InputError(f"{name}: expected true or false")
     if blocks is not None and (not isinstance(blocks, str) or blocks not in BLOCKS):
         raise unknown("blocks", blocks, BLOCKS)
@@ -159,12 +162,13 @@ def assemble(
     solver = subtrees_of(rule)
     if subtrees is not None:
         solver = (solver or CompiledSubtrees()) if subtrees else None
-    extra_bounds = base.extra_bounds and bounding is None if extra_bounds is None else bool(extra_bounds)
-    if extra_bounds:
-        finders = _with_other_bounds(finders)
-    settings = {"preset": preset, "extra_bounds": extra_bounds} | {
-        role: _name(choice) for role, choice in choices.items()
-    }
+    extra_bounds = base.extra_bounds and bounding is None if extra_bounds is None else extra_bounds
+    bounds = _further_bounds(extra_bounds, finders)
+    finders = [finder for finder in finders if not isinstance(finder, WarmUp)]
+    listed = (
+        [_name(choice) for choice in extra_bounds] if isinstance(extra_bounds, list | tuple) else bool(extra_bounds)
+    )
+    settings = {"preset": preset, "extra_bounds": listed} | {role: _name(choice) for role, choice in choices.items()}
     return Strategy(
         bounding=bounder,
         selection=resolve("selection", choices["selection"], SELECTIONS),
@@ -177,14 +181,23 @@ def assemble(
         | switches
         | {"blocks": blocks or base.blocks, "subtrees": solver is not None},
         subtrees=solver,
+        bounds=bounds,
     )
 
 
-def _with_other_bounds(finders: list[Any]) -> list[Any]:
-    """The second tree goes before all that works in the tree, and has neighbourhoods if the main one has."""
-    first = len(list(takewhile(lambda finder: not callable(getattr(finder, "propose", None)), finders)))
-    own = [copy(finder) for finder in finders if isinstance(finder, Neighbourhoods)]
-    return [NetworkStart(), *finders[:first], SecondTree(own), *finders[first:], WindowBound()]
+def _further_bounds(choices: bool | Sequence[object], finders: list[Any]) -> list[Any]:
+    """The built-in ones look for plans only beside heuristics. `warm-up` is named among those, but gives a bound."""
+    neighbourhoods = [copy(finder) for finder in finders if isinstance(finder, Neighbourhoods)]
+    built_in: dict[str, Any] = {
+        "network-start": lambda: NetworkStart(rounds=bool(finders)),
+        "periods": lambda: SecondTree(neighbourhoods),
+        "windows": lambda: WindowBound([Dive(), Neighbourhoods()], search_within if finders else None),
+    }
+    named = choices if isinstance(choices, list | tuple) else list(built_in) * bool(choices)
+    bounds = [resolve("further bound", choice, built_in) for choice in named]
+    first = [bound for bound in bounds if isinstance(bound, NetworkStart)]
+    warm_ups = [finder for finder in finders if isinstance(finder, WarmUp)]
+    return [*first, *warm_ups, *(bound for bound in bounds if not isinstance(bound, NetworkStart))]
 
 
 def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, bool]:

@@ -60,7 +60,7 @@ def solve(
     start: PlanSource | None = None,
     proof: PathLike | None = None,
     subtrees: bool | None = None,
-    extra_bounds: bool | None = None,
+    extra_bounds: bool | Sequence[object] | None = None,
     debug_plan: PlanSource | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
@@ -72,6 +72,7 @@ def solve(
     A name may carry arguments, as in `"subgradient(steps=50)"`. A list of branching rules is a `bnb.Chain`.
     `subtrees` says whether `exact-dual` closes small subtrees in compiled code; by default, only under `look-ahead`.
     `extra_bounds` adds bounds by periods, windows and the network; the default does, unless a `bounding` is named.
+    It may also be a list of their names, `periods`, `windows` and `network-start`, and of your own (see `bnb.Task`).
     `observers` watch the search.
 
     `start` is a result, a plan or the path of a result file. Its plan is checked, and is then the first incumbent.

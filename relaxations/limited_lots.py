@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from bnb.node import FloatArray
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.problem import LotSizing
+from relaxations.tuning import tuning
 
 BLOCKS = ("auto", "uncapacitated", "capacitated")
 
 # The share of production that must be beyond the limits. A small tree makes up for a weak bound, and a large cannot.
 _IF_SMALL, _IF_LARGE, _IF_LONG = 0.2, 0.05, 0.005
-_LARGE, _LONG = 600, 50  # setups, and periods
 
 
 def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
@@ -46,6 +46,8 @@ def _would_gain(problem: LotSizing, limit: FloatArray) -> NDArray[np.bool_]:
     ascent.climb(np.zeros(1), np.inf, np.inf, lambda: False)
     made = problem.production(ascent.point)
     has_choice = (problem.lower < problem.upper)[: problem.setups].reshape(items, -1).any(axis=1)
-    share = _IF_LONG if periods >= _LONG else _IF_LARGE if problem.setups >= _LARGE else _IF_SMALL
+    share = (
+        _IF_LONG if periods >= tuning.get().long else _IF_LARGE if problem.setups >= tuning.get().large else _IF_SMALL
+    )
     share = 0.0 if items == 1 or problem.twins.size else share
     return has_choice & (np.maximum(made - limit, 0.0)[has_choice].sum() > share * made.sum())

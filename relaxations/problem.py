@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
-from relaxations.blocks.capacitated import Supplies, make_supplies
+from relaxations.blocks.capacitated import PIECE_WORK, Supplies, make_supplies
 from relaxations.blocks.interface import Blocks
 from relaxations.blocks.limited import limited_items
 from relaxations.cuts.cut import Cut
@@ -97,6 +97,11 @@ class LotSizing(ABC):
         """The items as the capacitated block takes them. Unless a model says otherwise, they just meet the demand."""
         due = np.cumsum(self.instance.net_demand, axis=1)
         return make_supplies(due, due, due[:, -1:], limit, has_below=False)
+
+    @property
+    def entries_touched(self) -> float:
+        """By its capacitated blocks so far. Their curves may be a hundred times longer than `effort` expects."""
+        return 0.0 if self.curves is None else PIECE_WORK * float(self.curves.pieces_made[0])
 
     @property
     def in_blocks(self) -> int:

@@ -11,9 +11,13 @@ class Tuning:
     """The soak lowers these, so that a tiny instance reaches what otherwise only a large search does."""
 
     patience: float = 1.0
-    """Multiplies the work after which cuts and the further bounds start."""
-    largeness: float = 1.0
-    """Multiplies the size from which windows, the network start and network leaves apply."""
+    """Multiplies the work before the first turn of cuts and of the further bounds."""
+    large: int = 600
+    """Setups. With so many, no tree ends soon, and it pays to improve a plan part by part."""
+    many_rows: int = 50
+    """With so many linking rows a pivot is slow, and an LP is solved sooner as a network."""
+    long: int = 50
+    """Periods. Over so many, a tree is the product of the trees of its windows, which apply from half as many."""
     most_pieces: int = 2**13
     """Of one curve of the capacitated block. An item that outgrows this falls back on a weaker block."""
     most_states: int = 2**22

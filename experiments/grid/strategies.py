@@ -53,7 +53,15 @@ class Strategy:
         if self.peer:
             return {}, trace([])
         parts = assemble(MODELS["clsp"], **self.options)
-        plugins = (parts.bounding, parts.selection, parts.branching, parts.subtrees, *parts.seeds, *parts.heuristics)
+        plugins = (
+            parts.bounding,
+            parts.selection,
+            parts.branching,
+            parts.subtrees,
+            *parts.seeds,
+            *parts.heuristics,
+            *parts.bounds,
+        )
         return parts.settings, trace(plugins)
 
     def in_words(self) -> str:
@@ -103,7 +111,8 @@ def _parse_text(text: str) -> dict[str, Any]:
         if key in options:
             raise InputError(f"{key} is given twice")
         is_flag = bool in get_args(_KEYS.get(key)) and value.lower() in _FLAGS
-        options[key] = split_names(value) if key == "heuristics" else _FLAGS[value.lower()] if is_flag else value
+        is_list = key in ("heuristics", "extra_bounds")
+        options[key] = _FLAGS[value.lower()] if is_flag else split_names(value) if is_list else value
     return options
 
 

@@ -76,7 +76,7 @@ def draw_trial(
             int(random.choice([3, 4, 6, 10, tuning.most_pieces])),
             int(random.choice([4, tuning.most_states])),
         )
-        tuning = Tuning(patience=0.0, largeness=0.0, most_pieces=pieces, most_states=states)
+        tuning = Tuning(patience=0.0, large=0, many_rows=0, long=0, most_pieces=pieces, most_states=states)
         options |= {"extra_bounds": True, "blocks": str(random.choice(BLOCKS))}
     options |= {"blocks": "capacitated"} if is_tight else {}
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):

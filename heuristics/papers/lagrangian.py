@@ -18,9 +18,13 @@ _QUICK_REPAIR = 2e6  # moves that are looked at
 
 
 def is_quick_to_repair(problem: LotSizing) -> bool:
+    return moves_per_repair(problem) <= _QUICK_REPAIR
+
+
+def moves_per_repair(problem: LotSizing) -> int:
     """A paper's repair may move most items, and for each move looks at all items, machines and periods."""
     items, machines, periods = problem.instance.shape
-    return problem.setups * machines * (items + periods) <= _QUICK_REPAIR
+    return problem.setups * machines * (items + periods)
 
 
 class Repair(Protocol):

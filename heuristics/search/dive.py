@@ -5,17 +5,15 @@ from math import inf
 
 import numpy as np
 
-from bnb import Node, Relaxation, Search
+from bnb import Node, Relaxation, Search, Task
 from heuristics.search.subtree import Subtrees
 from instances import Plan
-from relaxations.work import work_of
 
 _MANY_COUNTS = 20
 _PIVOTS_PER_NODE = 25  # with a plan in hand, a dive that takes more is not worth its time
-_LEAST_WORK = 1e8  # nor is one that takes more than this, and more than a third of all work so far
 
 
-class Dive:
+class Dive(Task):
     """Dive from the root, and from further nodes for as long as there is no plan.
 
     Where many counts of vehicles or segments are fractional, they are first rounded up all at once, since each moves
@@ -26,10 +24,12 @@ class Dive:
 
     def start(self, search: Search) -> None:
         self._subtrees: Subtrees | None = None
+        self._last: Node | None = None
 
-    def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if self._subtrees and (search.incumbent or self._subtrees.nodes > search.nodes):
+    def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
+        if node is self._last or (self._last and search.incumbent):
             return None
+        self._last = node
         self._subtrees = self._subtrees or Subtrees(search.problem.plain)
         return self._dives(self._subtrees, relaxation, search)
 
@@ -40,7 +40,7 @@ class Dive:
             lower, upper = lower.copy(), upper.copy()
             lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
         objective, nodes = search.objective, 2 * len(candidates) + 10
-        affordable = max(work_of(search) / 3, _LEAST_WORK) / subtrees.pivot_work / nodes
+        affordable = search.scheduler.longest_step / 2 / subtrees.pivot_work / nodes
         pivots = min(_PIVOTS_PER_NODE, affordable) if search.incumbent else inf
         yield from subtrees.search(lower, upper, relaxation, None, nodes, search, pivots)
         if lower is not relaxation.lower and search.objective == objective:

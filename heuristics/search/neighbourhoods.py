@@ -5,18 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb import Node, Relaxation, Search
+from bnb import Node, Relaxation, Search, Task
 from bnb.branching.history import History
+from bnb.scheduler import NODE_WORK
 from bnb.workers.helper import history_of
 from heuristics.search.subtree import Subtrees
 from instances import Plan
 
 Mask = NDArray[np.bool_]
 
-_SMALL = 100  # quantities
+_HOPE, _EFFORT = 0.005, 1.5
 
 
-class Neighbourhoods:
+class Neighbourhoods(Task):
     """Large-neighbourhood search, with three kinds of neighbourhood in turn.
 
     They free the decisions on which the node's relaxation and the incumbent differ (RINS: Danna, Rothberg and
@@ -24,8 +25,7 @@ class Neighbourhoods:
     A kind's size grows when its search ends within `nodes` nodes, and shrinks when it does not. Each failure
     raises that number by a tenth, up to tenfold, so that the neighbourhoods widen once the small ones are used up.
 
-    The work is at most `effort` nodes per node of the main tree, and up to four times that on a large problem, whose
-    tree is less likely to end. It falls to a tenth while the bound narrows the gap faster than new plans do.
+    Its share of the work grows with `effort`. It starts after the least work that `first` nodes take, twice over.
     """
 
     name = "neighbourhoods"
@@ -35,53 +35,40 @@ class Neighbourhoods:
 
     def start(self, search: Search) -> None:
         self._subtrees: Subtrees | None = None
-        self._due, self._failures, self._turn = float(self.first), 0, 0
-        self._marks: list[tuple[float, float, float]] = []
+        self._failures, self._turn, self.hope = 0, 0, _HOPE * (self.effort / _EFFORT) ** 2
 
-    def propose(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if _work(search) < self._due or search.incumbent is None:
+    def first_turn(self, search: Search) -> float:
+        return 2 * NODE_WORK * self.first
+
+    def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
+        if search.incumbent is None:
             return None
         if self._subtrees is None:
             self._subtrees, self._random = Subtrees(search.problem), np.random.default_rng(search.seed)
             learned, quantities = history_of(search), len(search.problem.lower)
             self._history = learned.copy() if learned and len(learned.weights) == quantities else History(quantities)
-            self._sizes, self._due = [0.0, 4.0, 2.0], _work(search)
+            self._sizes = [0.0, 4.0, 2.0]
         return self._improve(self._subtrees, relaxation, search)
 
     def _improve(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
-        while _work(search) >= self._due and search.incumbent and not search.should_stop():
-            problem, spent, objective = search.problem, subtrees.nodes, search.objective
-            kept = problem.quantities(search.incumbent.solution)
-            kind, self._turn = self._turn % 3, self._turn + 1
-            size = int(self._sizes[kind] + self._random.random())
-            if kind == 0:
-                free = self._disagreement(kept, relaxation)
-            elif kind == 1:
-                free = self._window(size, search)
-            elif self._random.random() < 0.3:
-                free = self._few_items(size, search)
-            else:
-                free = self._few_items(2 * size, search) & self._window(-(-problem.instance.shape[2] // 2), search)
-            lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
-            nodes = int(self.nodes * min(1 + self._failures / 10, 10))
-            yield from subtrees.search(lower, upper, relaxation, self._history, nodes, search)
-            self._sizes[kind] = min(max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4)
-            if search.objective < objective:
-                self._failures = 0
-            else:
-                self._failures += 1
-                boost = min(max(len(kept) / _SMALL, 1.0), 4.0)
-                self._due += (subtrees.nodes - spent) / (self.effort * boost * self._promise(search))
-
-    def _promise(self, search: Search) -> float:
-        """What new plans have taken off the gap in about the last half of the work, over what the bound has."""
-        now = _work(search), search.objective, search.bound
-        if not self._marks or now[0] > 1.5 * self._marks[-1][0]:
-            self._marks = [*self._marks[-1:], now]
-        _, objective, bound = self._marks[0]
-        benefit_of_doubt = 0.01 * (search.objective - search.bound)
-        by_plans, by_bound = objective - search.objective + benefit_of_doubt, search.bound - bound
-        return 1.0 if by_plans >= by_bound else max(by_plans / by_bound, 0.1)
+        assert search.incumbent
+        problem, objective = search.problem, search.objective
+        kept = problem.quantities(search.incumbent.solution)
+        kind, self._turn = self._turn % 3, self._turn + 1
+        size = int(self._sizes[kind] + self._random.random())
+        if kind == 0:
+            free = self._disagreement(kept, relaxation)
+        elif kind == 1:
+            free = self._window(size, search)
+        elif self._random.random() < 0.3:
+            free = self._few_items(size, search)
+        else:
+            free = self._few_items(2 * size, search) & self._window(-(-problem.instance.shape[2] // 2), search)
+        lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
+        nodes = int(self.nodes * min(1 + self._failures / 10, 10))
+        yield from subtrees.search(lower, upper, relaxation, self._history, nodes, search)
+        self._sizes[kind] = min(max(self._sizes[kind] * (1.15 if subtrees.was_exhaustive else 0.85), 1.5), 1e4)
+        self._failures = 0 if search.objective < objective else self._failures + 1
 
     def _disagreement(self, kept: np.ndarray, relaxation: Relaxation) -> Mask:
         return np.abs(kept - (kept if relaxation.values is None else relaxation.values)) > 1e-6
@@ -96,8 +83,3 @@ class Neighbourhoods:
         items = search.problem.instance.shape[0]
         chosen = np.append(self._random.permutation(items) < size, True)
         return chosen[search.problem.item_of]
-
-
-def _work(search: Search) -> float:
-    """In nodes of the tree. A probe takes about half the time of one."""
-    return search.nodes + search.probes / 2

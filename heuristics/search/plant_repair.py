@@ -176,6 +176,7 @@ class PlantRepair(Replanning):
             limit = rounded_down(limit, problem.instance.batch_size[item, :, None])
         supplies.limit[item, :, :-1], supplies.marks[item, ::-1, MOST] = limit.T, np.minimum.accumulate(most[::-1])
         span = slice(item * self._cells, (item + 1) * self._cells)
+        self._solved += 2  # its rules take as much Python again
         cost = cheapest_pattern(
             self._blocks, int(item), price, problem.lower[span], problem.upper[span], inf, self._found
         )

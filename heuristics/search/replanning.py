@@ -10,11 +10,11 @@ from bnb import Search
 from bnb.node import FloatArray
 from instances import Plan
 from relaxations import LotSizing
-from relaxations.blocks.capacitated import capacitated_items
+from relaxations.blocks.capacitated import PIECE_WORK, capacitated_items
 from relaxations.blocks.interface import cheapest_pattern
+from relaxations.tuning import tuning
 
-MANY_ROWS = 50
-_LARGE = 600  # items x machines x periods
+_WORK_PER_ITEM = 2e4  # the Python around one item's plan
 _FITS = 1 + 1e-10
 _TOLERATED = (0.0, 0.0, 0.5, 0.8, 0.0, 0.5, 0.9, 0.0, 0.7, 0.9, 0.5, 0.0)  # of the overloaded rows, sweep by sweep
 _MOST_RANKED = 100
@@ -28,9 +28,9 @@ def suits_replanning(search: Search) -> bool:
     problem, (items, machines, periods) = search.problem, search.problem.instance.shape
     if problem.plain.has_own_rules:  # which its model's own repair knows
         return False
-    if search.incumbent is None and (machines * periods >= MANY_ROWS or problem.plain.unlimited):
+    if search.incumbent is None and (machines * periods >= tuning.get().many_rows or problem.plain.unlimited):
         return True
-    return problem.setups >= _LARGE and len(problem.master.cost) == items > 1
+    return problem.setups >= tuning.get().large and len(problem.master.cost) == items > 1
 
 
 class Replanning:
@@ -44,10 +44,15 @@ class Replanning:
         self.problem, self._random = problem, np.random.default_rng(seed)
         self._shop, (_, machines, periods) = problem.instance.shop, problem.instance.shape
         self._supplies = problem.supplies(np.full(problem.instance.shape, inf))
-        self._blocks = capacitated_items(self._supplies)
+        self._blocks, self._solved = capacitated_items(self._supplies), 0
         self._unlimited = self._supplies.limit[:, :, :machines].swapaxes(1, 2).copy()
         self._capacity, self._at = self._shop.capacity, problem.variables.at
         self._cells, self._found = machines * periods, np.zeros(problem.master.cost.shape[1])
+
+    @property
+    def work(self) -> float:
+        """That of all its repairs so far."""
+        return _WORK_PER_ITEM * self._solved + PIECE_WORK * float(self._supplies.pieces_made[0])
 
     def repair(
         self, point: FloatArray, prices: FloatArray | None, to_beat: float, should_stop: Callable[[], bool]
@@ -113,7 +118,7 @@ class Replanning:
         shop, span = self._shop, slice(item * self._cells, (item + 1) * self._cells)
         left, pace, most = room - shop.setup_time[item], shop.unit_time[item], self._unlimited[item]
         limit = np.minimum(np.divide(left, pace, out=most.copy(), where=pace > 0), most) * (left >= 0)
-        self._supplies.limit[item, :, :-1] = limit.T
+        self._supplies.limit[item, :, :-1], self._solved = limit.T, self._solved + 1
         ranges = self.problem.lower[span], self.problem.upper[span]
         return cheapest_pattern(self._blocks, int(item), price[item], *ranges, to_beat, self._found)
 

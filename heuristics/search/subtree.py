@@ -12,10 +12,10 @@ from relaxations import LotSizing
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
-from relaxations.work import work_in_curves
 
 _WORK_PER_SEARCH = 3e4  # in Python
 _LEEWAY = 2
+_NODES_WITHIN, _PIVOTS_PER_NODE = 100, 25
 
 
 class _Budget:
@@ -24,14 +24,14 @@ class _Budget:
     def __init__(self, main: Search, simplex: DualSimplex, pivots: float) -> None:
         self.problem, self._main, self._simplex = main.problem, main, simplex
         self._most_pivots = simplex.pivots + pivots
-        self._most_work = work_in_curves(main.problem) + _LEEWAY * pivots * simplex.pivot_work
+        self._most_work = main.problem.entries_touched + _LEEWAY * pivots * simplex.pivot_work
 
     @property
     def cutoff(self) -> float:
         return self._main.cutoff
 
     def should_stop(self) -> bool:
-        is_spent = self._simplex.pivots > self._most_pivots or work_in_curves(self.problem) > self._most_work
+        is_spent = self._simplex.pivots > self._most_pivots or self.problem.entries_touched > self._most_work
         return self._main.should_stop() or is_spent
 
 
@@ -68,3 +68,9 @@ class Subtrees:
         self.nodes += descent.nodes + 5  # setting a search up costs about that
         main.work += descent.simplex.work - began + _WORK_PER_SEARCH
         self.was_exhaustive = descent.bound >= main.cutoff
+
+
+def search_within(lower: IntArray, upper: IntArray, near: Relaxation, main: Search) -> Iterator[Plan]:
+    """One small search of the model's own problem."""
+    subtrees = Subtrees(main.problem.plain)
+    return subtrees.search(lower, upper, near, History(len(lower)), _NODES_WITHIN, main, _PIVOTS_PER_NODE)

@@ -5,22 +5,19 @@ from bnb.moved import forwarded
 from relaxations.branching.feasible_first import FeasibleFirst, SetupCounts
 from relaxations.problem import LotSizing
 from relaxations.subtrees import CompiledSubtrees
-from relaxations.work import EASY, work_of
 
 _WORK_PER_PROBE, _MOST_PROBES = 500, 6
-_SHARE = 0.1
 
 
 class _Rationed(Reliability):
-    """Stops probing at a node after a share of all work so far, since heuristics get their turn only between nodes."""
+    """Stops probing at a node after the scheduler's longest step, since tasks get their turns only between nodes."""
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search) -> Split | None:
-        work = work_of(search)
-        self._most_work = work + max(_SHARE * work, EASY)
+        self._most_work = search.work_done + search.scheduler.longest_step
         return super().branch(node, relaxation, search)
 
     def _may_probe(self, search: Search) -> bool:
-        return super()._may_probe(search) and work_of(search) < self._most_work
+        return super()._may_probe(search) and search.work_done < self._most_work
 
 
 class LookAhead(Wrapper):

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from bnb import Decision, Node, Relaxation, Search
+from bnb import Decision, Node, Relaxation, Search, Task
 from bnb.node import FloatArray, IntArray
 from relaxations.cuts.cut import with_cuts
-from relaxations.cuts.rounds import cut_root
+from relaxations.cuts.rounds import Tightened, cut_root
 from relaxations.network.leaf import close_leaf
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.shortcuts import Shortcut
@@ -17,8 +17,8 @@ from relaxations.simplex.engine import MOST_BASIS_BYTES, Snapshot
 from relaxations.simplex.iteration import BOUND_ONLY, FRACTIONAL, WHOLE, WITH_FIXING, WITH_POINT
 from relaxations.tuning import tuning
 
+_TYPICAL_NODE = 1e5  # work, with its probes and its subtree
 _WORTHWHILE = 0.05  # the share of the root's gap that cuts must close
-_MANY_ROWS = 50  # from here on, the network simplex solves a leaf's LP sooner
 
 
 @dataclass(slots=True)
@@ -29,6 +29,27 @@ class Saved:
     snapshot: Snapshot
 
 
+class _Cuts(Task):
+    """One turn of rounds of cuts at the root. The bounding takes them at its next node, if they pay for their rows."""
+
+    name = "cuts"
+
+    def __init__(self, bounding: "ExactDual") -> None:
+        self._bounding = bounding
+
+    def first_turn(self, search: Search) -> float:
+        return tuning.get().patience * (self._bounding.cuts_after - 1) * _TYPICAL_NODE
+
+    def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> tuple[()]:
+        problem, self.hope = search.problem, 0.0
+        root = cut_root(problem, min(search.cutoff, problem.ceiling), search.should_stop)
+        if root and root.cuts:
+            gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
+            if root.bound - root.plain_bound >= _WORTHWHILE * gap:
+                self._bounding.new_cuts = root
+        return ()
+
+
 class ExactDual:
     """Bound a node by the dual simplex on the Dantzig-Wolfe master, started from its parent's basis.
 
@@ -36,8 +57,8 @@ class ExactDual:
     stops after `probe_pivots`. Open nodes hold at most `basis_bytes` of bases; past that they hold only
     their parent's prices, from which a basis is found again.
 
-    With `cuts`, a tree that reaches `cuts_after` nodes gets rounds of cuts at its root. They are kept if they close
-    enough of the gap to pay for their rows. A small tree is done sooner without.
+    With `cuts`, a tree that has done the work of `cuts_after` typical nodes gets rounds of cuts at its root. They are
+    kept if they close enough of the gap to pay for their rows. A small tree is done sooner without.
     """
 
     name = "exact-dual"
@@ -62,13 +83,14 @@ class ExactDual:
         self._earlier_work = -self.simplex.work
         self._last: tuple[Node, PricedRelaxation] | None = None
         self._last_prices: FloatArray | None = None
-        self._are_cuts_due, self._cut_prices = self.cuts, np.empty(0)
+        self._cut_prices = np.empty(0)
+        self.new_cuts: Tightened | None = None
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
-        if self._are_cuts_due and search.nodes >= max(self.cuts_after * tuning.get().patience, 1):
-            self._add_cuts(search)
+        if self.new_cuts:
+            self._add_cuts(self.new_cuts, search)
         warm_start: Any = node.warm_start
         if self._last and self._last[0] is node.parent:
             warm_start = self._last[1].basis
@@ -127,6 +149,11 @@ class ExactDual:
         return self._earlier_work + self.simplex.work
 
     @property
+    def tasks(self) -> list[Task]:
+        """Its cuts, for the scheduler."""
+        return [_Cuts(self)] if self.cuts else []
+
+    @property
     def wanted(self) -> int:
         """What a node asks of the simplex."""
         return WITH_FIXING if self.fixing else WITH_POINT
@@ -139,18 +166,11 @@ class ExactDual:
     def _can_restore(self, basis: object) -> bool:
         return isinstance(basis, Saved) and basis.rows == len(self.simplex.master.limit)
 
-    def _add_cuts(self, search: Search) -> None:
-        problem, self._are_cuts_due = search.problem, False
-        root = cut_root(problem, min(search.cutoff, problem.ceiling), search.should_stop)
-        if root and root.cuts:
-            gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
-            if root.bound - root.plain_bound >= _WORTHWHILE * gap:
-                search.turns["cuts"] += 1
-                self._earlier_work += self.simplex.work
-                self.simplex, self._cut_prices = (
-                    DualSimplex(problem, with_cuts(problem.master, root.cuts)),
-                    root.prices,
-                )
+    def _add_cuts(self, root: Tightened, search: Search) -> None:
+        search.turns["cuts"] += 1
+        self._earlier_work += self.simplex.work
+        self.simplex = DualSimplex(search.problem, with_cuts(search.problem.master, root.cuts))
+        self._cut_prices, self.new_cuts = root.prices, None
 
     def _usable(self, prices: FloatArray | None) -> FloatArray | None:
         """`prices`, unless they date from before the cuts."""
@@ -161,9 +181,7 @@ class ExactDual:
     def _solve_afresh(
         self, prices: FloatArray | None, lower: IntArray, upper: IntArray, search: Search
     ) -> PricedRelaxation:
-        is_large_leaf = (
-            len(search.problem.master.limit) >= _MANY_ROWS * tuning.get().largeness and (lower == upper).all()
-        )
+        is_large_leaf = len(search.problem.master.limit) >= tuning.get().many_rows and (lower == upper).all()
         if (
             is_large_leaf
             and Shortcut.NETWORK_LEAVES in search.problem.shortcuts

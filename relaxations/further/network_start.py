@@ -6,20 +6,20 @@ import numpy as np
 
 from bnb import Search
 from instances import Plan
-from relaxations import LotSizing
 from relaxations.lagrangian.volume import Volume
 from relaxations.models.machines import Machines
 from relaxations.network.relaxed import RelaxedNetwork
+from relaxations.problem import LotSizing
 from relaxations.tuning import tuning
 
-_LEAST_SETUPS, _MOST_SETUPS = 600, 20_000  # with fewer the root is quick, and with more the LP is not
+_MOST_SETUPS = 20_000  # with more, the LP is not quick
 _MOST_ROUNDS = 200
 _SHARE = 0.25  # of the fractional setups, which a round makes
 _WHOLE = 1e-6
 
 
 class NetworkStart:
-    """Before the root, take the LP's bound as the search's floor, and round its setups up to a plan.
+    """Before the root, take the LP's bound as the search's floor. If it `rounds`, round its setups up to a plan.
 
     It applies to a large instance on machines whose lots are so small that the LP beats the uncapacitated blocks. Each
     round makes the setups that are nearest to 1, and solves the LP again, so that the other lots make room for them.
@@ -27,13 +27,13 @@ class NetworkStart:
 
     name = "network-start"
 
-    def __init__(self, least_setups: int = _LEAST_SETUPS) -> None:
-        self.least_setups = least_setups
+    def __init__(self, rounds: bool = True) -> None:
+        self.rounds = rounds
 
     def seed(self, search: Search[LotSizing]) -> Iterator[Plan]:
         problem = search.problem.published
         is_limited = isinstance(problem, Machines) and search.problem.plain.unlimited is not None
-        if not is_limited or not self.least_setups * tuning.get().largeness <= problem.setups <= _MOST_SETUPS:
+        if not is_limited or not tuning.get().large <= problem.setups <= _MOST_SETUPS:
             return
         if _cost_of_full_lots(problem) <= Volume(problem).bound:
             return
@@ -42,7 +42,7 @@ class NetworkStart:
             return
         search.turns[self.name] += 1
         search.raise_floor(problem.trimmed(network.bound()))
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MOST_ROUNDS * self.rounds):
             values, is_whole = network.values()
             fractional = np.flatnonzero((values > _WHOLE) & (values < 1 - _WHOLE))
             if is_whole or not len(fractional):

@@ -1,24 +1,23 @@
-"""Good prices and plans before a root that will take long."""
+"""Good prices and a bound before a root that will take long."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from bnb import Search
-from heuristics.papers.lagrangian import Paper
-from heuristics.search.replanning import MANY_ROWS, Replanning, suits_replanning
+from bnb.scheduler import NODE_WORK
 from instances import Plan
-from relaxations import ExactDual, LotSizing
+from relaxations.lagrangian.exact_dual import ExactDual
 from relaxations.lagrangian.volume import Volume
-from relaxations.work import work_in_curves
+from relaxations.problem import LotSizing
+from relaxations.tuning import tuning
 
-_QUICK_ROOT = 4e7  # in the unit of `relaxations.work`
-_STEP_OVERHEAD = 2e4
+_QUICK_ROOT = 4e7  # work
 _MOST_STEPS = 3000
 _FIRST_REPAIR = 20  # steps; then after twice as many, and so on
 _TAILING_OFF = 0.03  # the share of the gap that the steps between two repairs must close
 
 
 class WarmUp:
-    """Where the exact dual's root would take long, first climb by the volume algorithm, and repair its solutions.
+    """Where the exact dual's root would take long, first climb by the volume algorithm, and `repair` its solutions.
 
     The simplex takes several pivots per binding row, and gives no plan until it ends. A few hundred steps come near
     its bound. They get at most half of the work that the root is expected to take, and the root starts from them.
@@ -27,24 +26,24 @@ class WarmUp:
 
     name = "warm-up"
 
-    def __init__(self, paper: Paper) -> None:
-        self.paper = paper
+    def __init__(self, repair: Callable[[Volume, int, Search], Iterator[Plan]]) -> None:
+        self._repaired = repair
 
     def seed(self, search: Search) -> Iterator[Plan]:
         problem, root, rows = search.problem.plain, search.node, len(search.problem.plain.master.limit)
-        least_work = 0.0 if search.incumbent is None and rows >= MANY_ROWS else _QUICK_ROOT
+        least_work = 0.0 if search.incumbent is None and rows >= tuning.get().many_rows else _QUICK_ROOT
         if root is None or _root_work(problem, rows) < least_work or (problem.lower == problem.upper).all():
             return
-        began, volume = work_in_curves(problem), Volume(problem, search.seed)
+        began, volume = problem.entries_touched, Volume(problem, search.seed)
         work = _root_work(problem, 2 * int((volume.direction > 0).sum()))
-        slowness = 1 + (work_in_curves(problem) - began) / _step_work(problem)  # of the steps and of the root alike
+        slowness = 1 + (problem.entries_touched - began) / _step_work(problem)  # of the steps and of the root alike
         if work * slowness < least_work or search.should_stop():
             return
         due, before = _FIRST_REPAIR, volume.bound
-        steps = min(max(int(work / 2 / (_step_work(problem) + _STEP_OVERHEAD)), 1), _MOST_STEPS)
+        steps = min(max(int(work / 2 / (_step_work(problem) + NODE_WORK)), 1), _MOST_STEPS)
         for step in range(1, steps + 1):
             can_rise = volume.step(search.objective)
-            search.work += _step_work(problem) + _STEP_OVERHEAD
+            search.work += _step_work(problem) + NODE_WORK
             if isinstance(search.bounding, ExactDual):
                 root.warm_start = search.problem.padded(volume.prices)
                 if volume.bound < search.cutoff:  # or else the root will show it
@@ -61,16 +60,6 @@ class WarmUp:
                 if not can_rise or (step > _FIRST_REPAIR and volume.bound - before < _TAILING_OFF * gap):
                     return
                 due, before = 2 * due, volume.bound
-
-    def _repaired(self, volume: Volume, seed: int, search: Search) -> Iterator[Plan]:
-        """By replanning where that suits; and by the paper's repair where it does not, or finds no first plan."""
-        is_suited = suits_replanning(search)
-        for make_repair in (Replanning, self.paper.make_repair)[not is_suited :]:
-            repair = make_repair(search.problem.published, seed)
-            if plan := repair.repair(volume.sample, volume.prices, search.objective, search.should_stop):
-                yield plan
-            if search.incumbent:
-                return
 
 
 def _step_work(problem: LotSizing) -> float:
