@@ -100,7 +100,7 @@ class Search(Generic[ProblemT]):
         self._bounds = [(plugin, Usage("bound", name_of(plugin))) for plugin in bounds]
         self._seeds = [(plugin, Usage("seed", name_of(plugin))) for plugin in seeds]
         self._heuristics = [(plugin, Usage("heuristic", name_of(plugin))) for plugin in heuristics]
-        self._at_nodes = _calls("propose", self._bounds + self._heuristics)
+        self._at_nodes = _calls("propose", self._heuristics + self._bounds)
         self._meters: list[Any] = [part for part in (bounding, problem) if _counts_work(part)]
         self._node_work = NODE_WORK + (0.0 if _counts_work(bounding) else _UNTOLD_WORK)
         plugins = bounding, branching, selection, self.subtrees, *bounds, *seeds, *heuristics, *observers
@@ -322,7 +322,7 @@ class Search(Generic[ProblemT]):
         return relaxation
 
     def _expand(self, node: Node, relaxation: Relaxation) -> None:
-        """Run further bounds and heuristics, then close the subtree or branch. At a stop the node stays open."""
+        """Run heuristics and further bounds, then close the subtree or branch. At a stop the node stays open."""
         for find, usage in self._at_nodes:
             if self.status is None and node.bound < self.cutoff:
                 self._collect(usage, find, node, relaxation, self)

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from experiments.moved import MOVED
-from lotbound.first_answer import always_compile
+from lotbound.first_run.plain_python import always_compile
 from lotbound.moved import LazyRedirect
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""The import paths of release 0.1.0, and the module that now stands in the place of each."""
+"""The import paths of earlier releases, and the module that now stands in the place of each."""
 
 MOVED = {
     "heuristics.absi": "heuristics.papers.absi",

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from lotbound.clash import HiddenLaboratory, check_names
 from lotbound.moved import MOVED, LazyRedirect
+from lotbound.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from instances import (
@@ -36,7 +37,6 @@ if TYPE_CHECKING:
     from lotbound.result import Result
     from lotbound.solving import solve
 
-__version__ = "0.3.0"
 __all__ = [
     "Clsp",
     "InputError",

@@ -11,7 +11,7 @@ from typing import Any
 from bnb.jit.sharing import end_with_parent, helped
 from heuristics import Neighbourhoods
 from instances import Instance, generators
-from lotbound.first_answer import always_compile
+from lotbound.first_run.plain_python import always_compile
 from lotbound.plugins import BOUNDINGS, BRANCHINGS
 from lotbound.presets import HEURISTICS, PRESETS
 from lotbound.solving import solve

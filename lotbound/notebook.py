@@ -1,19 +1,16 @@
 """A result, as a notebook shows it."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from instances.notebook.fields import array_html
 from instances.notebook.frames import ITEM_SERIES
 from instances.notebook.markup import facts, folded, note, section, table
 
-if TYPE_CHECKING:
-    from lotbound.result import Result
-
 _USAGE = ("role", "name", "calls", "seconds", "solutions")
 
 
-def result_html(result: "Result") -> str:
-    """The status and the figures, the production by period, and, folded, the stock, the loads and the time spent."""
+def result_html(result: Any) -> str:
+    """A `Result`'s figures and its production by period, and, folded, the stock, the loads and the time spent."""
     instance, data = result.instance, result.to_dict()
     figures = {
         "status": result.status,

@@ -13,7 +13,7 @@ from typing import Any
 import bnb
 import relaxations
 from instances.errors import InputError, located, shown, unknown
-from lotbound.arguments import checked_arguments, parameters_of
+from lotbound.choices.arguments import checked_arguments, parameters_of
 from lotbound.clash import LABORATORY, PACKAGES, clash_message, is_ours
 from lotbound.names import parse_name, split_names, split_outside
 

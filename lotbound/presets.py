@@ -11,7 +11,7 @@ from bnb.statistics import name_of
 from heuristics import Dive, LagrangianHeuristic, Neighbourhoods
 from heuristics.search.subtree import search_within
 from instances.errors import InputError, unknown
-from lotbound.heuristic_names import HEURISTICS
+from lotbound.choices.heuristics import HEURISTICS
 from lotbound.models import Model
 from lotbound.names import parse_name
 from lotbound.plugins import BOUNDINGS, SELECTIONS, resolve, resolve_branching

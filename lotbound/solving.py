@@ -16,18 +16,18 @@ from instances import InputError, Instance, first_overload
 from instances.errors import shown
 from instances.files.disk import PathLike, check_outputs
 from instances.generators.arguments import check_amount, check_whole
-from lotbound import __version__
-from lotbound.debugging import DebugPlan
-from lotbound.factory import SearchFactory
-from lotbound.first_answer import interpreting_at_first
-from lotbound.first_compile import compiling_on_all_cores
-from lotbound.garbage import without_full_collections
-from lotbound.known_plans import PlanSource, known_plan
-from lotbound.overloaded import for_overloaded
-from lotbound.reporting import report
+from lotbound.first_run.all_cores import compiling_on_all_cores
+from lotbound.first_run.plain_python import interpreting_at_first
 from lotbound.result import Result
-from lotbound.search_files import open_search_files
-from lotbound.workers import make_team
+from lotbound.running.debugging import DebugPlan
+from lotbound.running.factory import SearchFactory
+from lotbound.running.files import open_search_files
+from lotbound.running.garbage import without_full_collections
+from lotbound.running.known_plans import PlanSource, known_plan
+from lotbound.running.overloaded import for_overloaded
+from lotbound.running.reporting import report
+from lotbound.running.workers import make_team
+from lotbound.version import __version__
 from relaxations.shortcuts import Shortcut, without_shortcuts
 
 DEFAULT_MEMORY_LIMIT = 1024  # MiB

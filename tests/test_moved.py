@@ -16,5 +16,5 @@ def test_a_released_import_path_still_works(module, names):
 
 def test_an_old_path_gives_the_same_class_as_the_new_one():
     assert import_module("bnb.team.leader").Team is import_module("bnb.workers").Team
-    assert import_module("lotbound.recipe").Recipe is import_module("lotbound.factory").SearchFactory
-    assert import_module("lotbound.keeping").keeping is import_module("lotbound.search_files").open_search_files
+    assert import_module("lotbound.recipe").Recipe is import_module("lotbound.running.factory").SearchFactory
+    assert import_module("lotbound.keeping").keeping is import_module("lotbound.running.files").open_search_files

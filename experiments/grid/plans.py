@@ -8,7 +8,7 @@ from instances import Instance, Plan, check_plan
 from instances.files.disk import write_text
 from instances.files.json_document import format_document
 from instances.files.json_result import FORMAT, VERSION, plan_to_dict
-from lotbound.known_plans import known_plan
+from lotbound.running.known_plans import known_plan
 
 _SAME_COST = 1e-9  # a plan must save this share to take another's place, so that rounding does not change a start
 

@@ -21,8 +21,8 @@ from experiments.grid.strategies import Strategy, parse_strategy
 from instances import InputError, Instance, Plan
 from instances.errors import shown
 from instances.generators.arguments import check_whole
+from lotbound.running.workers import connecting
 from lotbound.solving import checked_limits
-from lotbound.workers import connecting
 
 Choice = str | Mapping[str, Any]
 Strategies = Sequence[Choice] | Mapping[str, Choice]

@@ -24,8 +24,8 @@ from instances import InputError, Plan, read
 from instances.errors import located, shown
 from instances.files.disk import read_bytes, replacing
 from instances.files.json_instance import format_json
-from lotbound.known_plans import known_plan
 from lotbound.plugins import module_in
+from lotbound.running.known_plans import known_plan
 
 _PLUG_IN_FILE = re.compile(r"[^\s=+(,\[][^=+(,\[]*\.py(?=:)")
 

@@ -10,8 +10,9 @@ from instances.decimals import total
 from instances.errors import InputError
 from instances.fields import BoolArray, Field, FloatArray, first_index
 from instances.limits import MAX_BATCH_TERMS, MAX_BATCHES, MAX_MACHINE_PERIODS, MAX_SHARED_TERMS
-from instances.models import plant_audit, plant_clashes
 from instances.models.base import ITEM_FIELDS, LABELS, Instance, Shop
+from instances.models.plant_audit import audit_rules
+from instances.models.plant_clashes import clashes
 from instances.models.plant_needs import Needs, Rules, find_needs
 from instances.plan import Audit, Plan
 
@@ -147,7 +148,7 @@ class Plant(Instance):
             )
 
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
-        plant_audit.audit_rules(self, self.rules, plan, audit, tolerance)
+        audit_rules(self, self.rules, plan, audit, tolerance)
 
     def first_clash(self) -> str | None:
-        return next(plant_clashes.clashes(self, self.rules, self.needs), None) if self.rules_in_use else None
+        return next(clashes(self, self.rules, self.needs), None) if self.rules_in_use else None

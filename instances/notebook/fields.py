@@ -1,6 +1,6 @@
 """An instance's fields, and other arrays on its axes, as HTML tables."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,12 +8,9 @@ from numpy.typing import NDArray
 from instances.fields import AXIS_NAMES, compact
 from instances.notebook.markup import facts, folded, section, table
 
-if TYPE_CHECKING:
-    from instances.models import Instance
 
-
-def instance_html(instance: "Instance") -> str:
-    """The sizes and the fields that are one number, then a table for each other field that was given."""
+def instance_html(instance: Any) -> str:
+    """An `Instance`'s sizes and the fields that are one number, then a table for each other field that was given."""
     summary: dict[str, object] = {"model": instance.model}
     summary |= {f"{AXIS_NAMES[axis]}s": instance.sizes[axis] for axis in instance.plan_axes}
     tables = []
@@ -28,7 +25,7 @@ def instance_html(instance: "Instance") -> str:
     return section(instance.name or "Instance", [facts(summary), *tables])
 
 
-def array_html(instance: "Instance", name: str, array: NDArray[Any], axes: str) -> str:
+def array_html(instance: Any, name: str, array: NDArray[Any], axes: str) -> str:
     """`array`, whose axes are the letters `axes`. Periods run across, and every other axis down."""
     down = axes.removesuffix("t")
     array = array if axes.endswith("t") else array[..., None]

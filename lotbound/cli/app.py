@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from lotbound import __version__
 from lotbound.cli import check, convert, generate, plot, solve, verify
 from lotbound.cli.compile import compile_kernels
 from lotbound.cli.options import make_app
+from lotbound.version import __version__
 
 app = make_app("Exact branch and bound for lot sizing.")
 app.command()(solve.solve)

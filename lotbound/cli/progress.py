@@ -38,7 +38,7 @@ class StatusLine:
 class Progress:
     """An observer that shows the time, the nodes and the gap."""
 
-    only_displays = True  # so a search that it watches may start again (see `lotbound.first_answer`)
+    only_displays = True  # so a search that it watches may start again (see `lotbound.first_run.plain_python`)
 
     def __init__(self, line: StatusLine) -> None:
         self._line, self._due = line, 0.0

@@ -17,8 +17,8 @@ from lotbound.cli.console import err, say
 from lotbound.cli.options import Gap, NodeLimit, Scheduler, TimeLimit
 from lotbound.cli.reading import Decimal, Encoding, SheetName, read_aloud
 from lotbound.cli.tables import print_result
-from lotbound.garbage import without_full_collections
 from lotbound.names import split_names
+from lotbound.running.garbage import without_full_collections
 
 
 def solve(

@@ -68,7 +68,7 @@ def sharing(is_done, in_helper=lambda: None):
 @pytest.mark.parametrize("victim", ["worker", "scheduler"])
 def test_the_leader_takes_its_nodes_back_and_goes_on_alone(tmp_path, monkeypatch, nodes, victim):
     (instance, best), (address, processes), marker = branching_case("clsp"), nodes, tmp_path / "struck"
-    monkeypatch.setattr("lotbound.workers.Team", partial(Team, patience=1.0))
+    monkeypatch.setattr("lotbound.running.workers.Team", partial(Team, patience=1.0))
     pid = processes[victim].pid
 
     def strike():

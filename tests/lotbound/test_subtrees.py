@@ -10,9 +10,9 @@ import bnb
 import lotbound
 from bnb.workers import Team
 from instances import MODELS, generators
-from lotbound.factory import SearchFactory
 from lotbound.plugins import BRANCHINGS
 from lotbound.presets import PRESETS
+from lotbound.running.factory import SearchFactory
 from relaxations import FeasibleFirst, LookAhead, SetupCounts
 from tests.oracle import optimum, program_of
 from tests.support import ROOT, assert_optimal, branching_case, command

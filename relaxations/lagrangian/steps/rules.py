@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from bnb.jit import step
 from bnb.node import FloatArray
@@ -13,15 +13,12 @@ from relaxations.lagrangian.steps.schedule import Schedule, move_by_schedule
 from relaxations.lagrangian.steps.volume import VolumeRule, move_by_volume
 from relaxations.lagrangian.steps.walk import Walk, note_value
 
-if TYPE_CHECKING:
-    from relaxations.lagrangian.steps.climb import Climb
-
 
 class StepRule(Protocol):
     """A rule of one's own. If it has a method `start(climb)`, that is called before the first step of each climb."""
 
-    def next_prices(self, climb: "Climb") -> FloatArray | None:
-        """Where to evaluate the function next, or `None` to end the climb. Inadmissible prices are raised to 0."""
+    def next_prices(self, climb: Any) -> FloatArray | None:
+        """Where the `Climb` evaluates next, or `None` to end it. Inadmissible prices are raised to 0."""
 
 
 BuiltInRule = Schedule | LevelRule | VolumeRule

@@ -16,7 +16,7 @@ def test_cuts_from_the_first_node_on_keep_the_optimum(model):
         bounding = ExactDual(cuts=True, cuts_after=1)
         result = lotbound.solve(instance, bounding=bounding, heuristics=[], gap=0, observers=[turns])
         assert_optimal(result, optimum(instance))
-    assert turns["cuts"]
+    assert turns["cuts"] or model == "plant"  # whose blocks know all that its cuts could say
 
 
 @pytest.mark.parametrize("model", ["parallel", "transport"])

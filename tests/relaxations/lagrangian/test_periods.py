@@ -11,7 +11,7 @@ from lotbound.models import MODELS as SOLVERS
 from relaxations import Period
 from relaxations.lagrangian.periods.function import PeriodDual, _scales
 from relaxations.lagrangian.periods.layers import make_layers
-from relaxations.lagrangian.periods.second_tree import SecondTree
+from relaxations.tuning import Tuning, tuned
 from tests.irregular import MODELS, irregular
 from tests.oracle import optimum
 from tests.relaxations.test_bounds import lp_bound
@@ -147,12 +147,9 @@ def test_a_surplus_that_earns_a_discount_is_counted():
 def test_a_second_tree_from_the_first_node_on_keeps_every_answer(model):
     turns = Turns()
     for instance in [branching_case(model)[0], *(irregular(model, seed, 3, 5) for seed in range(200, 230))]:
-        options = {
-            "bounding": "exact-dual",
-            "heuristics": [SecondTree([Neighbourhoods(first=0)], patience=0)],
-            "blocks": "uncapacitated",
-        }
-        assert_optimal(lotbound.solve(instance, gap=1e-7, observers=[turns], **options), optimum(instance))
+        options = {"heuristics": [Neighbourhoods(first=0)], "extra_bounds": ["periods"], "blocks": "uncapacitated"}
+        with tuned(Tuning(patience=0)):
+            assert_optimal(lotbound.solve(instance, gap=1e-7, observers=[turns], **options), optimum(instance))
     assert turns["periods"]
 
 

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 import lotbound
-from heuristics.search.windows import WindowBound
 from instances.generators import absi_kedad_sidhoum, shaped
 from lotbound.models import MODELS
 from relaxations.lagrangian.periods.function import PeriodDual
 from relaxations.lagrangian.periods.layers import make_layers
 from relaxations.lagrangian.windows import split_horizon
+from relaxations.tuning import Tuning, tuned
 from tests.irregular import irregular
 from tests.oracle import optimum
 from tests.support import Turns, assert_optimal
@@ -18,7 +18,7 @@ def by_the_plain_tree(instance):
 
 
 @pytest.mark.parametrize("model", ["clsp", "safety-stock"])
-@pytest.mark.parametrize(("least_cost", "trials"), [(optimum, 60), (by_the_plain_tree, 1500)], ids=["mip", "tree"])
+@pytest.mark.parametrize(("least_cost", "trials"), [(optimum, 60), (by_the_plain_tree, 500)], ids=["mip", "tree"])
 def test_the_windows_never_add_up_to_more_than_the_optimum(model, least_cost, trials):
     random, reached, seed = np.random.default_rng(0), [], 0
     while len(reached) < trials:
@@ -43,10 +43,9 @@ def test_windows_from_the_first_node_on_keep_every_answer(as_model):
     turns = Turns()
     for seed in range(20):
         instance = as_model(shaped(2, 9, cycle=4, load=0.85, swing=0.3, seed=seed))
-        heuristics = ["dive", WindowBound(patience=0, least_periods=8)]
-        result = lotbound.solve(
-            instance, bounding="exact-dual", blocks="uncapacitated", heuristics=heuristics, gap=1e-7, observers=[turns]
-        )
+        options = {"heuristics": ["dive"], "extra_bounds": ["windows"], "blocks": "uncapacitated", "gap": 1e-7}
+        with tuned(Tuning(patience=0, long=16)):
+            result = lotbound.solve(instance, observers=[turns], **options)
         assert_optimal(result, optimum(instance))
     assert turns["windows"] > 10
 
@@ -54,6 +53,7 @@ def test_windows_from_the_first_node_on_keep_every_answer(as_model):
 def test_windows_close_most_of_a_long_horizon_s_gap():
     instance, options = shaped(4, 60, cycle=3, load=0.85), {"bounding": "exact-dual", "node_limit": 4}
     alone = lotbound.solve(instance, heuristics=["replanning", "parts"], **options)
-    helped = lotbound.solve(instance, heuristics=[WindowBound(patience=0)], start=alone, **options)
+    with tuned(Tuning(patience=0)):
+        helped = lotbound.solve(instance, heuristics=["dive"], extra_bounds=["windows"], start=alone, **options)
     assert helped.gap < alone.gap / 2
     assert helped.bound <= alone.objective

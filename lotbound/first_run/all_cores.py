@@ -5,7 +5,7 @@ from multiprocessing import parent_process
 
 from bnb.jit.sharing import helped
 from instances import Clsp
-from lotbound.factory import SearchFactory
+from lotbound.running.factory import SearchFactory
 from relaxations.models.machines import Machines
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent

@@ -11,10 +11,10 @@ from bnb.record.lines import read_lines
 from instances import InputError, Instance, Plan
 from instances.files.disk import PathLike, check_outputs
 from instances.files.json_result import plan_from_dict
-from lotbound import __version__
 from lotbound.errata import doubt_about, doubt_about_file
 from lotbound.proving.draft import beside
 from lotbound.proving.writer import ProofWriter
+from lotbound.version import __version__
 
 
 class SearchFiles(NamedTuple):

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from bnb.workers import Team
 from bnb.workers.executors import open_lanes
 from instances.errors import InputError, shown
-from lotbound.factory import SearchFactory
+from lotbound.running.factory import SearchFactory
 
 
 @contextmanager

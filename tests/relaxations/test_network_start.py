@@ -1,18 +1,21 @@
 import lotbound
 from bnb import Status
-from heuristics.search.network_start import NetworkStart
 from instances.generators import shaped
+from relaxations.tuning import Tuning, tuned
 from tests.oracle import optimum
 from tests.support import assert_optimal
+
+ONLY_A_DIVE = {"heuristics": ["dive"]}
 
 
 def test_the_floor_keeps_every_answer():
     used = 0
     for seed in range(30):
         instance = shaped(2, 4, 3, cycle=12, load=0.8, swing=0.3, seed=seed)
-        result = lotbound.solve(
-            instance, bounding="exact-dual", blocks="capacitated", heuristics=[NetworkStart(0)], gap=1e-7
-        )
+        with tuned(Tuning(large=0)):
+            result = lotbound.solve(
+                instance, extra_bounds=["network-start"], blocks="capacitated", gap=1e-7, **ONLY_A_DIVE
+            )
         assert_optimal(result, optimum(instance))
         used += any(row["name"] == "network-start" and row["solutions"] for row in result.statistics)
     assert used > 15

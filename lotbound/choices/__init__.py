@@ -1,0 +1,1 @@
+"""What lies behind the names of plug-ins: their arguments, and the built-in heuristics."""

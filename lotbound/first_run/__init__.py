@@ -1,0 +1,1 @@
+"""What a search does while its kernels are not compiled."""
