@@ -67,9 +67,14 @@ nav:
       - Plug-ins: plug-ins.md
       - Trees and pictures: trees.md
       - The laboratory: laboratory.md
-      - Bounds: bounds.md
       - Flows with gains: networks.md
       - Add a model: add-a-model.md
+  - Bounds:
+      - Side by side: bounds.md
+      - Step rules: step-rules.md
+      - The exact dual and its blocks: exact-dual.md
+      - Further bounds: further-bounds.md
+      - Why an answer is true: exactness.md
   - Results:
       - Performance: performance.md
       - The 2007 table: toledo-armentano-2007.md

@@ -1,6 +1,6 @@
 """The shortcuts that a decomposition takes. Each has its argument where it is taken, and can be switched off.
 
-Fixing and cuts have switches of their own, in `solve`. docs/bounds.md lists them all, with their tests.
+Fixing and cuts have switches of their own, in `solve`. docs/exactness.md lists them all, with their tests.
 """
 
 from collections.abc import Iterator
