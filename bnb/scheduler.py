@@ -4,15 +4,16 @@ Work is counted in array entries that kernels touch, about 500 million a second.
 still decides the tree. The tree and each task have an account of their recent work, and of the share of the gap that
 they closed with it. A task is owed work until
 
-    its work / the tree's work = sqrt((its gain + its hope) / (the tree's gain + the tree's hope)).
+    its work / the tree's work = sqrt((its gain + its hope) / (the tree's gain + the tree's hope)) / 2.
 
-That is where both would gain as much per unit of work, if each got its hope on top.
+But for the half, that is where each one's share of the work is in proportion to its gain per unit of work.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from math import inf, sqrt
 from typing import Any
+from weakref import proxy
 
 from bnb.node import Node, Relaxation
 
@@ -27,6 +28,7 @@ _EVEN_SHARE = 0.5  # of the tree's work, for a task that gains as much: only the
 _TREE_HOPE = 0.01
 _WORTHWHILE = 0.02  # a turn that closes this share of the gap is not charged, so the next follows at once
 _RECENCY = 2  # what was done at the work W counts with (W / now) to this power
+_IDLE_WAIT = 0.05  # of all work so far, after a task had nothing to do
 _LONGEST_WAIT = 0.25  # of all work so far; the gains may have changed by then
 
 
@@ -69,7 +71,7 @@ class Scheduler:
     """The accounts of one search. All work outside the turns counts as the tree's."""
 
     def __init__(self, search: Any) -> None:
-        self._search, self._tree, self._accounts = search, _Account(), dict[int, _Account]()
+        self._search, self._tree, self._accounts = proxy(search), _Account(), dict[int, _Account]()
         self._booked, self._mark = 0.0, (inf, inf)
         self.budget = 0.0
         """The work that the task whose turn it is was owed."""
@@ -90,11 +92,13 @@ class Scheduler:
         return self._take_turns(task, account, take_turn)
 
     def _take_turns(self, task: Task, account: _Account, take_turn: TakeTurn) -> Iterator[Any]:
-        search = self._search
+        search, has_worked = self._search, False
         while True:
             began, before = search.work_done, (search.objective, search.bound)
             if (solutions := take_turn()) is None:
+                account.due = began * (1 + _IDLE_WAIT * (not has_worked))
                 return
+            has_worked = True
             yield from solutions
             search.work += NODE_WORK
             gain = _share_closed(*before, search.objective, search.bound)

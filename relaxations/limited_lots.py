@@ -29,7 +29,7 @@ def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
     if not is_limited.any():
         return problem
     limited = copy(problem)
-    own, limited.curves = problem.limited_blocks(limit, is_limited)
+    own, limited.curves = problem.blocks_and_curves(limit, is_limited)
     limited.master, limited.unlimited = master._replace(blocks=own), problem
     limited.effort = problem.effort + (0 if problem.has_own_rules else 10 + 4 * instance.shape[1])
     return limited

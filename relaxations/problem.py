@@ -112,8 +112,12 @@ class LotSizing(ABC):
         """Whether the blocks' quantities are all decided, so that a bounding must leave the node to the exact dual."""
         return not (lower < upper)[: self.in_blocks].any()
 
-    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
+    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Blocks:
         """The blocks, with the lots of the items that are `is_limited` within `limit[item, machine, period]`."""
+        return self.blocks_and_curves(limit, is_limited)[0]
+
+    def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
+        """`limited_blocks`, and the data of the capacitated ones among them."""
         blocks, supplies = self.master.blocks, self.supplies(limit)
         limited = limited_items(blocks, supplies, self.relaxes_supplies, falls_back_on_quick=True)
         return blocks.replaced(is_limited, limited), supplies

@@ -17,9 +17,9 @@ _LONGEST = 200  # characters of one value
 def spelt(value: Any, depth: int = 0) -> str:
     """One of ours shows its arguments, and a user's object all of its attributes. A long value ends in a hash.
 
-    >>> from bnb import Strong
-    >>> spelt([Strong(3), 0.5])[:7]
-    '[Strong'
+    >>> from bnb import Reliability
+    >>> spelt(Reliability(probes=3))
+    'Reliability(probes=3, lookahead=8)'
     """
     if isinstance(value, type | FunctionType):
         return value.__qualname__

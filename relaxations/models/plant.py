@@ -112,7 +112,7 @@ class PlantRules(LotSizing):
         items = plant_items(supplies, batches, self._takes(Shortcut.EARLY_STOP))
         return items + amount_blocks(self._overtime_limits.reshape(-1, self.overtime.size)), batches
 
-    def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
+    def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         supplies = self.supplies(self.instance.needs.fitting_lot)
         return self.blocks(supplies)[0], supplies
 

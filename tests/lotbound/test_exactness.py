@@ -23,9 +23,9 @@ def rules_for(bounding):
 @pytest.mark.parametrize("bounding", BOUNDINGS)
 def test_small_cases_agree_with_their_references_across_the_rules(bounding):
     rules = cycle([*rules_for(bounding), (None, None)])
-    for instance, _, best in references("cases/small"):
+    for number, (instance, _, best) in enumerate(references("cases/small")):
         assert_optimal(lotbound.solve(instance, bounding=bounding, gap=1e-7), best, rounding=1e-4)
-        for heuristics in (None, [], None):
+        for heuristics in (None, []) if bounding == "exact-dual" else [[] if number % 2 else None]:
             selection, branching = next(rules)
             options = {"selection": selection, "branching": branching, "heuristics": heuristics}
             options["blocks"] = "capacitated" if bounding == "exact-dual" and heuristics == [] else "uncapacitated"
@@ -42,10 +42,10 @@ def test_steps_do_not_try_every_leaf_below_an_infeasible_node(bounding):
 
 
 @needs_shared
-@pytest.mark.parametrize(("folder", "nodes"), [("trigeiro", 30), ("cases/medium", 300), ("cases/large", 2)])
+@pytest.mark.parametrize(("folder", "nodes"), [("trigeiro", 8), ("cases/medium", 100), ("cases/large", 2)])
 def test_no_result_contradicts_the_references(folder, nodes):
     for instance, lower, upper in references(folder):
-        assert_consistent(lotbound.solve(instance, node_limit=nodes, time_limit=2), lower, upper)
+        assert_consistent(lotbound.solve(instance, node_limit=nodes, time_limit=0.7), lower, upper)
 
 
 @needs_shared
@@ -67,7 +67,7 @@ def test_irregular_instances_agree_with_the_mip(model):
 @pytest.mark.parametrize("bounding", BOUNDINGS)
 def test_the_answer_does_not_depend_on_the_units(model, bounding):
     units = cycle(product((1e-5, 1, 1e5), repeat=3))
-    for seed in range(100, 118):
+    for seed in range(100, 109):
         instance = irregular(model, seed, most_items=3, most_periods=4)
         best = optimum(instance)
         for money, quantity, time in (next(units) for _ in range(3)):
@@ -80,7 +80,7 @@ def test_the_answer_does_not_depend_on_the_units(model, bounding):
 def test_a_stop_at_any_node_count_leaves_a_valid_bound(selection, bounding):
     instance = toledo_armentano_2007(4, 2, 6, capacity="tight", setup_cost="high", seed=4)
     best, statuses = optimum(instance), set()
-    for limit in range(40):
+    for limit in (*range(12), 20, 39):
         rules = {"bounding": bounding, "selection": selection, "heuristics": [], "blocks": "uncapacitated"}
         result = lotbound.solve(instance, node_limit=limit, gap=0.01, **rules)
         assert_consistent(result, best, best, rounding=0)

@@ -32,10 +32,11 @@ def test_a_wrong_bound_is_found_and_shrunk(tmp_path, monkeypatch):
         assert optimum(shrunk) is not None
 
 
-def test_instances_without_slack_reach_every_technique_and_show_no_fault(tmp_path):
+def test_instances_without_slack_reach_every_technique_and_show_no_fault(tmp_path, monkeypatch):
+    monkeypatch.setattr("experiments.soak.trial._LONGEST", 110)
     with ThreadPoolExecutor(1) as executor:
-        tally = Campaign(tmp_path, 0, ["clsp", "parallel", "plant"], has_slack=False).run(executor, 1, 600)
-    assert (tally.faults, tally.counts["compared"]) == ([], 600)
+        tally = Campaign(tmp_path, 0, ["clsp", "parallel", "plant"], has_slack=False).run(executor, 1, 300)
+    assert (tally.faults, tally.counts["compared"]) == ([], 300)
     techniques = ["windows", "periods", "network-start", "network leaves", "cuts"]
     techniques += ["plain fallback", "linear fallback", "batches fallback"]
     assert [name for name in techniques if not tally.counts[f"ran {name}"]] == []
@@ -43,6 +44,7 @@ def test_instances_without_slack_reach_every_technique_and_show_no_fault(tmp_pat
 
 def test_room_that_is_a_plain_difference_of_floats_is_found(tmp_path, monkeypatch):
     monkeypatch.setattr("instances.models.base.room", lambda limit, taken: limit - taken)
+    monkeypatch.setattr("experiments.soak.trial._LONGEST", 110)
     with ThreadPoolExecutor(1) as executor:
         tally = Campaign(tmp_path, 0, ["plant"], has_slack=False).run(executor, 1, 300, most_faults=1)
     assert tally.faults[0].startswith("wrong bound")

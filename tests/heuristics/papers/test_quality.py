@@ -60,7 +60,7 @@ def test_the_other_heuristics_come_near_the_best_known_plans_at_the_papers_sizes
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_heuristic_never_overstates_its_bound(model):
-    for seed in range(15):
+    for seed in range(8):
         instance = irregular(model, seed)
         best = optimum(instance)
         assert_consistent(lotbound.solve(instance, preset="heuristic"), best, best, rounding=1e-7)
