@@ -71,7 +71,8 @@ class Scheduler:
     """The accounts of one search. All work outside the turns counts as the tree's."""
 
     def __init__(self, search: Any) -> None:
-        self._search, self._tree, self._accounts = proxy(search), _Account(), dict[int, _Account]()
+        self._search: Any = proxy(search)
+        self._tree, self._accounts = _Account(), dict[int, _Account]()
         self._booked, self._mark = 0.0, (inf, inf)
         self.budget = 0.0
         """The work that the task whose turn it is was owed."""

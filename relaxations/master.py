@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from bnb.jit import step
 from bnb.node import FloatArray, IntArray
+from instances.plan import ROW_TOLERANCE
 from relaxations.blocks.interface import Blocks
 
 
@@ -37,6 +38,7 @@ class Master(NamedTuple):
     limit: FloatArray
     is_balance: NDArray[np.bool_]  # an equation, whose price is free in sign
     quantity: IntArray  # [row]: the quantity, after those of the blocks, that the row adds up; or -1
+    scale: FloatArray  # [row]: what it was multiplied by, and so the activity of one unit of its quantity
     offset: float
 
 
@@ -49,6 +51,7 @@ class Rows:
         self.quantity = np.empty(0, np.int32)
         self.sizes: dict[str, FloatArray] = {}
         """For each family in its order, what each of its rows is divided by."""
+        self._earlier_scale = np.empty(0)  # of the first rows, if they came from a master and are scaled already
         self._entries = [(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0))]
 
     @classmethod
@@ -58,6 +61,7 @@ class Rows:
         numbers = rows.add("", master.limit, np.ones(len(master.limit)))
         rows.put(np.repeat(numbers, np.diff(by_row.start.astype(int))), by_row.position, by_row.value)
         rows.is_balance[:], rows.quantity[:], rows.sizes = master.is_balance, master.quantity, {}
+        rows._earlier_scale = master.scale
         return rows
 
     def add(self, name: str, limit: FloatArray, size: FloatArray, is_balance: bool = False) -> NDArray[np.intp]:
@@ -69,9 +73,13 @@ class Rows:
         self.quantity = np.append(self.quantity, np.full(limit.size, -1, np.int32))
         return numbers
 
-    def add_sums(self, name: str, first: int, most: NDArray[Any]) -> NDArray[np.intp]:
-        """Add rows whose activities are the quantities from `first` on, so that a node can confine them."""
-        numbers = self.add(name, most.astype(float), np.ones(most.shape))
+    def add_sums(self, name: str, first: int, most: NDArray[Any], error: Any = 0.0) -> NDArray[np.intp]:
+        """Add rows whose activities are the quantities from `first` on, so that a node can confine them.
+
+        Rounding may leave a sum off by `error`. Its row is scaled so that the simplex takes that for no violation.
+        """
+        size = 2.0 ** np.ceil(np.log2(np.maximum(error / ROW_TOLERANCE, np.ones(most.shape))))
+        numbers = self.add(name, most.astype(float), size)
         self.quantity[numbers] = first + np.arange(most.size).reshape(most.shape)
         return numbers
 
@@ -94,6 +102,7 @@ class Rows:
             limit=self.limit * self.scale,
             is_balance=self.is_balance,
             quantity=self.quantity,
+            scale=np.append(self._earlier_scale, self.scale[len(self._earlier_scale) :]),
             offset=float(offset),
         )
 
@@ -121,7 +130,7 @@ def row_range(master: Master, row: int, lower: IntArray, upper: IntArray) -> tup
     """The least and the greatest activity of a row, within a node's ranges."""
     quantity = master.quantity[row]
     if quantity >= 0:
-        return float(lower[quantity]), float(upper[quantity])
+        return lower[quantity] * master.scale[row], upper[quantity] * master.scale[row]
     return master.limit[row] if master.is_balance[row] else -inf, master.limit[row]
 
 

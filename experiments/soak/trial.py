@@ -52,8 +52,9 @@ def draw_trial(
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
 
     Unless `has_slack` says otherwise, half are built around a plan. A third start at once what large searches use.
-    A tight trial has lots that its machines cannot hold, and the capacitated block. One that `verifies` has the default
-    bounding in the place of any that gives no proof.
+    A tight trial has lots that its machines cannot hold, and the capacitated block. Most long ones have that
+    block too, since rounding errors add up in it. One that `verifies` has the default bounding in the place of any that
+    gives no proof.
     """
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
@@ -78,7 +79,7 @@ def draw_trial(
         )
         tuning = Tuning(patience=0.0, large=0, many_rows=0, long=0, most_pieces=pieces, most_states=states)
         options |= {"extra_bounds": True, "blocks": str(random.choice(BLOCKS))}
-    options |= {"blocks": "capacitated"} if is_tight else {}
+    options |= {"blocks": "capacitated"} if is_tight or (plain.shape[2] >= LONG and random.random() < 0.7) else {}
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):
         del options["bounding"]
     options |= {"bounding": bounding} if bounding else {}

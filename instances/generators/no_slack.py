@@ -48,6 +48,9 @@ class _Sketch:
         supply = np.cumsum(self.lots.sum(axis=1), axis=1)
         due = supply - random.integers(-40 * may_be_late, 60, supply.shape) * (random.random(supply.shape) < 0.4)
         due = due * (np.arange(periods) >= periods * random.choice([0, 0, 0.5, 1]))
+        if self.chance(0.2 if periods < 100 else 0.7):  # each delivery takes the whole of several lots
+            cycle = int(random.integers(2, 9))
+            due = np.maximum.accumulate(supply * (np.arange(1, periods + 1) % cycle == 0), axis=1)
         due[:, -1] = supply[:, -1] - closing
         due = np.minimum.accumulate(due.clip(min=0)[:, ::-1], axis=1)[:, ::-1]
         covered = self.draw(random.choice([9, 30_000, 900_000]), items, periods) * self.chance(0.5)

@@ -26,7 +26,15 @@ from bnb.node import FloatArray, IntArray
 from instances.decimals import margin
 from relaxations.blocks.curves import AT_START, END, FIELDS, START, append, least_sum, lower_envelope
 from relaxations.blocks.interface import Blocks, Program
-from relaxations.blocks.stages import Lot, best_origin, blur_far_stock, cheapest_origin, with_a_minimum_lot, with_stock
+from relaxations.blocks.stages import (
+    Lot,
+    best_origin,
+    blur_far_stock,
+    cheapest_origin,
+    with_a_linear_lot,
+    with_a_minimum_lot,
+    with_stock,
+)
 from relaxations.blocks.wagner_whitin import is_sunk
 from relaxations.tuning import tuning
 
@@ -231,11 +239,15 @@ def _forwards(items: Supplies, item: int, price: FloatArray, lower: IntArray, up
                 if not (terms.limit > 0 or terms.is_forced):
                     continue
                 short += terms.limit
-                if items.is_linear[item]:
+                if terms.limit == 0:
+                    size = 0  # it is forced, and does not fit
+                elif items.is_linear[item]:
                     items.origins[stage] = cheapest_origin(curve, terms.price, trace)
-                size = with_a_minimum_lot(curve, terms, most, work, items.queue, trace) if terms.limit > 0 else 0
-                without = curve[: 0 if terms.is_forced else len(curve)]
-                size = len(out) if size == room else lower_envelope(without, work[2, :size], out, trace)
+                    size = with_a_linear_lot(curve, terms, out, trace)
+                else:
+                    size = with_a_minimum_lot(curve, terms, most, work, items.queue, trace)
+                    without = curve[: 0 if terms.is_forced else len(curve)]
+                    size = len(out) if size == room else lower_envelope(without, work[2, :size], out, trace)
             is_outgrown = size == len(out) or (size >= items.most_pieces and not items.is_linear[item])
             if is_outgrown or size == 0:
                 items.outgrown[0] += is_outgrown

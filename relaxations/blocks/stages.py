@@ -85,6 +85,30 @@ def with_a_minimum_lot(
     return pieces if pieces == len(out) else size
 
 
+@routine
+def with_a_linear_lot(curve: FloatArray, lot: Lot, out: FloatArray, trace: float) -> int:
+    """The next curve after a convex one, if the lot's setup is free or forced. It has at most one more piece.
+
+    The cheapest units come first. So the lot's own piece goes in at `cheapest_origin`, and the steeper ones move on.
+    An envelope would give the same curve, but with slivers wherever rounding makes two equal pieces cross.
+    """
+    origin, rest, size = cheapest_origin(curve, lot.price, trace), lot.limit - lot.least, 0
+    shift, cost = lot.least, lot.setup + lot.price * lot.least
+    for piece in range(len(curve) + 1):
+        if rest > 0 and (piece == len(curve) or curve[piece, START] >= origin):
+            base = cost + (curve[piece, AT_START] if piece < len(curve) else curve[piece - 1, AT_END])
+            size = append(
+                out, size, origin + shift, origin + lot.limit, base, base + lot.price * rest, lot.price, trace
+            )
+            shift, cost, rest = lot.limit, cost + lot.price * rest, 0.0
+        if piece < len(curve):
+            start, end, slope = curve[piece, START] + shift, curve[piece, END] + shift, curve[piece, SLOPE]
+            size = append(
+                out, size, start, end, curve[piece, AT_START] + cost, curve[piece, AT_END] + cost, slope, trace
+            )
+    return size
+
+
 @step
 def _partial_lots(
     curve: FloatArray,

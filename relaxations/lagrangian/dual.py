@@ -83,7 +83,8 @@ def penalise(master: Master, prices: FloatArray, lower: IntArray, upper: IntArra
     for row in range(len(prices)):
         counted = master.quantity[row]
         if counted >= 0:  # the rent is paid on the end that the price points at, and falls as that end moves in by 1
-            work.penalties[0, counted], work.penalties[1, counted] = max(prices[row], 0.0), max(-prices[row], 0.0)
+            rent = prices[row] * master.scale[row]
+            work.penalties[0, counted], work.penalties[1, counted] = max(rent, 0.0), max(-rent, 0.0)
     value = _less_rent(master, prices, lower, upper, total, size)
     for side in range(2):
         for quantity in range(len(lower)):

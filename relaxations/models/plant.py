@@ -74,12 +74,13 @@ class PlantRules(LotSizing):
         self._overtime_limits, rows = self._add_overtime(), Rows()
         if (capacity := self._add_capacity(rows, rules.capacity)) is not None:
             rows.put(capacity, self.variables["overtime"], -1.0 * (self._overtime_limits > 0))
-        self.shared_limit = rules.shared_capacity - rules.shared_stock_use.T @ in_hand
+        surely_in_hand = (in_hand - margin(needs.scale, periods)).clip(min=0)  # it is a difference of long sums
+        self.shared_limit = rules.shared_capacity - rules.shared_stock_use.T @ surely_in_hand
         self._add_shared(rows)
 
         offset, self.curves = (instance.holding_cost * in_hand).sum(), self.supplies(self.largest)
         blocks, self.batches = self.blocks(self.curves)
-        self._set_master(blocks, rows, offset, self._add_counts(rows))
+        self._set_master(blocks, rows, offset, self._add_counts(rows, self.curves.trace))
         self.effort = 2 if never_overshoots(self.curves, self.batches).all() else 10 + 4 * machines
         dearest_unit = instance.unit_cost.max(axis=(1, 2)) + (instance.holding_cost + backlog_cost).sum(axis=1)
         fixed = offset + instance.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
@@ -199,16 +200,15 @@ class PlantRules(LotSizing):
             for variable, use in zip(variables, uses, strict=True):
                 rows.put(row, variable, use[:, resource, None, None])
 
-    def _add_counts(self, rows: Rows) -> Quantities:
-        """A row for the batches so far of each run and period."""
+    def _add_counts(self, rows: Rows, trace: FloatArray) -> Quantities:
+        """A row for the batches so far of each run and period. `trace` is the margin of each item's supply."""
         periods, (item, machine) = self.instance.shape[2], self.batched.T
         size = self.instance.batch_size[item, machine, None]
         most = np.minimum(self._counts(self.largest), self.most[item].clip(min=0) / size)
         most = greatest_count(most, periods).clip(max=2**30)
-        counts, (until, made) = (
-            rows.add_sums("batches", self.setups, most),
-            np.tril_indices(periods if most.size else 0),
-        )
+        error = periods * trace[item, None] / size  # each lot is a difference of two supplies
+        counts = rows.add_sums("batches", self.setups, most, error)
+        until, made = np.tril_indices(periods if most.size else 0)
         rows.put(counts[:, until], self.variables["production"][item, machine][:, made], 1 / size)
         return Quantities(
             np.zeros(most.size),

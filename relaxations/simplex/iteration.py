@@ -8,7 +8,7 @@ from bnb.jit.vectors import add_scaled, dot, fill
 from bnb.node import INTEGRALITY, FloatArray
 from relaxations.blocks.interface import cheapest_pattern
 from relaxations.lagrangian.dual import Pricing, dual_value, fix_by_penalty, penalise, price_variables
-from relaxations.master import Master, activity, add_prices
+from relaxations.master import Master, activity, add_prices, row_range
 from relaxations.simplex.basis import (
     DUAL_TOLERANCE,
     PRIMAL_TOLERANCE,
@@ -195,6 +195,8 @@ def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray,
             is_whole &= abs(value - round(value)) <= INTEGRALITY
     for row in range(len(master.quantity)):
         if master.quantity[row] >= 0:
-            values[master.quantity[row]] = value = activity(master.by_row, row, point)
+            least, greatest = row_range(master, row, basis.lower, basis.upper)
+            value = min(max(activity(master.by_row, row, point), least), greatest) / master.scale[row]
+            values[master.quantity[row]] = value
             is_whole &= abs(value - round(value)) <= INTEGRALITY
     return is_whole
