@@ -19,6 +19,7 @@ from relaxations.blocks.interface import cheapest_pattern, restricted_costs
 from relaxations.master import Master, add_prices, row_range
 
 _EPSILON = 4 * float(np.finfo(np.float64).eps)
+_HARMLESS = 1e3  # terms up to so many times a bound leave it an error far below the least gap that can be proved
 
 
 class Pricing(NamedTuple):
@@ -138,4 +139,7 @@ def _less_rent(
             least, greatest = row_range(master, row, lower, upper)
             term = prices[row] * (greatest if prices[row] > 0 else least)
             rent, size = rent + term, size + abs(term)
-    return master.offset + blocks - rent - _EPSILON * size
+    value = master.offset + blocks - rent
+    # A block's cost is itself a sum, with an error for each variable. That shows only where the terms mostly cancel.
+    cancelled = max(size - _HARMLESS * abs(value), 0.0)
+    return value - _EPSILON * size - _EPSILON / 16 * master.cost.shape[1] * cancelled

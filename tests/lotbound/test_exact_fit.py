@@ -10,6 +10,7 @@ import pytest
 
 import experiments
 import lotbound
+from experiments.soak.scaling import in_other_units
 from instances.generators.no_slack import around_a_plan
 from lotbound.plugins import BOUNDINGS
 from relaxations.tuning import Tuning, tuned
@@ -64,6 +65,20 @@ def test_no_bound_passes_a_plan_without_slack(model):
         result = lotbound.solve(instance, bounding=bounding, blocks="capacitated", heuristics=[], node_limit=50)
         assert (audit.feasible, result.status) in ((True, "optimal"), (True, "node_limit")), seed
         assert result.bound <= audit.cost * (1 + 1e-9 * np.sign(audit.cost)) + 1e-9, seed
+
+
+@pytest.mark.parametrize(
+    ("seed", "unit"),
+    [(60, 1), (215, 1), (258, 1), (602, 1), (2171, 1 / 3), (2232, 1 / 3), (2633, 1 / 3), (2891, 1 / 3)],
+)
+def test_rounding_over_hundreds_of_periods_rules_out_no_plan(seed, unit):
+    """The first has a store that is often closed, the last two have long convex curves, and the rest have batches."""
+    instance, plan = around_a_plan("plant", seed, 1, 600 + seed % 400)
+    scaled = instance if unit == 1 else in_other_units(instance, 1, unit, 1 / 7)
+    options = {"blocks": "capacitated", "heuristics": [], "extra_bounds": False, "fixing": False}
+    result = lotbound.solve(scaled, node_limit=1, time_limit=1, **options)
+    assert result.status != "infeasible"
+    assert result.bound <= lotbound.check_plan(instance, plan).cost * (1 + 1e-9)
 
 
 def test_the_linear_fallback_keeps_every_answer():
