@@ -90,7 +90,7 @@ def draw_trial(
 def _fit(random: np.random.Generator, model: str) -> tuple[Instance, Plan]:
     longest = _LONGEST_WITH_SAFETY_STOCK if model == "safety-stock" else _LONGEST
     sizes = [(3, 1, 4), (4, 3, 8), (3, 9, 40), (2, LONG, longest)]  # the most items, and the range of the periods
-    items, least, most = sizes[random.choice(len(sizes), p=[0.6, 0.34, 0.05, 0.01])]
+    items, least, most = sizes[random.choice(len(sizes), p=[0.6, 0.33, 0.05, 0.02])]
     return around_a_plan(
         model, *(int(random.integers(*ends)) for ends in ((2**62,), (1, items + 1), (least, most + 1)))
     )

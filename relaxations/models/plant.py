@@ -74,7 +74,8 @@ class PlantRules(LotSizing):
         self._overtime_limits, rows = self._add_overtime(), Rows()
         if (capacity := self._add_capacity(rows, rules.capacity)) is not None:
             rows.put(capacity, self.variables["overtime"], -1.0 * (self._overtime_limits > 0))
-        surely_in_hand = (in_hand - margin(needs.scale, periods)).clip(min=0)  # it is a difference of long sums
+        # A stock is a difference of long sums, and `needs.due` may be two more margins below the truth.
+        surely_in_hand = in_hand - 3 * margin(needs.scale, periods)
         self.shared_limit = rules.shared_capacity - rules.shared_stock_use.T @ surely_in_hand
         self._add_shared(rows)
 
