@@ -72,7 +72,7 @@ def test_no_bound_passes_a_plan_without_slack(model):
     [(60, 1), (5085, 1 / 3), (215, 1), (258, 1), (2171, 1 / 3), (2232, 1 / 3), (2633, 1 / 3), (2891, 1 / 3)],
 )
 def test_rounding_over_hundreds_of_periods_rules_out_no_plan(seed, unit):
-    """The first two have a store that is often closed, the last two have long convex curves, and the rest have batches."""
+    """The first two have a store that is often closed, the last two long convex curves, and the rest batches."""
     instance, plan = around_a_plan("plant", seed, 1, 600 + seed % 400)
     scaled = instance if unit == 1 else in_other_units(instance, 1, unit, 1 / 7)
     options = {"blocks": "capacitated", "heuristics": [], "extra_bounds": False, "fixing": False}
