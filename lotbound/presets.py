@@ -51,7 +51,7 @@ PRESETS = {
         "exact-dual",
         "plunge",
         "look-ahead",
-        ("brief-paper", "warm-up", "replanning", "smoothing", "parts", "neighbourhoods"),
+        ("brief-paper", "warm-up", "replanning", "smoothing", "dive(improves=false)", "parts", "neighbourhoods"),
         True,
         cuts=True,
         blocks="auto",

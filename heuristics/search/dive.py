@@ -17,17 +17,20 @@ class Dive(Task):
     """Dive from the root, and from further nodes for as long as there is no plan.
 
     Where many counts of vehicles or segments are fractional, they are first rounded up all at once, since each moves
-    the lots of all items and so takes many pivots.
+    the lots of all items and so takes many pivots. Unless it `improves`, it dives only for a first plan.
     """
 
     name = "dive"
+
+    def __init__(self, improves: bool = True) -> None:
+        self.improves = improves
 
     def start(self, search: Search) -> None:
         self._subtrees: Subtrees | None = None
         self._last: Node | None = None
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if node is self._last or (self._last and search.incumbent):
+        if node is self._last or (search.incumbent and (self._last or not self.improves)):
             return None
         self._last = node
         self._subtrees = self._subtrees or Subtrees(search.problem.plain)

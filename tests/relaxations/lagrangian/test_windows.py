@@ -52,7 +52,7 @@ def test_windows_from_the_first_node_on_keep_every_answer(as_model):
 
 def test_windows_close_most_of_a_long_horizon_s_gap():
     instance, options = shaped(4, 40, cycle=3, load=0.85), {"bounding": "exact-dual", "node_limit": 4}
-    alone = lotbound.solve(instance, heuristics=["replanning", "parts"], **options)
+    alone = lotbound.solve(instance, heuristics=["replanning", "dive", "parts"], **options)
     with tuned(Tuning(patience=0)):
         helped = lotbound.solve(instance, heuristics=["dive"], extra_bounds=["windows"], start=alone, **options)
     assert helped.gap < alone.gap / 2
