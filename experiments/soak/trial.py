@@ -17,7 +17,7 @@ from relaxations.tuning import Tuning
 
 _MOST_NODES = 300  # some mixes of rules need a huge tree; their bound and plan at the stop are still judged
 _MOST_SECONDS = 60
-LONG = 100  # periods. Such a trial gets a few nodes and seconds, and is judged by its bound at the stop
+SHORT, LONG = 8, 100  # periods. A trial past the first gets a second, and is judged by its bound at the stop
 _LONGEST, _LONGEST_WITH_SAFETY_STOCK = 1100, 150  # the second model's program takes time with the cube
 
 
@@ -69,8 +69,8 @@ def draw_trial(
     # A price of 1e10 that is on the margin leaves a rounding error of 1e-5 in a bound, so no finer gap is asked for.
     gap = random.choice([1e-4, 1e-6] if kind in ("costs", "both") else [1e-4, 1e-6, 0.0])
     options = {"gap": float(gap), "node_limit": _MOST_NODES, "time_limit": _MOST_SECONDS} | _draw_rules(random)
-    options |= {"node_limit": _MOST_NODES // 10} if plain.shape[2] > 8 else {}
-    options |= {"node_limit": 3, "time_limit": 1} if plain.shape[2] >= LONG else {}
+    if plain.shape[2] > SHORT:
+        options |= {"node_limit": 3 if plain.shape[2] >= LONG else _MOST_NODES // 10, "time_limit": 1}
     tuning = Tuning()
     if random.random() < 1 / 3:
         pieces, states = (

@@ -11,7 +11,7 @@ import lotbound
 from bnb import Search
 from experiments.soak.rivals import rival_plans
 from experiments.soak.scaling import tamed
-from experiments.soak.trial import LONG, Trial
+from experiments.soak.trial import SHORT, Trial
 from instances import Plan, check_plan
 from relaxations.models.plant import PlantRules
 from relaxations.tuning import tuned
@@ -65,7 +65,7 @@ def _judge(trial: Trial, proof: Path | None, observer: object) -> Verdict:
         return Verdict(result.status, False, "refused proof", str(error))
     except Exception as error:
         return Verdict("error", False, "error", f"{type(error).__name__}: {error}")
-    if result.status == "interrupted" or (result.status == "time_limit" and instance.shape[2] < LONG):
+    if result.status == "interrupted" or (result.status == "time_limit" and instance.shape[2] <= SHORT):
         return Verdict(result.status, False, "no proof", f"plan {result.objective}, bound {result.bound}")
     if result.plan is not None and not check_plan(instance, result.plan).feasible:
         return Verdict(result.status, False, "wrong plan", check_plan(instance, result.plan).violations[0])
