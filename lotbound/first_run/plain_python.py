@@ -68,7 +68,8 @@ def interpreting_at_first(solve: Callable[Arguments, Result]) -> Callable[Argume
 def _suits(name: str, value: Any, default: Any) -> bool:
     """Whether a search with this argument is small, and can start again unnoticed: it has no file or code of a user."""
     if name == "instance":
-        return hasattr(value, "plan_shape") and prod(value.plan_shape) <= _MOST_SETUPS
+        # With lost sales an item's program is far slower.
+        return hasattr(value, "plan_shape") and prod(value.plan_shape) * (1 + value.loses_sales) <= _MOST_SETUPS
     if name == "proof":  # it is written whole at the end, so only a pipe could show an attempt
         return isinstance(value, str | os.PathLike) and (os.path.isfile(value) or not os.path.exists(value))
     if name == "observers":
