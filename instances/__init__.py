@@ -6,6 +6,7 @@ from instances.files import read, write
 from instances.models import MODELS, Clsp, Instance, Parallel, Piecewise, Plant, SafetyStock, Transport
 from instances.overload import first_overload
 from instances.plan import Audit, Plan
+from instances.variant import Variant
 
 __all__ = [
     "MODELS",
@@ -20,6 +21,7 @@ __all__ = [
     "Plant",
     "SafetyStock",
     "Transport",
+    "Variant",
     "check_plan",
     "first_overload",
     "read",

@@ -5,6 +5,7 @@ import numpy as np
 from instances.fields import BoolArray
 from instances.models import Instance
 from instances.plan import TOLERANCE, Audit, Plan
+from instances.side.audit import audit_side
 
 _MOST_LISTED = 5  # violations of one kind
 
@@ -31,6 +32,8 @@ def check_plan(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> 
         _check_lots(instance, plan, audit)
         _check_capacity(instance, plan, audit, tolerance)
         instance.audit_stock(plan, audit, tolerance)
+        if instance.is_variant:
+            audit_side(instance, plan, audit, tolerance)
     return audit
 
 

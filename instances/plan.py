@@ -1,5 +1,6 @@
 """A production plan, and what the checker finds out about one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from instances.fields import BoolArray, FloatArray
@@ -19,6 +20,8 @@ class Plan:
     setup: BoolArray
     shortage: FloatArray | None = None
     """The lost sales `[item, period]`, in `safety-stock`."""
+    variables: Mapping[str, float] | None = None
+    """The value of each variable of one's own, by its name."""
 
 
 @dataclass(eq=False)

@@ -11,6 +11,7 @@ from instances.checker import check_plan
 from instances.models import Instance, Piecewise, Plant, Transport
 from instances.models.plant_needs import Rules
 from instances.plan import Plan
+from instances.side.audit import parts_of, scales_of
 
 _Limit = tuple[Any, Any]
 """By how much some amounts pass their limits, and the sizes to measure that by."""
@@ -52,6 +53,8 @@ def _limits(instance: Instance, plan: Plan) -> Iterator[_Limit]:
         yield ends[np.maximum(entered - 1, 0)] - load, load
     else:
         yield load - _exact(shop.capacity), _exact(shop.capacity)
+    if instance.constraints:
+        yield from _of_constraints(instance, plan, stock)
     if isinstance(instance, Transport):
         shipped = made.sum(axis=(0, 1))
         yield shipped - _exact(series["containers"]) * _exact(instance.container_size), shipped
@@ -66,6 +69,17 @@ def _of_plant(instance: Plant, made: Any, setup: Any, load: Any, stock: Any, so_
     yield held - rules.max_stock, so_far + held
     uses = rules.shared_unit_use.T @ made.sum(axis=1) + rules.shared_setup_use.T @ setup.sum(axis=1)
     yield uses + rules.shared_stock_use.T @ held - rules.shared_capacity, rules.shared_capacity
+
+
+def _of_constraints(instance: Instance, plan: Plan, stock: Any) -> Iterator[_Limit]:
+    rows, parts = instance.constraints, parts_of(instance, plan)
+    values = np.concatenate([_exact(parts.setup), _exact(parts.production), stock, _exact(parts.variables)], axis=None)
+    terms, (activity, size) = _exact(rows.value) * values[rows.column], np.zeros((2, len(rows)), object)
+    np.add.at(activity, rows.row, terms)
+    np.add.at(size, rows.row, abs(terms) + abs(rows.value) * scales_of(instance).joined()[rows.column])
+    for sign, end in ((-1, rows.lower), (1, rows.upper)):
+        has_end = np.isfinite(end)
+        yield sign * (activity[has_end] - _exact(end[has_end])), size[has_end]
 
 
 def _off_batch(lot: Fraction, batch: Fraction) -> Fraction:

@@ -21,7 +21,7 @@ def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
     if blocks == "uncapacitated":
         return problem
     instance, master = problem.instance, problem.master
-    limit = instance.shop.largest_lots(np.full(instance.demand.shape, np.inf))
+    limit = problem.lot_limits
     is_open = problem.upper[: problem.setups].reshape(instance.shape) > 0
     is_limited = np.asarray((is_open & (limit < instance.most_made[:, None])).any(axis=(1, 2)))
     if blocks == "auto" and is_limited.any() and not problem.has_own_rules:  # such a block is no slower for it

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import takewhile
 from math import inf, prod
 from typing import Any
 
@@ -23,6 +24,7 @@ from relaxations.master import Master, Rows, locks
 from relaxations.network.blueprint import Blueprint
 from relaxations.quantities import Quantities, SplitName
 from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut, allowed_shortcuts
+from relaxations.side.master import Side
 from relaxations.symmetry import find_twins
 from relaxations.tariffs import Tariffs, make_tariffs
 from relaxations.variables import Variables
@@ -42,6 +44,8 @@ class LotSizing(ABC):
     variables: Variables
     ceiling: float
     """Above the cost of the best plan of any node that has one. A bound past it proves infeasibility."""
+    offset: float
+    """The constant in the model's own cost."""
     least_cost = 0.0
     rounding = 0.0
     effort = 1
@@ -93,10 +97,28 @@ class LotSizing(ABC):
         """The model's own problem with its own blocks, which is the relaxation of its paper."""
         return self.plain.unlimited or self.plain
 
+    @cached_property
+    def side(self) -> Side | None:
+        """The user's variables and constraints, if there are any."""
+        if not self.instance.is_variant:
+            return None
+        return Side(self.instance, self._are_possible(), self._takes(Shortcut.VARIABLE_RANGES))
+
+    @cached_property
+    def total_surplus(self) -> FloatArray:
+        """`[item, 1]`: more than the surplus that side constraints can ask for."""
+        return self.instance.pushed_surplus.sum(axis=(1, 2))[:, None] if self.side else np.zeros((self.instance.shape[0], 1))
+
+    @property
+    def lot_limits(self) -> FloatArray:
+        """What no plan's lots `[item, machine, period]` pass: the room on their machines, and their own upper ends."""
+        fitting = self.instance.shop.largest_lots(np.full(self.instance.demand.shape, inf))
+        return np.minimum(fitting, self.instance.reach.greatest.production.clip(min=0)) if self.side else fitting
+
     def supplies(self, limit: FloatArray) -> Supplies:
         """The items as the capacitated block takes them. Unless a model says otherwise, they just meet the demand."""
         due = np.cumsum(self.instance.net_demand, axis=1)
-        return make_supplies(due, due, due[:, -1:], limit, has_below=False)
+        return make_supplies(due, due, due[:, -1:] + self.total_surplus, limit, has_below=False)
 
     @property
     def entries_touched(self) -> float:
@@ -119,7 +141,8 @@ class LotSizing(ABC):
     def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         """`limited_blocks`, and the data of the capacitated ones among them."""
         blocks, supplies = self.master.blocks, self.supplies(limit)
-        limited = limited_items(blocks, supplies, self.relaxes_supplies, falls_back_on_quick=True)
+        tries_quick = self.relaxes_supplies & (self.total_surplus[:, 0] == 0)  # the quick one has no surplus in some lots
+        limited = limited_items(blocks, supplies, tries_quick, falls_back_on_quick=True)
         return blocks.replaced(is_limited, limited), supplies
 
     def tariffs(self) -> Tariffs:
@@ -148,8 +171,7 @@ class LotSizing(ABC):
     @cached_property
     def twins(self) -> IntArray:
         """The identical machines, as `symmetry.decide` takes them."""
-        twins = find_twins(self.instance)
-        return twins if self._takes(Shortcut.SYMMETRY) else twins[:0]
+        return self._find_twins()
 
     @abstractmethod
     def network(self) -> Blueprint:
@@ -161,7 +183,7 @@ class LotSizing(ABC):
 
     @cached_property
     def _largest_lots(self) -> FloatArray:
-        return self.instance.shop.largest_lots(self.instance.most_made)
+        return np.minimum(self.lot_limits, self.instance.most_made[:, None])
 
     def close_ranges(self, lower: IntArray, upper: IntArray) -> None:  # noqa: B027
         """Narrow the ranges in place by what their decisions imply for each other. A model may have nothing to add."""
@@ -231,6 +253,11 @@ class LotSizing(ABC):
         size = self._sizes.get("capacity")
         return 0.0 if prices is None or size is None else prices[: size.size] / size
 
+    def family_prices(self, name: str, prices: FloatArray) -> FloatArray:
+        """Those of one family of rows among the scaled `prices`, for a unit of the rows as they were declared."""
+        first = sum(size.size for size in takewhile(lambda size: size is not self._sizes[name], self._sizes.values()))
+        return prices[first : first + self._sizes[name].size] / self._sizes[name]
+
     def row_sizes(self) -> dict[str, FloatArray]:
         """The linking rows in their order, by the names that a proof has for them, and what each was divided by."""
         return dict(self._sizes)
@@ -265,10 +292,25 @@ class LotSizing(ABC):
         is_set_up = self.variables.at(point, "setup") > 0.5
         return (self.variables.at(point, "production") * is_set_up).reshape(self.instance.plan_shape)
 
+    def _plan_with(self, point: FloatArray, production: FloatArray, shortage: FloatArray | None = None) -> Plan:
+        """The plan with these amounts, and any variables at `point`."""
+        plan = Plan(production, self._setups(point, production), shortage)
+        return self.side.completed(plan, point) if self.side else plan
+
     def _setups(self, point: FloatArray, production: FloatArray) -> NDArray[np.bool_]:
         """The setups of a plan with this `production`. An idle one at `point` is dropped, unless a row needs it."""
         is_needed = self._setup_locks[0] & (self.variables.at(point, "setup") > 0.5)
         return (production > 0) | is_needed.reshape(production.shape)
+
+    def _find_twins(self, *further: FloatArray) -> IntArray:
+        """Machines stay twins in the periods in which the side constraints treat them alike."""
+        further += (self.side.signatures(),) if self.side and self.instance.shape[1] > 1 else ()
+        twins = find_twins(self.instance, *further)
+        return twins if self._takes(Shortcut.SYMMETRY) else twins[:0]
+
+    def _stock_level(self) -> FloatArray:
+        """The closing stock at which the variable `stock` is 0, and nothing is lacking."""
+        return self.instance.leftover_stock
 
     def _add_items(self, unit_cost: FloatArray | None = None, **further_costs: FloatArray) -> Variables:
         """Begin the `variables` with the items', each of whose `further_costs` is one `[item, period]`."""
@@ -279,25 +321,46 @@ class LotSizing(ABC):
         return self.variables
 
     def _set_master(self, blocks: Blocks, rows: Rows, offset: float, *families: Quantities) -> None:
-        """Finish the decomposition. The `families` are the quantities after the setups."""
+        """Finish the decomposition, with any side constraints. The `families` are the quantities after the setups.
+
+        They are all in blocks or all sums in rows. The user's whole variables come after the first kind.
+        """
+        self.offset, self._families = float(offset), list(families)
+        if side := self.side:
+            position = len(families) if sum(self.variables.quantities) > self.setups else 0
+            blocks, offset = side.add_blocks(self.variables, blocks), offset + side.offset
+            side.add_rows(self.variables, rows, self._stock_level())
+            self._families.insert(position, side.family())
         self.master = rows.master(blocks, self.variables.cost(), self.variables.quantities, offset)
-        self._sizes, self._families = rows.sizes, list(families)
+        self._sizes = rows.sizes
         self._set_ranges()
 
     def _takes(self, shortcut: Shortcut) -> bool:
         return shortcut in self.shortcuts
 
-    def _set_ceiling(self, dearest: float) -> None:
+    def _set_ceiling(self, dearest: float, least: float = 0.0) -> None:
         """`dearest` is at least the cost of the best plan of any node: every setup made, every unit at its worst.
 
         A valid bound is at most that cost, so one past twice as much can only belong to a node without a plan. The
-        simplex needs a finite ceiling, so without the shortcut it is a thousand times as far.
+        simplex needs a finite ceiling, so without the shortcut it is a thousand times as far. No plan costs
+        less than `least`. Neither counts the user's variables.
         """
+        if self.side:
+            dearest, least = max(dearest, 0.0) + self.side.dearest, least + self.side.least_cost
         self.ceiling = (2 if self._takes(Shortcut.CEILING) else 2000) * float(dearest) or 1.0
+        self.least_cost, self.rounding = least, 1e-11 * max(-least, 0.0)
 
     @cached_property
     def _setup_locks(self) -> NDArray[np.bool_]:
-        return np.array([self.variables.at(side, "setup") for side in locks(self.master)])
+        return np.array([self.variables.at(way, "setup") for way in locks(self.master)]) | self._side_locks
+
+    @cached_property
+    def _side_locks(self) -> NDArray[np.bool_]:
+        """Those of the constraints, some of which are ranges and no rows."""
+        if self.side is None:
+            return np.zeros((2, 1, 1, 1), bool)
+        reach = self.instance.reach
+        return np.array([reach.is_held_up.setup | (self.side.least.setup > 0), reach.is_held_down.setup])
 
     def _set_ranges(self) -> None:
         """The shortcuts decide some setups from the start, each where no row locks the way that it moves them.
@@ -305,12 +368,17 @@ class LotSizing(ABC):
         A useless setup can be dropped from any plan, and a free one added to it, at no cost.
         """
         shop, (keeps, limits) = self.instance.shop, self._setup_locks
-        is_open = self._are_possible() & (self._are_of_use() | keeps)
-        is_made = (
-            is_open & (shop.setup_cost == 0) & ~limits & self._may_stand_idle() & self._takes(Shortcut.FREE_SETUPS)
-        )
+        is_open, is_free = self._are_open(keeps), (shop.setup_cost == 0) & ~limits & self._may_stand_idle()
+        is_made = is_open & ((is_free & self._takes(Shortcut.FREE_SETUPS)) | (self.side.least.setup > 0 if self.side else False))
         ends = zip((is_made, is_open), *((family.lower, family.upper) for family in self._families), strict=True)
         self.lower, self.upper = (np.concatenate(parts, axis=None).astype(np.int32) for parts in ends)
+
+    def _are_open(self, keeps: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The setups that are allowed, and that are of use or that a row `keeps`."""
+        if self.side is None:
+            return np.asarray(self._are_possible() & (self._are_of_use() | keeps))
+        may_make = (self.instance.reach.greatest.production > 0) | (not self._takes(Shortcut.USELESS_SETUPS))
+        return np.asarray((self.side.greatest.setup > 0) & ((self._are_of_use() & may_make) | keeps))
 
     def _are_possible(self) -> NDArray[np.bool_]:
         """The setups that the model's definition allows."""

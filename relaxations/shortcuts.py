@@ -32,6 +32,8 @@ class Shortcut(Flag):
     """A large node with every decision made is solved as a network, which gives no prices for the linking rows."""
     SURPLUS = auto()
     """An item ends with less surplus than its largest minimum lot or batch."""
+    VARIABLE_RANGES = auto()
+    """A variable of one's own keeps to the values that its constraints allow, and that can be of use."""
 
 
 ALL_SHORTCUTS = ~Shortcut(0)

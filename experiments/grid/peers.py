@@ -68,7 +68,7 @@ def load_highs(mip: Mip) -> Any:
     highs.setOptionValue("threads", 1)
     highs.resetGlobalScheduler(True)  # a scheduler that is left with more threads would refuse the run
     matrix, columns = mip.matrix(), np.arange(len(mip.cost), dtype=np.int32)
-    highs.addVars(len(columns), np.zeros(len(columns)), mip.upper)
+    highs.addVars(len(columns), mip.lower, mip.upper)
     highs.changeColsCost(len(columns), columns, mip.cost)
     highs.changeColsIntegrality(len(columns), columns, mip.is_whole.astype(np.uint8))
     highs.addRows(matrix.shape[0], mip.row_lower, mip.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
@@ -119,8 +119,8 @@ def load_scip(mip: Mip, model: Any) -> list[Any]:
     from pyscipopt import ExprCons, quicksum
 
     variables = [
-        model.addVar(vtype="I" if whole else "C", ub=_or_none(upper), obj=cost)
-        for cost, upper, whole in zip(mip.cost.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
+        model.addVar(vtype="I" if whole else "C", lb=lower, ub=_or_none(upper), obj=cost)
+        for cost, lower, upper, whole in zip(mip.cost.tolist(), mip.lower.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
     ]
     matrix = mip.matrix()
     for row, (lower, upper) in enumerate(zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)):

@@ -49,11 +49,12 @@ class AbsiSmoothing:
             if should_stop():
                 return None
             _relieve(self._state, *part)
-        setups = self._setups_that_fit().ravel().astype(np.int32).clip(problem.lower, problem.upper)
-        plan = None
-        while plan is None or not np.array_equal(setups, setups := problem.quantities(plan)):
+        lower, upper, own = problem.lower.copy(), problem.upper.copy(), slice(problem.setups)
+        setups, plan = self._setups_that_fit().ravel().astype(np.int32).clip(lower[own], upper[own]), None
+        while plan is None or not np.array_equal(setups, setups := problem.quantities(plan)[own]):
             # A setup that the LP leaves unused gives its time back, which the LP can then spend.
-            self._simplex.start_from(prices, setups, setups)
+            lower[own] = upper[own] = setups
+            self._simplex.start_from(prices, lower, upper)
             if self._simplex.solve(problem.ceiling, WITH_POINT, should_stop).code != WHOLE:
                 break
             plan, prices = problem.plan(self._simplex.point), self._simplex.basis.prices.copy()

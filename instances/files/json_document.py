@@ -2,10 +2,13 @@
 
 import json
 import re
+from collections import Counter
 from typing import Any
 
 from instances.errors import InputError, shown
 from instances.files.json_size import check_json_size, last_field
+
+_NAMED = ("variables", "constraints")
 
 
 def parse_document(text: str, format_name: str, newest_version: int) -> dict[str, Any]:
@@ -21,7 +24,7 @@ def parse_document(text: str, format_name: str, newest_version: int) -> dict[str
         raise InputError(f"{place}: {cause}") from None
     if not isinstance(document, dict):
         raise InputError(f"expected a JSON object, found {shown(document)}")
-    check_version(document, format_name, newest_version)
+    check_version(document := _with_plain_keys(document), format_name, newest_version)
     return document
 
 
@@ -41,8 +44,14 @@ def check_version(document: dict[str, Any], format_name: str, newest_version: in
 
 
 def format_document(document: dict[str, Any]) -> str:
-    """Strict JSON with one line per field."""
-    lines = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items())
+    """Strict JSON with one line per field, and per variable or constraint."""
+
+    def text(key: str, value: Any) -> str:
+        if key in _NAMED:
+            return "[\n  " + ",\n  ".join(json.dumps(entry, allow_nan=False) for entry in value) + "\n ]"
+        return json.dumps(value, allow_nan=False)
+
+    lines = (f" {json.dumps(key)}: {text(key, value)}" for key, value in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -51,10 +60,14 @@ def _whole_number(digits: str) -> int | float:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    document: dict[str, Any] = {}
-    for written, value in pairs:
-        key = re.sub(r"[\s_-]+", "_", written.strip().lower())  # so `Holding Cost` is `holding_cost`
-        if key in document:
-            raise InputError(f"the field {shown(key)} is given twice")
-        document[key] = value
+    if len(document := dict(pairs)) < len(pairs):
+        raise InputError(f"the field {shown(Counter(key for key, _ in pairs).most_common(1)[0][0])} is given twice")
     return document
+
+
+def _with_plain_keys(document: dict[str, Any]) -> dict[str, Any]:
+    """So that `Holding Cost` is `holding_cost`. The names that a user gave stay as they are."""
+    pairs = ((re.sub(r"[\s_-]+", "_", key.strip().lower()), value) for key, value in document.items())
+    return _without_repeats(
+        [(key, _with_plain_keys(value) if isinstance(value, dict) and key not in _NAMED else value) for key, value in pairs]
+    )

@@ -1,5 +1,7 @@
 """The plan inside a `lotbound-result` file."""
 
+from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from instances.fields import Field
 from instances.files.disk import PathLike, read_bytes
 from instances.files.encodings import decode
 from instances.files.json_document import parse_document
+from instances.limits import MAX_MAGNITUDE
 from instances.models import Instance
 from instances.plan import Plan
 
@@ -30,7 +33,8 @@ def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
     values = instance.values()
     arrays |= {name: np.asarray(values[name]) for name in instance.shown_with_plan if name in values}
     labels = {key: list(getattr(instance, key)) for key in instance.labelled if getattr(instance, key)}
-    return {key: array.tolist() for key, array in arrays.items()} | {"costs": audit.costs} | labels
+    own = {"variables": {name: float(value) for name, value in plan.variables.items()}} if plan.variables else {}
+    return {key: array.tolist() for key, array in arrays.items()} | {"costs": audit.costs} | labels | own
 
 
 def plan_from_dict(instance: Instance, data: object) -> Plan:
@@ -47,7 +51,17 @@ def plan_from_dict(instance: Instance, data: object) -> Plan:
             )
 
     shortage = array("shortage", "it") if instance.loses_sales else None
-    return Plan(array("production", instance.plan_axes), array("setup", instance.plan_axes), shortage)
+    production, setup = array("production", instance.plan_axes), array("setup", instance.plan_axes)
+    return Plan(production, setup, shortage, _variables(data.get("variables")) if instance.variables else None)
+
+
+def _variables(given: object) -> dict[str, float]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"plan: variables: expected an object with a value for each name, found {shown(given)}")
+    for name, value in given.items():
+        if not isinstance(value, Real) or not abs(value) <= MAX_MAGNITUDE:
+            raise InputError(f"plan: variable {shown(name)}: expected a finite number, found {shown(value)}")
+    return {name: float(value) for name, value in given.items()}
 
 
 def _flags_as_numbers(value: Any) -> Any:

@@ -1,12 +1,12 @@
 """Measure a JSON text before it is parsed, since parsing takes many times its size in memory."""
 
 import re
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from instances.errors import InputError, located
-from instances.limits import MAX_CELLS, MAX_JSON_FIELDS, MAX_JSON_PARTS, MAX_NESTING, check_size
+from instances.limits import MAX_CELLS, MAX_CONSTRAINTS, MAX_JSON_FIELDS, MAX_JSON_PARTS, MAX_NESTING, MAX_VARIABLES, check_size
 
 _CHUNK = 2**22
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # +1 and -1 as signed bytes
@@ -36,9 +36,10 @@ def last_field(text: str, position: int) -> str:
 
 def _check_counts(text: str, skeleton: bytearray) -> dict[str, slice]:
     """Count the fields and the entries of each. Returns where the fields are that set an instance's dimensions."""
-    colons = [match.start() for match in islice(re.finditer(b":", skeleton), MAX_JSON_FIELDS + 1)]
-    if len(colons) > MAX_JSON_FIELDS:
-        raise InputError(f"the file is past the limit of {MAX_JSON_FIELDS:,} fields")
+    most = MAX_JSON_FIELDS + 5 * MAX_VARIABLES * ('"variables"' in text) + 4 * MAX_CONSTRAINTS * ('"constraints"' in text)
+    if skeleton.count(b":") > most:
+        raise InputError(f"the file is past the limit of {most:,} fields")
+    colons = [match.start() for match in re.finditer(b":", skeleton)]
     spans = {}
     for start, end in pairwise([0, *colons, len(skeleton)]):
         if end - start > MAX_CELLS and skeleton.count(b",", start, end) > MAX_CELLS:

@@ -39,7 +39,8 @@ def format_mps(mip: Mip, name: str) -> str:
     lines += [f" constant cost {float(mip.offset)!r}", "RHS"]
     lines += [f" rhs {row} {side!r}" for row, (_, side) in zip(rows, senses, strict=True) if side]
     lines.append("BOUNDS")
-    for column, upper, is_whole in zip(columns, mip.upper.tolist(), mip.is_whole, strict=True):
+    for column, lower, upper, is_whole in zip(columns, mip.lower.tolist(), mip.upper.tolist(), mip.is_whole, strict=True):
+        lines += [f" LO bound {column} {lower!r}"] if lower else []
         lines += [f" UP bound {column} {upper!r}"] if isfinite(upper) else [f" PL bound {column}"] if is_whole else []
     return "\n".join([*lines, " FX bound constant 1", "ENDATA", ""])
 
@@ -52,8 +53,9 @@ def format_lp(mip: Mip, name: str) -> str:
         terms = [(columns[column], value) for column, value in _entries(matrix, position)] or [("constant", 0.0)]
         lines.append(f" {row}: {_sum(terms)} {_RELATIONS[sense]} {side!r}")
     lines += ["Bounds", " constant = 1"]
-    limits = zip(columns, mip.upper.tolist(), strict=True)
-    lines += [f" 0 <= {column} <= {upper!r}" for column, upper in limits if isfinite(upper)]
+    for column, lower, upper in zip(columns, mip.lower.tolist(), mip.upper.tolist(), strict=True):
+        if isfinite(upper) or lower:
+            lines.append(f" {lower or 0!r} <= {column}" + f" <= {upper!r}" * isfinite(upper))
     lines += ["General", *(f" {columns[position]}" for position in np.flatnonzero(mip.is_whole))]
     return "\n".join([*lines, "End", ""])
 

@@ -43,6 +43,8 @@ def write(instance: Instance, path: PathLike, *, facility_location: bool = False
         if suffix in _MIP_FORMATS:
             text = _MIP_FORMATS[suffix](formulate(instance, facility_location), instance.name)
         elif suffix in SEPARATORS:
+            if instance.is_variant:
+                raise InputError("one table cannot hold variables and constraints; write .json or .xlsx")
             rows = _faithful(instance, table_rows, lambda rows: parse_sheet(Sheet(rows), instance.name))
             if len(rows) > MAX_SHEET_ROWS:
                 raise InputError(f"{len(rows):,} rows are more than a table can hold; write .json")

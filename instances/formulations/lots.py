@@ -5,6 +5,7 @@ import numpy as np
 from instances.fields import FloatArray
 from instances.formulations.mip import Indices, Mip
 from instances.models import Instance
+from instances.models.base import remaining
 
 
 def add_lots(
@@ -57,8 +58,10 @@ def add_shares(mip: Mip, setup: Indices, demand: FloatArray, unit_cost: FloatArr
     return share
 
 
-def add_facility_location(mip: Mip, instance: Instance, unit_cost: FloatArray, allowed: np.ndarray) -> Indices:
-    """Lots that are sums of shares of the net demand. Returns the rows that define production."""
+def add_facility_location(
+    mip: Mip, instance: Instance, unit_cost: FloatArray, allowed: np.ndarray, most_surplus: FloatArray | float = 0.0
+) -> None:
+    """Lots that are sums of shares of the net demand, and of any surplus, which is held to the end."""
     demand = instance.net_demand
     setup, made = add_lots(mip, instance, needs_setup=False)
     share = add_shares(mip, setup, demand, unit_cost, allowed)
@@ -68,7 +71,11 @@ def add_facility_location(mip: Mip, instance: Instance, unit_cost: FloatArray, a
     mip.put(lot, made, -1.0)
     mip.put(lot[..., None], share, demand[:, None, None, :])
     mip.offset += float((instance.holding_cost * instance.leftover_stock).sum())
-    return lot
+    if (most := most_surplus + instance.pushed_surplus).any():
+        surplus = mip.add_columns("surplus", remaining(instance.holding_cost)[:, None], where=most > 0)
+        link = mip.add_rows("surplus_needs_setup", upper=0.0, where=most > 0)
+        mip.put(np.stack([lot, link]), surplus, 1.0)
+        mip.put(link, setup, -most)
 
 
 def carrying_cost(rate: FloatArray) -> FloatArray:

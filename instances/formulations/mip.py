@@ -11,15 +11,16 @@ Indices = NDArray[np.intp]
 
 
 class Mip:
-    """Minimise `offset + cost @ v` with `0 <= v <= upper` and `row_lower <= A @ v <= row_upper`.
+    """Minimise `offset + cost @ v` with `lower <= v <= upper` and `row_lower <= A @ v <= row_upper`.
 
     Columns and rows are added as whole arrays, and their numbers come back in the same shape. Where the
-    mask `where` is false the number is -1, and `put` ignores it.
+    mask `where` is false the number is -1, and `put` ignores it. Only side constraints bring a `lower` that is not 0.
     """
 
     def __init__(self) -> None:
         self.offset = 0.0
         self.cost: FloatArray = np.empty(0)
+        self.lower: FloatArray = np.empty(0)
         self.upper: FloatArray = np.empty(0)
         self.is_whole: BoolArray = np.empty(0, dtype=bool)
         self.row_lower: FloatArray = np.empty(0)
@@ -28,12 +29,12 @@ class Mip:
         self.rows: dict[str, Indices] = {}
         self._entries: list[tuple[Indices, Indices, FloatArray]] = []
 
-    def add_columns(self, name: str, cost: Any, upper: Any = np.inf, whole: bool = False, where: Any = True) -> Indices:
+    def add_columns(self, name: str, cost: Any, upper: Any = np.inf, whole: Any = False, where: Any = True, lower: Any = 0.0) -> Indices:
         """Add a column per entry of the broadcast arguments."""
-        cost, upper, where = np.broadcast_arrays(cost, upper, where)
+        cost, lower, upper, whole, where = np.broadcast_arrays(cost, lower, upper, whole, where)
         self.columns[name] = _number(where, len(self.cost))
         self.cost, self.upper = np.append(self.cost, cost[where]), np.append(self.upper, upper[where])
-        self.is_whole = np.append(self.is_whole, np.full(where.sum(), whole))
+        self.lower, self.is_whole = np.append(self.lower, lower[where]), np.append(self.is_whole, whole[where])
         return self.columns[name]
 
     def add_rows(self, name: str, lower: Any = -np.inf, upper: Any = np.inf, where: Any = True) -> Indices:

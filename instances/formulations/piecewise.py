@@ -5,7 +5,6 @@ import numpy as np
 from instances.formulations.lots import add_facility_location, add_lots, add_stock, carrying_cost, in_time
 from instances.formulations.mip import Mip
 from instances.models import Piecewise
-from instances.models.base import remaining
 
 
 def textbook(instance: Piecewise) -> Mip:
@@ -16,13 +15,9 @@ def textbook(instance: Piecewise) -> Mip:
 
 
 def facility_location(instance: Piecewise) -> Mip:
-    """Beside its shares of demand, a purchase may have a surplus, which is held to the end."""
+    """Beside its shares of demand, a purchase may have a surplus that reaches a discount."""
     mip, most = Mip(), instance.most_surplus[:, None]
-    lot = add_facility_location(mip, instance, carrying_cost(instance.holding_cost), in_time(instance))
-    surplus = mip.add_columns("surplus", remaining(instance.holding_cost)[:, None], where=most > 0)
-    link = mip.add_rows("surplus_needs_setup", upper=0.0, where=most > 0)
-    mip.put(np.stack([lot, link]), surplus, 1.0)
-    mip.put(link, mip.columns["setup"], -most)
+    add_facility_location(mip, instance, carrying_cost(instance.holding_cost), in_time(instance), most)
     return _with_segments(mip, instance)
 
 

@@ -56,8 +56,8 @@ def _add_lot_rules(mip: Mip, instance: Plant, setup: Indices, made: Indices) -> 
     mip.put(least, made, 1.0)
     mip.put(least, setup, -instance.min_lot)
     size = instance.batch_size[:, :, None]
-    is_batched = (size > 0) & (made >= 0)
-    most = np.round(instance.needs.useful_lot / np.where(size > 0, size, 1.0))
+    is_batched, each = (size > 0) & (made >= 0), np.where(size > 0, size, 1.0)
+    most = np.round(instance.needs.useful_lot / each) + np.ceil(instance.pushed_surplus / each)
     batches = mip.add_columns("batches", 0.0, most, whole=True, where=is_batched)
     whole = mip.add_rows("whole_batches", 0.0, 0.0, where=is_batched)
     mip.put(whole, made, 1.0)

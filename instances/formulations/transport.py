@@ -29,7 +29,8 @@ def facility_location(instance: Transport) -> Mip:
 
 def _with_containers(mip: Mip, instance: Transport) -> Mip:
     periods = np.ones(instance.shape[2])
-    enough = ample_count(instance.net_demand.sum(), instance.container_size, sum(instance.shape))
+    everything = instance.net_demand.sum() + instance.pushed_surplus.sum()
+    enough = ample_count(everything, instance.container_size, sum(instance.shape))
     contract = mip.add_columns("contract", instance.contract_rate * periods, instance.contract_containers, whole=True)
     spot = mip.add_columns("spot", instance.spot_rate * periods, enough, whole=True)
     space = mip.add_rows("space", upper=0 * periods)

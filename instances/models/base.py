@@ -12,12 +12,16 @@ import numpy as np
 
 from instances.decimals import margin, room, uncovered
 from instances.errors import InputError, located, shown, unknown
-from instances.fields import AXIS_NAMES, BoolArray, Field, FloatArray
+from instances.fields import AXIS_NAMES, BoolArray, Field, FloatArray, first_index
 from instances.limits import check_size
 from instances.plan import ROW_TOLERANCE, Audit, Plan
+from instances.side.data import Columns, Constraints, Variables
+from instances.side.parsing import parse_constraints, parse_variables
+from instances.side.reach import Reach, find_reach, surplus_limits
 from instances.unmodelled import check_field_is_modelled
 
 LABELS = {"items": "i", "periods": "t", "machines": "j"}
+SIDE = ("variables", "constraints")
 
 ITEM_FIELDS = (Field("demand", "it"), Field("holding_cost", "it"), Field("initial_stock", "i", 0))
 
@@ -64,7 +68,8 @@ class Instance(ABC):
     """Validated, immutable data. Pass the model's fields by name, as numbers, lists or NumPy arrays.
 
     An array may leave out trailing axes, and is then constant along them. Once built, every field is a
-    read-only array with all of its axes.
+    read-only array with all of its axes. Any model also takes `variables` and `constraints` of one's own, as lists in
+    the form of the JSON file. `Variant` builds those.
     """
 
     model: ClassVar[str]
@@ -90,9 +95,11 @@ class Instance(ABC):
     initial_stock: FloatArray
     setup_cost: FloatArray
     unit_cost: FloatArray
+    variables: Variables
+    constraints: Constraints
 
     def __init__(self, /, **values: Any) -> None:
-        known = [*(field.name for field in self.fields), *self.labelled, "name"]
+        known = [*(field.name for field in self.fields), *self.labelled, "name", *SIDE]
         for key in values:
             if key not in known:
                 check_field_is_modelled(key)
@@ -113,7 +120,11 @@ class Instance(ABC):
         with located("name"):
             state["name"] = "" if values.get("name") is None else _text(values["name"])
         state["sizes"], state["given"] = sizes, frozenset(key for key in values if values[key] is not None)
+        state["variables"] = variables = parse_variables(values.get("variables"))
+        state["constraints"] = parse_constraints(values.get("constraints"), Columns(self.plan_shape, variables.names))
         self.check_fields()
+        if self.constraints:
+            self._check_surplus()
 
     @property
     @abstractmethod
@@ -155,9 +166,40 @@ class Instance(ABC):
         return self.net_demand
 
     @property
+    def most_needed(self) -> FloatArray:
+        """`most_made`, if no constraint asks for a surplus."""
+        return remaining(self.net_demand)
+
+    @property
     def most_made(self) -> FloatArray:
         """A limit on each lot `[item, period]` that some optimal plan keeps."""
-        return remaining(self.net_demand)
+        return self.most_needed + remaining(self.pushed_surplus.sum(axis=1)) if self.constraints else self.most_needed
+
+    @property
+    def is_variant(self) -> bool:
+        """Whether it has variables or constraints of one's own."""
+        return bool(self.variables or self.constraints)
+
+    @cached_property
+    def reach(self) -> Reach:
+        """What the constraints say of each setup, lot, stock and variable by itself."""
+        return find_reach(self.constraints)
+
+    @cached_property
+    def pushed_surplus(self) -> FloatArray:
+        """More than the surplus that constraints can ask of each lot `[item, machine, period]`.
+
+        It leaves room to spare, so that the true limit is the one that binds, and has the price.
+        """
+        if not self.constraints:
+            return np.broadcast_to(0.0, self.shape)
+        limit = surplus_limits(self.reach, *self.hard_limits(), self.due)
+        spare = (self.demand.sum(axis=1) + self.initial_stock + limit.max(axis=(1, 2)))[:, None, None] / 100
+        return np.where(self.reach.is_pushed & self.shop.eligible[:, :, None], limit + np.where(spare, spare, 1.0), 0.0)
+
+    def hard_limits(self) -> tuple[FloatArray, FloatArray | float]:
+        """The greatest lot `[item, machine, period]` and stock `[item, period]` that the model's own rules allow."""
+        return self.shop.largest_lots(np.full(self.demand.shape, np.inf)), np.inf
 
     def limits(self) -> dict[str, FloatArray]:
         """What a plan's loads are shown against, by name."""
@@ -215,7 +257,8 @@ class Instance(ABC):
     def values(self) -> dict[str, Any]:
         """The arguments that build this instance again."""
         keys = ("name", *self.labelled, *(field.name for field in self.fields))
-        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+        side = {key: getattr(self, key) for key in SIDE if getattr(self, key)}
+        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None} | side
 
     def fingerprint(self) -> str:
         """A digest of the model and its numbers. Names and labels do not count."""
@@ -223,6 +266,9 @@ class Instance(ABC):
         for field in self.fields:
             if (value := getattr(self, field.name)) is not None:
                 digest.update(field.name.encode() + (np.asarray(value, dtype="<f8") + 0.0).tobytes())
+        for key in SIDE:
+            if listed := getattr(self, key):
+                digest.update(f"{key} {len(listed)}".encode() + listed.numbers())
         return digest.hexdigest()
 
     def replace(self, **changes: Any) -> Self:
@@ -239,19 +285,38 @@ class Instance(ABC):
         if not isinstance(other, Instance) or other.model != self.model:
             return NotImplemented
         ours, theirs = self.values(), other.values()
-        return ours.keys() == theirs.keys() and all(np.array_equal(ours[key], theirs[key]) for key in ours)
+        return ours.keys() == theirs.keys() and all(
+            ours[key] == theirs[key] if key in SIDE else np.array_equal(ours[key], theirs[key]) for key in ours
+        )
 
     def __hash__(self) -> int:
         return hash((self.model, self.name, self.shape))
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{AXIS_NAMES[axis]}s={self.sizes[axis]}" for axis in self.plan_axes)
+        sizes += "".join(f", {key}={len(getattr(self, key))}" for key in SIDE if getattr(self, key))
         return f"<{self.model} instance {self.name!r}: {sizes}>"
 
     def _repr_html_(self) -> str:
         from instances.notebook.fields import instance_html
 
         return instance_html(self)
+
+    def _check_surplus(self) -> None:
+        if np.isfinite(self.pushed_surplus).all():
+            return
+        is_unlimited = np.isinf(surplus_limits(self.reach, *self.hard_limits(), self.due))
+        (item, machine, period), rows = first_index(is_unlimited), self.constraints
+        is_raised = rows.columns.split(raised := np.zeros(len(rows.columns), bool))
+        is_raised.production[item, machine, period] = is_raised.stock[item, period:] = True
+        pushes = raised[rows.column] & np.isfinite(np.where(rows.value > 0, rows.lower[rows.row], rows.upper[rows.row]))
+        name, *indices = rows.columns.term(int(rows.column[pushes][0]))
+        last_stock = f'[1, "stock", {item}, {self.shape[2] - 1}]'
+        raise InputError(
+            f"constraint {shown(rows.names[rows.row[pushes][0]])}, the term {name}{indices}: it can reward a surplus, "
+            f"and nothing limits the lot of {self.where(i=item, j=machine, t=period)}. Add a capacity that the lot "
+            f"uses, or a constraint with an upper end on that lot alone, or on the item's last stock alone: {last_stock}"
+        )
 
     def _measure(self, arrays: Mapping[str, Any]) -> dict[str, int]:
         demand = arrays["demand"]

@@ -87,7 +87,7 @@ class Piecewise(Instance):
         return np.divide(reach, self.resource_use, out=np.zeros(self.demand.shape), where=self.resource_use > 0)
 
     @property
-    def most_made(self) -> FloatArray:
+    def most_needed(self) -> FloatArray:
         return remaining(self.net_demand) + self.most_surplus
 
     def resource_cost(self, amount: FloatArray, tolerance: float = 0.0) -> tuple[FloatArray, FloatArray]:

@@ -110,8 +110,11 @@ class Plant(Instance):
         return np.diff(self.needs.least, prepend=0.0) if self.rules_in_use else super().required_demand
 
     @property
-    def most_made(self) -> FloatArray:
-        return self.needs.useful_lot.max(axis=1) if self.rules_in_use else super().most_made
+    def most_needed(self) -> FloatArray:
+        return self.needs.useful_lot.max(axis=1) if self.rules_in_use else super().most_needed
+
+    def hard_limits(self) -> tuple[FloatArray, FloatArray | float]:
+        return self.needs.fitting_lot, self.rules.max_stock
 
     def limits(self) -> dict[str, FloatArray]:
         values = self.values()
@@ -129,6 +132,7 @@ class Plant(Instance):
                 f"past the limit of {MAX_BATCH_TERMS:,}"
             )
         largest = self.demand.sum(axis=1) + self.min_stock.max(axis=1) + self.min_lot.max(axis=(1, 2))
+        largest += np.nan_to_num(self.pushed_surplus.max(axis=(1, 2)), posinf=0.0)
         if (is_too_fine := (self.batch_size > 0) & (self.batch_size * MAX_BATCHES < largest[:, None])).any():
             item, machine = first_index(is_too_fine)
             raise InputError(

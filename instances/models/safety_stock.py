@@ -45,7 +45,7 @@ class SafetyStock(Clsp):
         return np.zeros(self.demand.shape)
 
     @property
-    def most_made(self) -> FloatArray:
+    def most_needed(self) -> FloatArray:
         """A lot may serve all later demand and still leave a safety stock."""
         return remaining(self.demand) + np.maximum.accumulate(self.safety_stock[:, ::-1], axis=1)[:, ::-1]
 

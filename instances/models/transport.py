@@ -47,9 +47,9 @@ class Transport(Clsp):
         if self.spot_rate < self.contract_rate:
             rates = f"({shown(self.contract_rate)}), but is {shown(self.spot_rate)}"
             raise InputError(f"spot_rate: must be at least the contract_rate {rates}")
-        if self.demand.sum() > MAX_CONTAINERS * self.container_size:
+        if self.demand.sum() + np.nan_to_num(self.pushed_surplus, posinf=0.0).sum() > MAX_CONTAINERS * self.container_size:
             raise InputError(
-                f"container_size: the demand would fill more than the limit of {MAX_CONTAINERS:,} containers"
+                f"container_size: the lots could fill more than the limit of {MAX_CONTAINERS:,} containers"
             )
 
     @property
@@ -61,7 +61,7 @@ class Transport(Clsp):
         return required
 
     @property
-    def most_made(self) -> FloatArray:
+    def most_needed(self) -> FloatArray:
         return remaining(self.required_demand)
 
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:

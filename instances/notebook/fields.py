@@ -13,6 +13,7 @@ def instance_html(instance: Any) -> str:
     """An `Instance`'s sizes and the fields that are one number, then a table for each other field that was given."""
     summary: dict[str, object] = {"model": instance.model}
     summary |= {f"{AXIS_NAMES[axis]}s": instance.sizes[axis] for axis in instance.plan_axes}
+    summary |= {key: len(listed) for key in ("variables", "constraints") if (listed := getattr(instance, key))}
     tables = []
     for field in instance.fields:
         if field.name in instance.given:

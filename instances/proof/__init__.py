@@ -5,6 +5,7 @@ docs/proofs.md gives the format and the arguments. To read the code, follow a pr
     lines      the file, as a header and JSON objects within limits
     tree       that the leaves cover every choice
     model      the instance in whole numbers, and the root's ranges
+    side       its variables and constraints of one's own
     leaf       one leaf's bound: the sum of its blocks, less the rent of the rows
     items      an item's cheapest pattern, by way of `curves`
     carriers   the cheapest vehicles, or segments of a tariff

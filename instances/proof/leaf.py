@@ -30,6 +30,14 @@ class Lagrangian:
                     self._overtime.append(Charge(get("overtime_cost", j, t) * hours, ((row, -hours * unit),)))
         for r in range(model.resources):
             limits += [(model.row("shared", t, r), -get("shared_capacity", r, t) * unit) for t in times]
+        for i, item in enumerate(model.items):  # a stock at its level is a constant in the constraints
+            for t, period in enumerate(item):
+                limits += [(row, use * (period.level - period.due)) for row, use in model.side.uses("stock", i, t)]
+        self._variables = [
+            (("variable", k), variable, Charge(variable["cost"], model.side.uses("variable", k)))
+            for k, variable in enumerate(model.side.variables)
+        ]
+        self._has_no_choice = any(least > greatest for least, greatest in model.ranges.values())
         self._constant = Charge(get("contract_fee") * model.periods * unit, tuple(limits))
 
     def check(self, leaf: Leaf, claim: Fraction | None) -> None:
@@ -54,7 +62,7 @@ class Lagrangian:
         and the items whose curves can grow longest come last.
         """
         model, ranges = self.model, self.model.ranges | leaf.ranges
-        if any(least > greatest for least, greatest in leaf.ranges.values()):
+        if self._has_no_choice or any(least > greatest for least, greatest in leaf.ranges.values()):
             return None
         ratios = [number.as_integer_ratio() for number in leaf.prices]
         grid = max(denominator for _, denominator in ratios)  # a power of 2, like all the others
@@ -70,6 +78,11 @@ class Lagrangian:
         total = price(self._constant) + sum(min(price(charge), 0) for charge in self._overtime)
         for row, quantity in model.counted.items():  # such a row's limit is the end that its price points at
             total -= prices[row] * ranges[quantity][prices[row] > 0] * model.unit**2
+        for row, ends in model.side.ends.items():
+            total -= prices[row] * (ends[prices[row] > 0] or 0) * model.unit
+        for quantity, variable, charge in self._variables:
+            values = [end * model.unit for end in ranges[quantity]] if variable["whole"] else [variable["lower"], variable["upper"]]
+            total += min(price(charge) * value for value in values)
         for carrier in self._carriers:
             if (cost := carrier.cheapest(price, ranges)) is None:
                 return None

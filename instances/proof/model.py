@@ -8,7 +8,7 @@ An item's *supply* is all that it has made, and all sales that it has lost, so f
 
 Two rules set aside plans that are no better than one that is kept. They are the only ones; docs/proofs.md proves them.
 
-1. A setup that costs nothing, uses nothing and asks for no minimum lot is made.
+1. A setup that costs nothing, uses nothing, asks for no minimum lot and can break no constraint is made.
 2. No lot can be made smaller for nothing. `_item` says what follows from that.
 """
 
@@ -18,6 +18,7 @@ from math import inf, lcm
 from typing import Any, NamedTuple
 
 from instances.models import Instance
+from instances.proof.side import Side, side_numbers
 
 Quantity = tuple[str | int, ...]
 Ranges = dict[Quantity, tuple[int, int]]
@@ -43,7 +44,7 @@ class Lot(NamedTuple):
     smallest: int
     largest: int  # below `smallest` if the setup is impossible
     batch: int  # 0: any amount
-    surplus: int  # the most of it that nobody needs, and that is bought for a discount
+    surplus: int  # the most of it that nobody needs, and that is bought for a discount or a constraint
 
 
 class Period(NamedTuple):
@@ -82,7 +83,15 @@ class Model:
             count=1,
             batches=len(self._batched),
         )
-        self.ranges: Ranges = {}
+        self.side = side = Side(instance, self._whole, self.unit, self.row_count)
+        if side.ends:
+            self.rows["constraints"] = range(self.row_count, self.row_count + len(side.ends))
+            self.row_count += len(side.ends)
+        self.ranges: Ranges = {
+            ("variable", k): side.whole_range(variable["lower"], variable["upper"], "variable", k)
+            for k, variable in enumerate(side.variables)
+            if variable["whole"]
+        }
         self.items = [self._item(item) for item in range(items)]
         self.counted: dict[int, Quantity] = {}
         """For each row that only adds up a quantity, that quantity."""
@@ -113,9 +122,10 @@ class Model:
                     lists[field.name] = [[row] for row in lists[field.name]]
                 elif field.name == "capacity":
                     lists[field.name] = [lists[field.name]]
-        exact = {number: Fraction(repr(number)) for number in set(_flat(list(lists.values()))) - {inf}}
+        numbers = {*_flat(list(lists.values())), *side_numbers(instance)}
+        exact = {number: Fraction(repr(number)) for number in numbers - {inf}}
         self.unit = lcm(*(number.denominator for number in exact.values())) ** 2 * _FINENESS
-        whole = {number: int(fraction * self.unit) for number, fraction in exact.items()}
+        self._whole = whole = {number: int(fraction * self.unit) for number, fraction in exact.items()}
         self._fields: dict[str, Any] = {name: _looked_up(nested, whole) for name, nested in lists.items()}
 
     def _number_rows(self, **per_period: int) -> None:
@@ -134,6 +144,9 @@ class Model:
 
         So a lot that takes the supply past it could be smaller for nothing, unless it is as small as it may be, or
         helps to reach a discount. That limits each lot, and the supply at the end.
+
+        A lot is *pushed* if a constraint can break as it or a later stock falls. Its surplus is limited only by what
+        every plan keeps. And where a constraint holds a lot or a setup up, all minimum lots may be surplus together.
         """
         get, times = self.get, range(self.periods)
         due = [so_far - get("initial_stock", i) for so_far in accumulate(get("demand", i))]
@@ -141,35 +154,49 @@ class Model:
         floors = (0 if self._may_be_late(i, t) else due[t] + get("min_stock", i, t) for t in times)
         before, *least = accumulate(floors, max, initial=0)  # the supply never falls
         enough = max(least[-1], *level)
-        lots = [
-            [self._lot(i, j, t, enough - (least[t - 1] if t else before)) for j in range(self.machines)] for t in times
-        ]
+        side, tops = self.side, [self._ceiling(i, t) for t in times]
+        supplies = [*accumulate((inf if tops[t] is None else tops[t] + due[t] for t in reversed(times)), min)][::-1]
+        is_held_up = [*accumulate((side.is_held(-1, "stock", i, t) for t in reversed(times)), max)][::-1]
+        lots, is_pushed = [], False
+        for t in times:
+            pushed = [is_held_up[t] or side.is_held(-1, "production", i, j, t) for j in range(self.machines)]
+            needed, reach = enough - (least[t - 1] if t else before), min(supplies[t], inf if tops[-1] is None else tops[-1])
+            lots.append([self._lot(i, j, t, needed, max(reach, 0) if pushed[j] else 0) for j in range(self.machines)])
+            is_pushed |= any(pushed)
         possible = [lot for period in lots for lot in period if max(lot.smallest, lot.batch) <= lot.largest]
-        last = enough + sum(lot.surplus for lot in possible)
-        last += max((max(lot.smallest, lot.batch) for lot in possible), default=0)
-        ceilings = [due[t] + get("max_stock", i, t, absent=last - due[t]) for t in times]
-        most = [*accumulate(reversed(ceilings), min, initial=last)][::-1]
+        smallest = [max(lot.smallest, lot.batch) for lot in possible]
+        is_held = is_pushed or any(side.is_held(-1, *lot.setup) for lot in possible)
+        last = enough + sum(lot.surplus for lot in possible) + (sum(smallest) if is_held else max(smallest, default=0))
+        last += sum(get("demand", i)) if is_pushed and "shortage_cost" in self._fields else 0
         return [
             Period(
                 lots=lots[t],
                 due=due[t],
                 least=least[t],
                 level=level[t],
-                most=most[t],
-                above=Charge(get("holding_cost", i, t), self._shared("shared_stock_use", i, t)),
-                below=Charge(get("backlog_cost", i, t) + get("deficit_cost", i, t)),  # no model has both
+                most=int(min(supplies[t], last)),
+                above=Charge(get("holding_cost", i, t), self._shared("shared_stock_use", i, t) + side.uses("stock", i, t)),
+                below=Charge(get("backlog_cost", i, t) + get("deficit_cost", i, t), tuple((row, -use) for row, use in side.uses("stock", i, t))),
                 losable=get("demand", i, t) if "shortage_cost" in self._fields else 0,
                 per_loss=Charge(get("shortage_cost", i, t)),
             )
             for t in times
         ]
 
+    def _ceiling(self, i: int, t: int) -> int | None:
+        """On the stock: the model's own, or that of a constraint on it alone."""
+        tops = self.get("max_stock", i, t, absent=None), self.side.greatest("stock", i, t)
+        return min((top for top in tops if top is not None), default=None)
+
     def _may_be_late(self, i: int, t: int) -> bool:
         has_price = self.get("backlog_cost", i, t, absent=None) is not None
         return has_price and t < self.periods - 1 and self.get("min_stock", i, t) == 0
 
-    def _lot(self, i: int, j: int, t: int, needed: int) -> Lot:
-        """`needed` would bring even the least supply before this period up to enough."""
+    def _lot(self, i: int, j: int, t: int, needed: int, pushed: float) -> Lot:
+        """`needed` would bring even the least supply before this period up to enough.
+
+        `pushed` is what the ceilings allow of a surplus that a constraint asks for: 0 if none does.
+        """
         get, unit, batch = self.get, self.unit, self.get("batch_size", i, j)
         setup_uses, unit_uses = self._shared("shared_setup_use", i, t), self._shared("shared_unit_use", i, t)
         unit_cost, surplus = get("unit_cost", i, j, t), 0
@@ -191,20 +218,25 @@ class Model:
             discounts = [start for k, start in enumerate(starts) if get("segment_fixed_cost", k, t) < 0]
             surplus = rounded_up(max(discounts, default=0) * unit, use) if use else 0
 
+        side, setup, setup_cost = self.side, ("setup", i, j, t), get("setup_cost", i, j, t)
+        is_eligible, own_end = get("eligible", i, j, absent=1) > 0, side.greatest("production", i, j, t)
+        fitting = (inf if own_end is None else max(own_end, -1)) if is_eligible else -1
+        for there_is, per_setup, per_unit in limits:
+            if per_setup > there_is:
+                fitting = -1
+            elif per_unit:
+                fitting = min(fitting, rounded_up((there_is - per_setup) * unit, per_unit))
+        fitting = fitting // batch * batch if batch and 0 < fitting < inf else fitting
+        asked = int(max(min(pushed, fitting), 0))  # an instance in which it is infinite is refused
         smallest, largest = get("min_lot", i, j, t), max(needed, surplus, get("min_lot", i, j, t))
         if batch:
             smallest, largest = rounded_up(smallest, batch) * batch, rounded_up(largest, batch) * batch
-        for there_is, per_setup, per_unit in limits:
-            if per_setup > there_is:
-                largest = -1
-            elif per_unit:
-                largest = min(largest, rounded_up((there_is - per_setup) * unit, per_unit))
+        largest, surplus = int(min(largest + asked, fitting)), surplus + asked
 
-        setup, setup_cost = ("setup", i, j, t), get("setup_cost", i, j, t)
-        is_eligible = get("eligible", i, j, absent=1) > 0
-        is_free = setup_cost == smallest == 0 and not any(use for _, use in setup_uses)
-        self.ranges[setup] = int(is_eligible and is_free), int(is_eligible)
-        largest = largest if is_eligible else -1
+        is_free = setup_cost == smallest == 0 and not any(use for _, use in setup_uses) and not side.is_held(1, *setup)
+        is_needed = (side.greatest("production", i, j, t, way=-1) or 0) < 0
+        self.ranges[setup] = side.whole_range(unit * (is_needed or (is_eligible and is_free)), unit * is_eligible, *setup)
+        setup_uses, unit_uses = setup_uses + side.uses(*setup), unit_uses + side.uses("production", i, j, t)
         later = range(t, self.periods) if (i, j) in self._batched else ()
         per_batch = Charge(0, tuple((self.row("batches", until, self._batched[i, j]), unit**2) for until in later))
         setup_uses += ((self.row("count", t), unit),)

@@ -93,6 +93,9 @@ def _prices(given: object, model: Model) -> list[float]:
         if name in ("capacity", "shared", "space") and min(values) < 0:
             raise ProofError(f"{name}: the price {shown(min(values))} has the wrong sign for an upper limit")
         prices[rows.start : rows.stop] = values
+    for number, (row, ends) in enumerate(model.side.ends.items(), start=1):
+        if prices[row] and ends[prices[row] > 0] is None:
+            raise ProofError(f"constraints: the price {shown(prices[row])} of number {number} is for an end that it lacks")
     return prices
 
 

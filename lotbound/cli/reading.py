@@ -8,6 +8,7 @@ from typer import Option
 from instances import Instance
 from instances.files import read_with_notes
 from instances.files.tables.sheet import HIDDEN
+from instances.models.base import SIDE
 from lotbound.cli.console import err, say
 from lotbound.cli.tables import size_in_words
 
@@ -29,6 +30,7 @@ def read_aloud(file: Path, encoding: str | None, decimal: str | None, sheet: str
             some = labels if len(labels) <= 8 else (*labels[:4], "...", *labels[-3:])
             say(f"  {axis}: {' | '.join(label[:40] for label in some)}", err)
     fields = [field.name for field in instance.fields if field.name in instance.given]
+    fields += [f"{len(listed):,} {key}" for key in SIDE if (listed := getattr(instance, key))]
     absent = [field for field in instance.fields if field.name not in instance.given]
     defaults = (f"{field.name} {'none' if field.default == 'absent' else field.default}" for field in absent)
     say(f"  fields found: {', '.join(fields)}" + f"; by default: {', '.join(defaults)}" * bool(absent), err)

@@ -11,6 +11,7 @@ from lotbound.proving.witness import Witnesses
 from relaxations.shortcuts import Shortcut
 
 UNCERTIFIED = Shortcut.SYMMETRY | Shortcut.USELESS_SETUPS | Shortcut.VEHICLE_LOADS | Shortcut.NETWORK_LEAVES
+UNCERTIFIED |= Shortcut.VARIABLE_RANGES
 """The shortcuts that the checker does not follow."""
 
 _OF_THE_BOUNDING = ("fixing", "cuts")

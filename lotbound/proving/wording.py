@@ -59,7 +59,7 @@ class Wording:
         self._families = [(name, ends[number], ends[number + 1]) for number, name in enumerate(sizes)]
         self._size = np.concatenate([np.empty(0), *sizes.values()])
         self._rent = np.maximum(np.abs(master.limit), 1.0)
-        self.discounts = -float(np.minimum(master.cost, 0.0).sum())
+        self.discounts = -float(np.minimum(master.cost, 0.0).sum()) + (problem.side.dearest if problem.side else 0.0)
         self._least = np.where(master.is_balance | (master.quantity >= 0), -MAX_MAGNITUDE, 0.0)
         self._most = np.full((2, len(master.limit)), MAX_MAGNITUDE)  # [prices or ray, row]
         if "capacity" in sizes:
@@ -92,11 +92,14 @@ class Wording:
         bound, prices = witness
         if isinstance(prices, str):
             return prices
-        unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most[int(bound == inf)]).tolist()
+        unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most[int(bound == inf)])
+        families = {name: unscaled[first:stop] for name, first, stop in self._families}
+        if self._problem.side and "constraints" in families:  # a proof has one price for both ends
+            families["constraints"] = self._problem.side.rows.by_constraint(families["constraints"])
         parts = (
-            f'"{name}":[{",".join([repr(price) if price else "0" for price in unscaled[first:stop]])}]'
-            for name, first, stop in self._families
-            if any(unscaled[first:stop])
+            f'"{name}":[{",".join([repr(price) if price else "0" for price in own.tolist()])}]'
+            for name, own in families.items()
+            if own.any()
         )
         return f'"{"prices" if bound < inf else "ray"}":{{{",".join(parts)}}}'
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from bnb.record.lines import read_lines
 from instances import InputError, Instance, Plan
 from instances.files.disk import PathLike, check_outputs
 from instances.files.json_result import plan_from_dict
+from instances.side.audit import values_of
 from lotbound.errata import doubt_about, doubt_about_file
 from lotbound.proving.draft import beside
 from lotbound.proving.writer import ProofWriter
@@ -46,7 +48,7 @@ def open_search_files(
             saver = Checkpoint(
                 checkpoint,
                 instance.fingerprint(),
-                _encode,
+                partial(_encode, instance),
                 partial(_decode, instance),
                 interval,
                 product_version=__version__,
@@ -89,13 +91,17 @@ def _doubt_about_record(path: Path, instance: Instance) -> str | None:
         return None
 
 
-def _encode(plan: Plan) -> dict[str, Any]:
-    return {name: array.tolist() for name, array in vars(plan).items() if array is not None}
+def _encode(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """Variables go by their order, since a fingerprint leaves their names out."""
+    parts = vars(plan) | {"variables": values_of(instance.variables, plan) if instance.variables else None}
+    return {name: array.tolist() for name, array in parts.items() if array is not None}
 
 
 def _decode(instance: Instance, data: object) -> Plan:
+    if isinstance(data, dict) and isinstance(data.get("variables"), list):
+        data = data | {"variables": dict(zip(instance.variables.names, data["variables"], strict=False))}
     plan = plan_from_dict(instance, data)
-    return Plan(plan.production, plan.setup > 0, plan.shortage)
+    return replace(plan, setup=plan.setup > 0)
 
 
 Keepers, keeping = SearchFiles, open_search_files  # their names in 0.1.0

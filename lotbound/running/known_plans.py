@@ -51,4 +51,5 @@ def _plan_data(source: object) -> object:
         raise InputError(f"the result holds no plan; its status is {shown(source.get('status'))}")
     if not isinstance(plan, Plan):
         return plan
-    return {name: np.asarray(array, object).tolist() for name, array in vars(plan).items() if array is not None}
+    arrays = {name: np.asarray(array, object).tolist() for name, array in vars(plan).items() if array is not None}
+    return arrays | {"variables": plan.variables}

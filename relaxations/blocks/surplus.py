@@ -1,4 +1,4 @@
-"""An item on one machine whose setups may also buy a surplus, to reach a discount. It wraps the item's own block."""
+"""An item whose setups may also buy a surplus, for a discount or a constraint. It wraps the item's own block."""
 
 from math import inf
 from typing import NamedTuple
@@ -13,14 +13,16 @@ from relaxations.blocks.interface import Blocks, Program, cheapest_pattern, rest
 
 class _Buyers(NamedTuple):
     items: Blocks
-    most_surplus: FloatArray  # [item, period]
+    most_surplus: FloatArray  # [item, machine, period]
     price: FloatArray  # an item's prices, with each surplus counted in its setup
 
 
 def with_surplus(items: Blocks, most_surplus: FloatArray) -> Blocks:
-    """`items`, each of whose setups may buy up to `most_surplus[item, period]` that is held to the end."""
-    buyers = _Buyers(items, np.array(most_surplus, float, order="C"), np.zeros(3 * most_surplus.shape[1]))
-    return items.replaced(most_surplus.max(axis=1) > 0, _PROGRAM.blocks(buyers, len(items)))
+    """`items`, each of whose setups may buy up to `most_surplus[item, machine, period]` that is held to the end."""
+    if not most_surplus.any():
+        return items
+    buyers = _Buyers(items, np.array(most_surplus, float, order="C"), np.zeros(4 * most_surplus[0].size))
+    return items.replaced(most_surplus.any(axis=(1, 2)), _PROGRAM.blocks(buyers, len(items)))
 
 
 @step
@@ -29,12 +31,14 @@ def _cheapest(
 ) -> float:
     _count_surplus_in_setups(buyers, item, price)
     cost = cheapest_pattern(buyers.items, item, buyers.price, lower, upper, inf, pattern)
-    periods, surplus = len(lower), 0.0
+    (_, machines, periods), setups, surplus = buyers.most_surplus.shape, len(lower), 0.0
     for period in range(periods):
-        if pattern[period] and buyers.price[period] < price[period]:
-            pattern[periods + period] += buyers.most_surplus[item, period]
-            surplus += buyers.most_surplus[item, period]
-        pattern[2 * periods + period] += surplus
+        for machine in range(machines):
+            setup = machine * periods + period
+            if pattern[setup] and buyers.price[setup] < price[setup]:
+                pattern[setups + setup] += buyers.most_surplus[item, machine, period]
+                surplus += buyers.most_surplus[item, machine, period]
+        pattern[2 * setups + period] += surplus
     return cost
 
 
@@ -54,16 +58,19 @@ def _restricted(
 
 @step
 def _count_surplus_in_setups(buyers: _Buyers, item: int, price: FloatArray) -> None:
-    """The prices of a balance are free in sign, so a unit that is held to the end can have a negative cost.
+    """A balance or a lower limit can pay for a lot, so a unit that is held to the end can have a negative cost.
 
     A setup then buys the most surplus that could ever pay, which keeps the item's problem bounded. Some best plan
     buys no more: past the last discount the tariff never falls, so a lot's surplus beyond it can be left out.
+    `instances.side.reach` has the argument for constraints.
     """
-    periods, held = buyers.most_surplus.shape[1], 0.0
-    copy(price, buyers.price)
+    (_, machines, periods), held = buyers.most_surplus.shape, 0.0
+    copy(price[: len(buyers.price)], buyers.price[: len(price)])
     for period in range(periods - 1, -1, -1):
-        held += price[2 * periods + period]
-        buyers.price[period] += min(price[periods + period] + held, 0.0) * buyers.most_surplus[item, period]
+        held += price[2 * machines * periods + period]
+        for machine in range(machines):
+            setup, most = machine * periods + period, buyers.most_surplus[item, machine, period]
+            buyers.price[setup] += min(price[machines * periods + setup] + held, 0.0) * most
 
 
 _PROGRAM = Program(_cheapest, _restricted)

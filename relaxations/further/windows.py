@@ -42,7 +42,7 @@ class WindowBound(Task):
     own, and raises the main search's floor. The windows grow while a pass solves them all with work to spare. After
     that a pass takes a subgradient step on the prices at their edges.
 
-    It applies to `clsp`, `safety-stock`, and `parallel` with one machine. A window's tree has copies of the
+    It applies to `clsp`, `safety-stock`, and `parallel` with one machine, without side constraints. A window's tree has copies of the
     `heuristics`. With `join`, the windows' setups are put together, and searched for a plan.
     """
 
@@ -55,7 +55,8 @@ class WindowBound(Task):
         problem, (items, machines, periods) = search.problem.published, search.problem.instance.shape
         fits = machines == 1 and items <= _MOST_ITEMS and carry_costs(problem) <= MOST_CARRY_COSTS
         is_long = periods >= max(tuning.get().long // 2 - 1, 2)
-        applies = isinstance(problem, Machines | GuardedStock) and fits and is_long and len(problem.master.limit) > 0
+        has_only_capacity = isinstance(problem, Machines | GuardedStock) and not problem.side
+        applies = has_only_capacity and fits and is_long and len(problem.master.limit) > 0
         self.hope, self._length = _HOPE * applies, float(np.clip(_FIRST_SETUPS / items, _SHORTEST, _LONGEST))
         self._prices: FloatArray | None = None
 

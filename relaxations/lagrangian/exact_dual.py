@@ -184,6 +184,7 @@ class ExactDual:
         is_large_leaf = len(search.problem.master.limit) >= tuning.get().many_rows and (lower == upper).all()
         if (
             is_large_leaf
+            and not search.problem.side
             and Shortcut.NETWORK_LEAVES in search.problem.shortcuts
             and (leaf := close_leaf(lower, search))
         ):

@@ -16,6 +16,7 @@ from instances.models.base import fitting_lots
 from instances.plan import TOLERANCE
 from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.fleet import fleet_block
+from relaxations.blocks.surplus import with_surplus
 from relaxations.blocks.wagner_whitin import on_time_items
 from relaxations.blocks.zangwill import late_items
 from relaxations.cuts.cut import Cut
@@ -68,7 +69,7 @@ class Fleet(LotSizing):
         blocks = (
             on_time_items(demand, stops_early) if backlog_cost is None else late_items(demand, True, 1, stops_early)
         )
-        blocks += fleet_block(vehicles.available)
+        blocks = with_surplus(blocks, instance.pushed_surplus) + fleet_block(vehicles.available)
         counts = Quantities(
             *self._count_ranges(),
             period=np.arange(periods),
@@ -84,7 +85,7 @@ class Fleet(LotSizing):
 
     def supplies(self, limit: FloatArray) -> Supplies:
         least, due = (np.cumsum(part, axis=1) for part in (self.instance.required_demand, self.instance.net_demand))
-        return make_supplies(least, due, due[:, -1:], limit, has_below=self._backlog_cost is not None)
+        return make_supplies(least, due, due[:, -1:] + self.total_surplus, limit, has_below=self._backlog_cost is not None)
 
     def tariffs(self) -> Tariffs:
         """The vehicles are kept whole, and the machine is priced."""
@@ -97,8 +98,7 @@ class Fleet(LotSizing):
 
     def plan(self, point: FloatArray) -> Plan:
         has_vehicle = np.diff(self.variables.at(point, "vehicles_so_far"), prepend=0.0) > 0.5
-        production = self._lots(point) * (has_vehicle | (self._space == 0))
-        return Plan(production, self._setups(point, production))
+        return self._plan_with(point, self._lots(point) * (has_vehicle | (self._space == 0)))
 
     def _vehicles_so_far(self, plan: Plan) -> FloatArray:
         return np.cumsum(np.ceil((self._space * plan.production).sum(axis=0) / self._vehicles.size * (1 - TOLERANCE)))
@@ -118,9 +118,9 @@ class Fleet(LotSizing):
         A lot that also drew on a machine would have three ends, so the capacity's rows are priced instead.
         """
         instance, vehicles, periods = self.instance, self._vehicles, self.instance.shape[2]
-        blueprint, nothing = Blueprint(self.master.offset), np.zeros((1, periods))
+        blueprint, nothing = Blueprint(self.offset), np.zeros((1, periods))
         items = add_items(blueprint, instance, instance.net_demand, instance.most_made[:, 0])
-        add_stock(blueprint, items, instance.holding_cost, instance.most_made)
+        add_stock(blueprint, items, instance.holding_cost, instance.most_made, self.total_surplus)
         if self._backlog_cost is not None:
             overdue = np.cumsum(instance.net_demand, axis=1)[:, :-1]
             blueprint.add_arcs("backlog", items[:, 1:], items[:, :-1], self._backlog_cost[:, :-1], overdue)
@@ -166,7 +166,7 @@ class Fleet(LotSizing):
         """At least the demand due, rounded up: inequality (13). At most all of it, plus one vehicle per period.
 
         A unit that is due was shipped by then, in at least the least space that it ever took. And some best plan makes
-        no surplus and sends no empty vehicle, so in each period only one is not full.
+        at most `most_made` and sends no empty vehicle, so in each period only one is not full.
         """
         instance, vehicles = self.instance, self._vehicles
         available = np.cumsum(vehicles.available.sum(axis=0))

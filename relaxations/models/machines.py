@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from bnb.node import FloatArray
 from instances import Instance, Plan
+from relaxations.blocks.surplus import with_surplus
 from relaxations.blocks.wagner_whitin import on_time_items
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import interval_cuts
@@ -26,15 +27,16 @@ class Machines(LotSizing):
         self._add_items()
         self._add_capacity(rows)
         offset = (instance.holding_cost * instance.leftover_stock).sum()
-        self._set_master(on_time_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP)), rows, offset)
+        items = on_time_items(instance.net_demand, self._takes(Shortcut.EARLY_STOP))
+        self._set_master(with_surplus(items, instance.pushed_surplus), rows, offset)
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + instance.holding_cost.sum(axis=1)
         self._set_ceiling(offset + shop.setup_cost.sum() + dearest_unit @ instance.most_made[:, 0])
 
     def network(self) -> Blueprint:
         """The network of section 4.1, with the tightest valid M."""
-        instance, blueprint = self.instance, Blueprint(self.master.offset)
+        instance, blueprint = self.instance, Blueprint(self.offset)
         items = add_items(blueprint, instance, instance.net_demand, instance.most_made[:, 0])
-        add_stock(blueprint, items, instance.holding_cost, instance.most_made)
+        add_stock(blueprint, items, instance.holding_cost, instance.most_made, self.total_surplus)
         add_lots(blueprint, instance, items, add_machines(blueprint, instance))
         return blueprint
 
@@ -43,5 +45,4 @@ class Machines(LotSizing):
         yield from interval_cuts(point, self.instance.net_demand, self._largest_lots)
 
     def plan(self, point: FloatArray) -> Plan:
-        production = self._lots(point)
-        return Plan(production, self._setups(point, production))
+        return self._plan_with(point, self._lots(point))

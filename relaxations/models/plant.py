@@ -30,7 +30,6 @@ from relaxations.network.blueprint import Blueprint
 from relaxations.problem import LotSizing
 from relaxations.quantities import Quantities, range_in_words
 from relaxations.shortcuts import Shortcut
-from relaxations.symmetry import find_twins
 from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
 from relaxations.tuning import tuning
 
@@ -60,7 +59,7 @@ class PlantRules(LotSizing):
         (_, machines, periods), rules, needs = instance.shape, instance.rules, instance.needs
         self.smallest = rounded_up(instance.min_lot, instance.batch_size[:, :, None])
         """What a setup makes at least."""
-        is_open = self._are_possible() & self._are_of_use()
+        is_open = self._are_open(self._side_locks[0])
         self.largest = instance.most_made[:, None] * is_open
         self.most = self._most_supply(is_open)
         self.batched = np.argwhere((instance.batch_size > 0) & instance.eligible)
@@ -115,13 +114,14 @@ class PlantRules(LotSizing):
         return items + amount_blocks(self._overtime_limits.reshape(-1, self.overtime.size)), batches
 
     def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
-        supplies = self.supplies(self.instance.needs.fitting_lot)
-        return self.blocks(supplies)[0], supplies
+        fitting = self.instance.needs.fitting_lot
+        supplies = self.supplies(np.minimum(fitting, limit) if self.side else fitting)
+        return self.master.blocks.replaced(np.ones_like(is_limited), self.blocks(supplies)[0]), supplies
 
     def network(self) -> Blueprint:
         sizes = self.smallest, np.minimum(self.largest, self.instance.needs.fitting_lot)
         shared = self.shared_limit, self._shared_size
-        return plant_network(self.instance, self.master.offset, sizes, self.most, self.overtime, shared)
+        return plant_network(self.instance, self.offset, sizes, self.most, self.overtime, shared)
 
     def cuts(self, point: FloatArray) -> Iterator[Cut]:
         """None: they would tell the blocks of limits that they keep already."""
@@ -130,15 +130,17 @@ class PlantRules(LotSizing):
     @cached_property
     def twins(self) -> IntArray:
         """A count of batches runs over several periods, so swapping two machines in one period would change it."""
-        instance, rules = self.instance, self.instance.rules
-        further = self.smallest, rules.capacity[None], rules.overtime_cost[None]
-        twins = find_twins(instance, *further)
-        return twins if self._takes(Shortcut.SYMMETRY) and not len(self.batched) else twins[:0]
+        rules = self.instance.rules
+        twins = self._find_twins(self.smallest, rules.capacity[None], rules.overtime_cost[None])
+        return twins[:0] if len(self.batched) else twins
 
     def plan(self, point: FloatArray) -> Plan:
         made, size = self._lots(point), self.instance.batch_size[:, :, None]
         production = np.where(size > 0, np.round(made / np.where(size > 0, size, 1.0)) * size, made)
-        return Plan(production, self._setups(point, production))
+        return self._plan_with(point, production)
+
+    def _stock_level(self) -> FloatArray:
+        return self.instance.needs.level - self.instance.needs.due
 
     def _in_words(self, decision: Decision) -> str:
         run, period = divmod(decision.quantity, self.instance.shape[2])
@@ -160,7 +162,7 @@ class PlantRules(LotSizing):
             return True
         needs = self.instance.needs
         is_needed = np.pad(needs.least[:, :-1], ((0, 0), (1, 0))) < needs.least[:, -1:]
-        return super()._are_of_use() & (needs.fitting_lot > 0) & is_needed[:, None]
+        return super()._are_of_use() & (needs.fitting_lot > 0) & (is_needed[:, None] | (self.instance.pushed_surplus > 0))
 
     def _may_stand_idle(self) -> Any:
         return self.smallest == 0
@@ -172,10 +174,14 @@ class PlantRules(LotSizing):
         needed by a batch, or at all without batches, the lot can be cut: no cost and no use of a resource rises. So the
         surplus is less than that batch and the later minimum lots. And if the setups are free to choose, the last lot
         of all can be dropped or cut unless the surplus is less than its minimum or its batch.
+
+        A constraint may forbid dropping a setup, or cutting a lot. What it pushes comes on top.
         """
         needs = self.instance.needs
         smallest = needs.smallest_lot * is_open
-        surplus = smallest.max(axis=(1, 2)) if self._takes(Shortcut.SURPLUS) else smallest.sum(axis=(1, 2))
+        pushed = self.total_surplus[:, 0]
+        may_drop = self._takes(Shortcut.SURPLUS) & ~self._side_locks[0].any(axis=(1, 2)) & (pushed == 0)
+        surplus = np.where(may_drop, smallest.max(axis=(1, 2)), smallest.sum(axis=(1, 2))) + pushed
         return np.minimum(needs.most, (needs.least[:, -1] + surplus)[:, None])
 
     def _add_overtime(self) -> FloatArray:
@@ -208,7 +214,7 @@ class PlantRules(LotSizing):
         most = np.minimum(self._counts(self.largest), self.most[item].clip(min=0) / size)
         most = greatest_count(most, periods).clip(max=2**30)
         error = periods * trace[item, None] / size  # each lot is a difference of two supplies
-        counts = rows.add_sums("batches", self.setups, most, error)
+        counts = rows.add_sums("batches", self.setups + self.instance.variables.whole.sum(), most, error)
         until, made = np.tril_indices(periods if most.size else 0)
         rows.put(counts[:, until], self.variables["production"][item, machine][:, made], 1 / size)
         return Quantities(

@@ -6,6 +6,7 @@ from bnb.node import FloatArray
 from instances import Plan, SafetyStock
 from instances.decimals import margin
 from relaxations.blocks.capacitated import Supplies, make_supplies
+from relaxations.blocks.limited import limited_items
 from relaxations.blocks.safety_stock import guarded_items
 from relaxations.master import Rows
 from relaxations.network.blueprint import OUTSIDE, Blueprint
@@ -24,17 +25,25 @@ class GuardedStock(LotSizing):
         self._add_capacity(rows)
         stops_early = self._takes(Shortcut.EARLY_STOP)
         blocks = guarded_items(instance.demand, instance.safety_stock, instance.initial_stock, stops_early)
+        if (is_pushed := self.total_surplus[:, 0] > 0).any():  # that program has no surplus
+            self.curves = self.supplies(np.broadcast_to(instance.most_made[:, None], instance.shape))
+            blocks = blocks.replaced(is_pushed, limited_items(blocks, self.curves, False, falls_back_on_quick=False))
         self._set_master(blocks, rows, 0.0)
-        # Making nothing is a plan, under any setups that fit.
+        # Making nothing is a plan, under any setups that fit. Side constraints may forbid it.
         idle = instance.shortage_cost * instance.demand + instance.deficit_cost * instance.safety_stock
         idle += instance.setup_cost + instance.holding_cost * instance.initial_stock[:, None]
-        self._set_ceiling(idle.sum())
+        dearest_unit = (instance.unit_cost.max(axis=1) + instance.holding_cost.sum(axis=1)) * bool(self.side)
+        self._set_ceiling(idle.sum() + dearest_unit @ (instance.most_made[:, 0] + instance.demand.sum(axis=1)))
 
     def supplies(self, limit: FloatArray) -> Supplies:
-        """No more is of use than meets all demand, and leaves the highest safety stock."""
+        """No more is of use than meets all demand, and leaves the highest safety stock.
+
+        Where a constraint asks for stock, each lost sale can be a surplus too.
+        """
         instance = self.instance
         least, level = np.cumsum(instance.net_demand, axis=1), instance.due + instance.safety_stock
         most = np.maximum(level.max(axis=1, keepdims=True), least[:, -1:])
+        most = most + self.total_surplus + instance.demand.sum(axis=1, keepdims=True) * (self.total_surplus > 0)
         supplies = make_supplies(least, level, most, limit, has_below=True, may_be_lost=instance.demand)
         # A level is a difference where the opening stock covers the safety stock, so it has the margin of that.
         return supplies._replace(trace=np.maximum(supplies.trace, margin(instance.most_made[:, 0], instance.shape[2])))
@@ -55,6 +64,9 @@ class GuardedStock(LotSizing):
         return blueprint
 
     def plan(self, point: FloatArray) -> Plan:
-        production, demand = self._lots(point), self.instance.demand
+        demand = self.instance.demand
         shortage = np.minimum(self.variables.at(point, "shortage"), demand)
-        return Plan(production, self._setups(point, production), shortage * (shortage > 1e-13 * demand))
+        return self._plan_with(point, self._lots(point), shortage * (shortage > 1e-13 * demand))
+
+    def _stock_level(self) -> FloatArray:
+        return self.instance.safety_stock

@@ -1,5 +1,7 @@
 """`piecewise`: items and each period's segments, tied by the resource's balance (Rizk et al., section 3)."""
 
+from math import prod
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -47,8 +49,8 @@ class Segments(LotSizing):
         rows.put(balance, variables["production"], instance.resource_use[:, None])
         rows.put(balance, variables["filled"].T, -1.0)
         offset = float((instance.holding_cost * instance.leftover_stock).sum())
-        stops_early = self._takes(Shortcut.EARLY_STOP)
-        blocks = with_surplus(on_time_items(instance.net_demand, stops_early), instance.most_surplus)
+        stops_early, surplus = self._takes(Shortcut.EARLY_STOP), instance.most_surplus[:, None] + instance.pushed_surplus
+        blocks = with_surplus(on_time_items(instance.net_demand, stops_early), surplus)
         blocks += segment_blocks(self._length, periods)
         flags = Quantities(
             np.zeros(periods * segments),
@@ -62,12 +64,11 @@ class Segments(LotSizing):
         self._set_master(blocks, rows, offset, flags)
 
         full = tariff.entry_cost + tariff.rate * self._length[:, None]
-        self._most_stock = instance.net_demand.sum(axis=1) + instance.most_surplus.sum(axis=1)
+        self._most_stock = instance.net_demand.sum(axis=1) + surplus.sum(axis=(1, 2))
         dearest_unit = instance.unit_cost.max(axis=1) + instance.holding_cost.sum(axis=1)
         dearest_tariff = full[tariff.start < reach].max(axis=0).sum()
-        self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ self._most_stock + dearest_tariff)
-        self.least_cost = float(np.minimum(tariff.entry_cost[tariff.start < reach].min(axis=0), 0.0).sum())
-        self.rounding = -1e-11 * self.least_cost
+        least = float(np.minimum(tariff.entry_cost[tariff.start < reach].min(axis=0), 0.0).sum())
+        self._set_ceiling(offset + instance.setup_cost.sum() + dearest_unit @ self._most_stock + dearest_tariff, least)
         self.relaxes_supplies = not instance.most_surplus.any()  # it limits each lot's surplus, and not their sum
 
     def supplies(self, limit: FloatArray) -> Supplies:
@@ -83,8 +84,7 @@ class Segments(LotSizing):
 
     def plan(self, point: FloatArray) -> Plan:
         is_entered = self.variables.at(point, "entered")[:, 0] > 0.5
-        production = self._lots(point) * (is_entered | (self.instance.resource_use == 0))
-        return Plan(production, self._setups(point, production))
+        return self._plan_with(point, self._lots(point) * (is_entered | (self.instance.resource_use == 0)))
 
     def _entered(self, plan: Plan) -> NDArray[np.bool_]:
         _, entered = self.instance.resource_cost((self.instance.resource_use * plan.production).sum(axis=0), TOLERANCE)
@@ -97,14 +97,15 @@ class Segments(LotSizing):
 
     def close_ranges(self, lower: IntArray, upper: IntArray) -> None:
         """Segments are entered in order."""
-        least, greatest = (ends[self.setups : self.in_blocks].reshape(-1, len(self._length)) for ends in (lower, upper))
+        shape = self.instance.shape[2], len(self._length)
+        least, greatest = (ends[self.setups :][: prod(shape)].reshape(shape) for ends in (lower, upper))
         least[:, ::-1] = np.maximum.accumulate(least[:, ::-1], axis=1)
         greatest[:] = np.minimum.accumulate(greatest, axis=1)
 
     def network(self) -> Blueprint:
         """Each period spreads one unit of flow over the corners of its cost curve, whose gains are their amounts."""
         instance, (_, _, periods), segments = self.instance, self.instance.shape, len(self._length)
-        blueprint, ones = Blueprint(self.master.offset), np.ones((1, periods))
+        blueprint, ones = Blueprint(self.offset), np.ones((1, periods))
         items = add_items(blueprint, instance, instance.net_demand, self._most_stock)
         blueprint.add_arcs("stock", items, following(items), instance.holding_cost, self._most_stock[:, None])
         resource = blueprint.add_nodes(lambda _, period: f"resource, {instance.where(t=period)}", 0 * ones, self._size)

@@ -33,6 +33,10 @@ class Sums(NamedTuple):
     def of(self, flow: FloatArray, size: int) -> FloatArray:
         return np.bincount(self.target, self.weight * flow[self.arc], size).astype(float, copy=False)
 
+    def spread(self, prices: FloatArray, arcs: int) -> FloatArray:
+        """What a unit of each arc's flow pays, at a price for each target."""
+        return np.bincount(self.arc, self.weight * prices[self.target], arcs).astype(float, copy=False)
+
 
 class Realisation(NamedTuple):
     """A network, and the maps between it and the model."""

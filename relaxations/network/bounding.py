@@ -6,7 +6,7 @@ import numpy as np
 
 from bnb import Node, Search
 from bnb.node import FloatArray
-from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.leaves import LeafLP
 from relaxations.network.relaxed import RelaxedNetwork
 from relaxations.problem import LotSizing, PricedRelaxation
 
@@ -22,12 +22,11 @@ class NetworkBound:
 
     def __init__(self, fixing: bool = True, steps: int = 8) -> None:
         self.fixing, self.steps = fixing, steps
-        self._leaves = ExactDual(fixing=False)
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
         self._problem, self._relaxed = search.problem, RelaxedNetwork(search.problem)
-        self.network = self._relaxed.network
+        self.network, self._leaves = self._relaxed.network, LeafLP(looks_for_infeasibility=bool(search.problem.side))
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
@@ -35,11 +34,11 @@ class NetworkBound:
         problem = search.problem
         inherited, lower, upper = problem.inherit(node, search)
         problem.close_ranges(lower, upper)
-        if (lower > upper).any():
+        if (lower > upper).any() or self._leaves.refutes(lower, upper, None, search):
             return PricedRelaxation(inf)
         relaxation = PricedRelaxation(-inf, lower=lower, upper=upper)
         if not problem.is_leaf(lower, upper):
-            basis, side_prices = inherited or (None, np.zeros(len(self._relaxed.blueprint.side_limit)))
+            basis, side_prices = inherited or (None, np.zeros(self._relaxed.side_rows))
             if basis:
                 self.network.restore(basis, check=False)
             side_prices = self._price_side_rows(relaxation, side_prices, self.steps * (1 if basis else 10), search)
@@ -49,7 +48,7 @@ class NetworkBound:
             if not problem.is_leaf(lower, upper):
                 relaxation.warm_start = (self.network.save(), side_prices), lower, upper
                 return relaxation
-        leaf = self._leaves.bound_within(lower, upper, None, search)
+        leaf = self._leaves.solve(lower, upper, None, search)
         leaf.discarded, leaf.warm_start = relaxation.discarded, (None, lower, upper)
         return leaf
 
@@ -61,21 +60,18 @@ class NetworkBound:
         self, relaxation: PricedRelaxation, prices: FloatArray, steps: int, search: Search
     ) -> FloatArray:
         """Solve the network at each of a few prices; just once if there is no side row. Returns the best prices."""
-        side, limit, best = self._relaxed.parts.side, self._relaxed.blueprint.side_limit, prices
-        if not len(limit):
-            self._solve(relaxation, 0.0, search)
+        best, factor = prices, 1.0
+        if not len(prices) and not search.problem.side:
+            self._solve(relaxation, search)
             return best
-        factor = 1.0
         for _ in range(steps):
-            self.network.cost[:] = self._relaxed.cost + np.bincount(
-                side.arc, side.weight * prices[side.target], len(self._relaxed.cost)
-            )
+            self._relaxed.charge(prices, relaxation.lower, relaxation.upper)
             before = relaxation.bound
-            value = self._solve(relaxation, -float(prices @ limit), search)
+            value = self._solve(relaxation, search)
             if value is None:
                 break
             best, factor = (prices, factor) if value > before else (best, factor * 0.7)
-            slope = side.of(self.network.flow, len(limit)) - limit
+            slope = self._relaxed.slope()
             slope[(prices == 0) & (slope < 0)] = 0.0
             if slope @ slope < 1e-20:
                 break
@@ -83,14 +79,14 @@ class NetworkBound:
             prices = np.maximum(prices + factor * max(aim - value, 0.0) / (slope @ slope) * slope, 0.0)
         return best
 
-    def _solve(self, relaxation: PricedRelaxation, constant: float, search: Search) -> float | None:
+    def _solve(self, relaxation: PricedRelaxation, search: Search) -> float | None:
         """Solve the network, and put what it proves into `relaxation`. Returns its bound, unless the node is done."""
         problem, lower, upper = search.problem, relaxation.lower, relaxation.upper
         cutoff = min(search.cutoff, problem.ceiling)
         if (status := self._relaxed.solve(lower, upper, search.should_stop)) == "infeasible":
             relaxation.bound = inf
             return None
-        value = self._relaxed.bound() + constant
+        value = self._relaxed.bound()
         is_best, relaxation.bound = value > relaxation.bound, max(relaxation.bound, value)
         if value >= cutoff or status != "optimal":
             return None
@@ -109,5 +105,7 @@ class NetworkBound:
         if is_whole:
             whole = values.round().astype(np.int32).clip(lower, upper)
             greatest = np.append(whole[: problem.in_blocks], upper[problem.in_blocks :])
-            leaf = self._leaves.bound_within(whole, greatest, None, search)
+            if side := problem.side:  # the LP chooses the user's variables better than their prices do
+                whole[side.quantities], greatest[side.quantities] = lower[side.quantities], upper[side.quantities]
+            leaf = self._leaves.exact.bound_within(whole, greatest, None, search)
             relaxation.solution = leaf.solution or relaxation.solution

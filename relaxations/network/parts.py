@@ -30,9 +30,12 @@ def add_items(blueprint: Blueprint, instance: Instance, demand: FloatArray, size
     return blueprint.add_nodes(lambda item, period: instance.where(i=item, t=period), demand, size[:, None])
 
 
-def add_stock(blueprint: Blueprint, items: Indices, holding_cost: FloatArray, most_made: FloatArray) -> None:
-    """Arcs from each period to the next. No more is held than could still be made then."""
-    blueprint.add_arcs("stock", items[:, :-1], items[:, 1:], holding_cost[:, :-1], most_made[:, 1:])
+def add_stock(
+    blueprint: Blueprint, items: Indices, holding_cost: FloatArray, most_made: FloatArray, surplus: FloatArray | float = 0.0
+) -> None:
+    """Arcs from each period to the next. No more is held than could still be made then, and any `surplus`."""
+    most, is_last = np.pad(most_made[:, 1:], ((0, 0), (0, 1))) + surplus, following(items) == OUTSIDE
+    blueprint.add_arcs("stock", items, following(items), holding_cost, most, where=~is_last | (most > 0))
 
 
 def add_machines(blueprint: Blueprint, instance: Instance, regular: FloatArray | float = np.inf) -> Source:

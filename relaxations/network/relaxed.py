@@ -24,6 +24,9 @@ class RelaxedNetwork:
         room = np.zeros(len(self.cost)), np.zeros((2, len(problem.lower)))
         self._state = Bundle((View._make([*arrays, parts.base_upper, *room]), parts.ties, parts.values))
         self._pivots_per_call = max(20, _WORK_PER_CALL // len(self.network.demand))
+        self._constant = 0.0
+        if problem.side:
+            self.charge(np.zeros(self.side_rows), problem.lower, problem.upper)
 
     def solve(self, lower: IntArray, upper: IntArray, should_stop: Callable[[], bool], in_one_go: bool = False) -> str:
         """Returns `optimal`, `infeasible` if that is proved, or else `unfinished`.
@@ -45,7 +48,43 @@ class RelaxedNetwork:
 
     def bound(self) -> float:
         """What the potentials prove, however the solve ended."""
-        return dual_bound(self._state, 1.0) + self.blueprint.offset
+        return dual_bound(self._state, 1.0) + self.blueprint.offset + self._constant
+
+    @property
+    def side_rows(self) -> int:
+        """How many rows are priced: the model's own that do not fit, and then the user's constraints."""
+        return len(self.blueprint.side_limit) + (len(self.problem.side.rows) if self.problem.side else 0)
+
+    def charge(self, prices: FloatArray, lower: IntArray, upper: IntArray) -> None:
+        """Put the side rows' `prices` into the arcs' costs.
+
+        A setup that earns more than it costs is taken wherever it is allowed. That is a constant, and its arcs are free.
+        """
+        own, limit, problem = self.parts.side, self.blueprint.side_limit, self.problem
+        self.network.cost[:] = self.cost + own.spread(prices, len(self.cost))
+        self._constant = -float(prices[: len(limit)] @ limit)
+        if problem.side:
+            self._rent = rent = problem.side.rent(prices[len(limit) :], lower, upper)
+            earned = np.minimum(problem.instance.shop.setup_cost + rent.setup, 0.0).ravel()
+            self._is_taken = (earned < 0) * upper[: problem.setups]
+            self._constant += rent.constant + float(earned @ self._is_taken)
+            per_quantity, per_variable = np.zeros(len(lower)), np.zeros(problem.master.cost.shape)
+            per_quantity[: problem.setups] = rent.setup.ravel() - earned
+            if problem.instance.loses_sales:
+                problem.variables.at(per_variable, "shortage")[:] = rent.lost
+            maps = self.parts.values, self.parts.production, self.parts.others
+            for sums, charges in zip(maps, (per_quantity, rent.production, per_variable), strict=True):
+                self.network.cost[:] += sums.spread(charges.ravel(), len(self.cost))
+
+    def slope(self) -> FloatArray:
+        """By how much the flow passes the limit of each side row."""
+        problem, limit = self.problem, self.blueprint.side_limit
+        slope = self.parts.side.of(self.network.flow, len(limit)) - limit
+        if problem.side is None:
+            return slope
+        setups, point = np.maximum(self.values()[0][: problem.setups], self._is_taken), self._point()
+        lost = problem.variables.at(point, "shortage") if problem.instance.loses_sales else 0.0
+        return np.append(slope, problem.side.rows.slope(setups, problem.production(point), lost, self._rent))
 
     def fix(self, bound: float, cutoff: float, lower: IntArray, upper: IntArray) -> float:
         """After `bound`: narrow the ranges by the reduced costs. Returns the least bound that was cut away."""
@@ -54,7 +93,10 @@ class RelaxedNetwork:
     def values(self) -> tuple[FloatArray, bool]:
         """The quantities' values in the flow, and whether they are all whole."""
         values = np.empty(len(self.problem.lower))
-        return values, write_values(self._state, values)
+        is_whole = write_values(self._state, values)
+        if side := self.problem.side:
+            values[side.quantities] = (self._rent.variables - side.origin)[side.wholes]
+        return values, is_whole
 
     def production(self) -> FloatArray:
         """The flow's lots, in the order of the setups."""
@@ -69,8 +111,10 @@ class RelaxedNetwork:
 
     def plan(self, quantities: IntArray) -> Plan:
         """The flow as a plan with these whole quantities. It is not checked, and may break a side row."""
-        problem, first = self.problem, self.problem.master.first
-        point = problem.point_of(self.production())
-        point += self.parts.others.of(self.network.flow, point.size).reshape(point.shape).clip(0)
+        problem, first, point = self.problem, self.problem.master.first, self._point()
         point[np.arange(point.shape[1]) < np.diff(first)[:, None]] = quantities[: problem.in_blocks]
         return problem.plan(point)
+
+    def _point(self) -> FloatArray:
+        point = self.problem.point_of(self.production())
+        return point + self.parts.others.of(self.network.flow, point.size).reshape(point.shape).clip(0)

@@ -14,6 +14,7 @@ from instances.files.tables.outline import find_header
 from instances.files.tables.periods import is_time, pattern
 from instances.files.tables.planner import parse_table
 from instances.files.tables.sheet import Sheet
+from instances.files.tables.side_sheets import side_sheets, with_side_sheets
 from instances.files.tables.workbook import parse_workbook
 from instances.models import Instance
 
@@ -27,6 +28,8 @@ def parse_sheet(sheet: Sheet, name: str) -> Instance:
 def parse_sheets(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[Instance, list[str]]:
     """The instance in a workbook or a folder, or on its `chosen` sheet; and notes on how it was read."""
     filled = [sheet for sheet in sheets if next(sheet.filled_rows(), None) is not None]
+    side = side_sheets(filled)
+    filled = [sheet for sheet in filled if not any(sheet is one for one in side.values())]
     if chosen is not None and not any(chosen in (sheet.title, sheet.file) for sheet in filled):
         raise unknown("sheet", chosen, (sheet.title or "" for sheet in filled))
     used = [sheet for sheet in filled if chosen in (None, sheet.title, sheet.file)]
@@ -41,7 +44,7 @@ def parse_sheets(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[In
         where = f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
     for sheet in filled:
         account_for(sheet, instance, is_passed_over=chosen is not None)
-    return instance, [where, *notes_on(filled)]
+    return with_side_sheets(instance, side) if side else instance, [where, *notes_on([*filled, *side.values()])]
 
 
 def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:

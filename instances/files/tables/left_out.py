@@ -40,6 +40,8 @@ def account_for(sheet: Sheet, instance: Instance, is_passed_over: bool) -> None:
         return
     if not is_passed_over and not is_our_plan(sheet):
         item, has_numbers = _contents(sheet, instance)
+        if has_numbers and (sheet.title or "").strip().lower() in ("variables", "constraints", "terms"):
+            raise InputError(f"{sheet.name}: it lacks the headings that such a sheet needs; mend them, or remove it")
         if item or has_numbers:
             check_modelled(sheet.title or "", sheet.name)
         if item and has_numbers:

@@ -20,15 +20,17 @@ from instances.files.tables.outline import outline
 from instances.files.tables.planner import counted, labels_of, spelt_labels, table_values
 from instances.files.tables.rules import check_modelled, choose_model, fields_as_read, unmodelled
 from instances.files.tables.sheet import Sheet
+from instances.files.tables.side_sheets import side_rows
 from instances.limits import check_size
 from instances.models import MODELS, Instance
 
-FORMAT, VERSION = "lotbound-workbook", 1
+FORMAT, VERSION = "lotbound-workbook", 2
+"""Version 2 has variables and constraints, which an older release must not leave out. Any other is written as 1."""
 
 
 def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]:
     """The sheets that hold `instance`. With `force`, every label is marked as one."""
-    about = {"format": FORMAT, "version": float(VERSION), "model": instance.model}
+    about = {"format": FORMAT, "version": float(VERSION if instance.is_variant else 1), "model": instance.model}
     sheets: dict[str, list[list[Any]]] = {"lotbound": [list(pair) for pair in about.items()]}
     sheets["lotbound"].append(["name", names.spelt("name", instance.name, False)])
     if instance.machines and ("j" not in instance.plan_axes or getattr(instance, "capacity", None) is None):
@@ -44,7 +46,7 @@ def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]
             body = with_blanks(array.reshape(-1, len(header) - len(leading)), "")
             keys = product(*(labels[axis] for axis in leading))
             sheets[field.name] = [header, *([*key, *cells] for key, cells in zip(keys, body, strict=True))]
-    return sheets
+    return sheets | side_rows(instance)
 
 
 def parse_workbook(sheets: list[Sheet], name: str) -> Instance:

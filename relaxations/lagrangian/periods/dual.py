@@ -4,7 +4,8 @@
                 + sum over machines and periods of the knapsack in which a unit gains price - carry - unit cost
 
 Each plan gives every knapsack a solution, and these cost no more than the plan. So any prices from 0 give a bound.
-The prices are those of the layers, then of the side rows, then of the least and of the greatest counts of vehicles.
+The prices are those of the layers, then of the side rows and of any side constraints, then of the least and of the
+greatest counts of vehicles.
 """
 
 from math import inf
@@ -60,6 +61,8 @@ class Evaluation(NamedTuple):
     slope: FloatArray  # a subgradient
     values: FloatArray  # [quantity]
     penalties: FloatArray  # [2, quantity]: the rise of L without the greatest value, and without the least
+    made: FloatArray  # [setup]: the knapsacks' lots; empty unless side constraints need them
+    lost: FloatArray  # [item, period]
 
 
 @step
@@ -73,7 +76,7 @@ def dual_value(
     toll = 0.0
     for period in range(periods - 1, -1, -1):
         _collect_offers(layers, lots, period, work.unscaled, offers)
-        cost = _lose_sales(layers, period, offers, work.slope)
+        cost = _lose_sales(layers, period, offers, work)
         total, size = total + cost, size - cost
         if tariffs.vehicle_size:  # a vehicle adds to every count from its period on
             toll += work.unscaled[len(work.prices) - periods + period]
@@ -140,7 +143,7 @@ def _collect_offers(layers: Layers, lots: Lots, period: int, prices: FloatArray,
 
 
 @step
-def _lose_sales(layers: Layers, period: int, offers: Offers, slope: FloatArray) -> float:
+def _lose_sales(layers: Layers, period: int, offers: Offers, work: Evaluation) -> float:
     cost = 0.0
     for item in range(len(layers.first) - 1):
         left = layers.may_be_lost[period, item]
@@ -149,8 +152,9 @@ def _lose_sales(layers: Layers, period: int, offers: Offers, slope: FloatArray) 
             if gain <= 0 or left <= 0:
                 break
             amount = min(layers.size[offers.layer[offer]], left)
-            slope[offers.layer[offer]] -= amount
+            work.slope[offers.layer[offer]] -= amount
             cost, left = cost - gain * amount, left - amount
+        work.lost[item, period] = layers.may_be_lost[period, item] - left
     return cost
 
 
@@ -231,6 +235,8 @@ def _note_solution(
         if sack.taken[piece] and sack.layer[piece] != MERGED:
             amount = sack.taken[piece] * sack.amount[piece]
             work.slope[sack.layer[piece]] -= amount
+            if len(work.made):
+                work.made[(sack.item[piece] * machines + machine) * periods + period] += amount
             for side in range(side_rows):
                 row = len(layers.size) + period * side_rows + side
                 work.slope[row] += amount * tariffs.side_unit_load[period, side, sack.item[piece]]

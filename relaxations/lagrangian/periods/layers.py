@@ -59,7 +59,7 @@ def make_layers(problem: LotSizing) -> Layers:
         carry=np.ascontiguousarray(np.concatenate(carries, axis=1)),
         may_be_lost=may_be_lost.T.copy(),
         loss_cost=loss_cost.T.copy(),
-        offset=problem.master.offset + float((holding * np.maximum(-level, 0.0)).sum()),
+        offset=problem.offset + float((holding * np.maximum(-level, 0.0)).sum()),
     )
 
 

@@ -27,10 +27,13 @@ class CompiledClimb(Climb):
         super().__init__(self._evaluate_here, np.zeros(np.shape(is_free)), is_free, rule)
         self.values, self.mean = np.zeros((2, quantities))
 
-    def follow(self, function: Any, data: Bundle, steps_per_call: int) -> None:
-        """Between two calls of at most `steps_per_call` steps, a stop is heard."""
+    def follow(self, function: Any, data: Bundle, steps_per_call: int | None) -> None:
+        """Between two calls of at most `steps_per_call` steps, a stop is heard. Without it, `function` is Python."""
         self._function, self._data = function, data
-        self._steps_per_call = 1 if self._code == OWN_RULE else max(steps_per_call, 1)
+        self._is_compiled = steps_per_call is not None and self._code != OWN_RULE
+        self._steps_per_call = max(steps_per_call or 1, 1) if self._is_compiled else 1
+        if not self._is_compiled:
+            return
         links = Link(function, data, 0.0), Opaque(data), Link(move, self._state, 0, 0.0, 0.0, 0.0, 0.0), self._state
         self._loop = Bundle((*links, self.walk.record, self.values, self.mean))
 
@@ -49,7 +52,7 @@ class CompiledClimb(Climb):
         for first in range(0, len(factors), self._steps_per_call):
             if first and should_stop():
                 break
-            if self._code == OWN_RULE:
+            if not self._is_compiled:
                 can_rise = self.step(target, cutoff)
                 self.mean += self.weight * (self.values - self.mean)
             else:
