@@ -11,6 +11,7 @@ EVENTS = (
     "node_closed",
     "subtree_closed",
     "incumbent_found",
+    "solution_rejected",
     "finish",
 )
 

@@ -115,6 +115,9 @@ class Observer(Protocol[SearchT]):
     def incumbent_found(self, incumbent: Incumbent, search: SearchT) -> None:
         """There is a new best solution."""
 
+    def solution_rejected(self, solution: Any, search: SearchT) -> None:
+        """A plug-in has offered a solution that is not feasible."""
+
     def finish(self, search: SearchT) -> None:
         """The search has ended, and `search.status` is final."""
 

@@ -154,6 +154,8 @@ class Search(Generic[ProblemT]):
     def offer(self, solution: Any, source: str) -> bool:
         """Check `solution`, and keep it if it is the best so far. Says whether it was kept."""
         objective = self.problem.evaluate(solution)
+        if objective is None:
+            self._notify("solution_rejected", solution)
         if objective is None or not objective < self.objective:
             return False
         self.adopt(Incumbent(solution, float(objective), source, self.nodes, self.clock.seconds()))

@@ -20,7 +20,7 @@ _PER_TERM = 2.0**-52  # twice what one addition may lose
 _MOST_PLACES = 22  # a greater power of ten is no float
 
 
-def margin(size: Any, terms: int = 0) -> Any:
+def margin(size: Any, terms: Any = 0) -> Any:
     """What a sum of so many `terms` may be off by, if it never passes `size`.
 
     The limits on an instance keep this under 1e-11 of the size for an item's amounts, far inside the plan checker's

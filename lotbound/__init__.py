@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     )
     from instances.proof import ProofError, verify
     from lotbound.models import network_graph
+    from lotbound.prices import plan_prices
     from lotbound.result import Result
     from lotbound.solving import solve
 
@@ -54,6 +55,7 @@ __all__ = [
     "Variant",
     "check_plan",
     "network_graph",
+    "plan_prices",
     "read",
     "solve",
     "verify",
@@ -64,7 +66,7 @@ sys.meta_path.append(LazyRedirect(MOVED))
 HiddenLaboratory.install()
 
 _HOMES = {"network_graph": "lotbound.models", "Result": "lotbound.result", "solve": "lotbound.solving"}
-_HOMES |= {"ProofError": "instances.proof", "verify": "instances.proof"}
+_HOMES |= {"ProofError": "instances.proof", "verify": "instances.proof", "plan_prices": "lotbound.prices"}
 
 
 def __getattr__(name: str) -> Any:

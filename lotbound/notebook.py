@@ -11,14 +11,14 @@ _USAGE = ("role", "name", "calls", "seconds", "solutions")
 
 def result_html(result: Any) -> str:
     """A `Result`'s figures and its production by period, and, folded, the stock, the loads and the time spent."""
-    instance, data = result.instance, result.to_dict()
+    instance = result.instance
     figures = {
         "status": result.status,
         "objective": result.objective,
         "bound": result.bound,
         "gap": None if result.gap is None else f"{result.gap:.4%}",
         "root bound": result.root_bound,
-        "nodes": data.get("total_nodes", result.nodes),
+        "nodes": result.total_nodes,
         "seconds": round(result.seconds, 3),
         "found by": result.found_by,
     }
@@ -32,6 +32,10 @@ def result_html(result: Any) -> str:
         for name, (array, own_axes) in arrays.items():
             # Rounded, so that a remainder such as 1e-13 shows as the 0 that it means.
             parts.append(folded(name, array_html(instance, name, array.round(9), own_axes), name == "production"))
+        if own := [(name, value) for name, value in (result.plan.variables or {}).items() if value]:
+            parts.append(
+                folded("variables", table(("variable", "value"), len(own), lambda row, at: own[row][at], names=1))
+            )
         parts.append(folded("costs", facts(audit.costs)))
     usages = [[(usage | {"seconds": round(usage["seconds"], 3)})[key] for key in _USAGE] for usage in result.statistics]
     parts.append(folded("plug-ins", table(_USAGE, len(usages), lambda row, column: usages[row][column], names=2)))

@@ -1,16 +1,23 @@
 """What a solve returns, and the `lotbound-result` format."""
 
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from instances import Audit, Instance, Plan, check_plan
 from instances.files.disk import PathLike, write_text
 from instances.files.json_document import format_document
 from instances.files.json_result import FORMAT, VERSION, plan_to_dict
 from instances.files.writing import SEPARATORS, write_plan
+from instances.lifting import Conflict
 from instances.notebook.frames import Rows, plan_frame
 from lotbound.notebook import result_html
+
+if TYPE_CHECKING:  # it loads Numba
+    from lotbound.prices import Prices, Root
+
+_MOST_WORK_FOR_PRICES = 1e9  # a few seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +54,39 @@ class Result:
     """Bounds of nodes that are not in that tree: of strong branching, and in subtrees that were given up."""
     interpreted: bool = field(default=False, repr=False)
     """Whether it was solved in plain Python, so as not to wait for the compiler. `seconds` then says little."""
+    conflict: Conflict | None = field(default=None, repr=False)
+    """Limits that cannot hold together, if there is no plan and no simple count shows why."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "total_nodes", self.total_nodes or self.nodes)
+
+    @cached_property
+    def prices(self) -> "Prices | None":
+        """What one more unit of each limit saves, with the plan's whole-number decisions held.
+
+        `capacity` and `shared_capacity` are arrays with those fields' axes, where the instance has them. `constraints`
+        has for each name what the cost falls by, per unit by which both of its ends rise. It is `None` without a plan,
+        and where the plan's LP takes more than a few seconds; `lotbound.plan_prices` has no such limit.
+        """
+        if self.plan is None:
+            return None
+        from lotbound.prices import plan_prices, without_waiting
+
+        find = partial(plan_prices, self.instance, self.plan, _MOST_WORK_FOR_PRICES)
+        return without_waiting(find) if self.interpreted else find()
+
+    @cached_property
+    def root(self) -> "Root | None":
+        """The root's relaxed solution and multipliers, by the exact dual with the model's own blocks and no cuts."""
+        from lotbound.prices import root_relaxation
+
+        return root_relaxation(self.instance)
 
     def write(self, path: PathLike) -> None:
         """Write the plan for a planner, if the suffix is `.xlsx`, `.csv` or `.tsv`; else the result as JSON."""
         if Path(path).suffix.lower() in (".xlsx", *SEPARATORS):
             summary = {key: getattr(self, key) for key in ("status", "objective", "bound", "gap")}
-            write_plan(self.instance, self.plan, {"name": self.instance.name} | summary, path)
+            write_plan(self.instance, self.plan, {"name": self.instance.name} | summary, path, self.prices)
         else:
             write_text(path, format_document(self.to_dict()))
 
@@ -72,7 +103,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
-        instance = self.instance
+        instance, prices = self.instance, self.prices
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -91,6 +122,13 @@ class Result:
             "interpreted": self.interpreted,
             "found_by": self.found_by,
             "plan": None if self.plan is None else plan_to_dict(instance, self.plan),
+            "prices": prices
+            and {key: dict(own) if key == "constraints" else own.tolist() for key, own in prices.items()},
+            "conflict": self.conflict
+            and {
+                "limits": [vars(one) | {"index": list(one.index)} for one in self.conflict.limits],
+                "is_minimal": self.conflict.is_minimal,
+            },
             "settings": dict(self.settings),
             "statistics": [dict(usage) for usage in self.statistics],
             "warnings": list(self.warnings),

@@ -25,7 +25,7 @@ from lotbound.running.files import open_search_files
 from lotbound.running.garbage import without_full_collections
 from lotbound.running.known_plans import PlanSource, known_plan
 from lotbound.running.overloaded import for_overloaded
-from lotbound.running.reporting import report
+from lotbound.running.reporting import explained, report
 from lotbound.running.workers import make_team
 from lotbound.version import __version__
 from relaxations.shortcuts import Shortcut, without_shortcuts
@@ -62,6 +62,7 @@ def solve(
     subtrees: bool | None = None,
     extra_bounds: bool | Sequence[object] | None = None,
     debug_plan: PlanSource | None = None,
+    explain: bool = True,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
 
@@ -81,6 +82,9 @@ def solve(
 
     A proof of the bound is written to the file `proof`, for `lotbound.verify`. What it cannot hold then stays off, and
     is named in `settings["off_for_proof"]`.
+
+    If there is no plan, further searches look for a `conflict` among the limits, unless `explain` is false. They keep
+    within the time limit, and are not counted in the result's seconds and nodes.
 
     `time_limit` is in seconds, without compiling. Near `memory_limit` MiB of open nodes the search goes
     depth-first. Ctrl-C ends it with the status `interrupted`. With one worker, a seed decides the tree.
@@ -131,7 +135,12 @@ def solve(
             usages = [*search.statistics, *([team.usage] if team else [])]
             warnings = files.warnings() + (team.warnings if team else [])
             claim = files.prover.claim if files.prover else None
-            return report(search, usages, trace.entries, settings, warnings, claim)
+            result = report(search, usages, trace.entries, settings, warnings, claim)
+            if explain and result.status == "infeasible" and not first_overload(instance):
+                return explained(
+                    result, search, min((stop.seconds for stop in stops if isinstance(stop, TimeLimit)), default=inf)
+                )
+            return result
 
 
 def checked_limits(

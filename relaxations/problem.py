@@ -57,6 +57,8 @@ class LotSizing(ABC):
     """The data of the capacitated blocks, if it has any."""
     relaxes_supplies = True
     """Whether the model's own item block allows every pattern that `supplies` does."""
+    has_carriers = False
+    """Whether all items share vehicles or a tariff."""
     has_own_rules = False
     """Whether an item's plan must keep more than its demand and the machines' capacity."""
 
@@ -107,7 +109,11 @@ class LotSizing(ABC):
     @cached_property
     def total_surplus(self) -> FloatArray:
         """`[item, 1]`: more than the surplus that side constraints can ask for."""
-        return self.instance.pushed_surplus.sum(axis=(1, 2))[:, None] if self.side else np.zeros((self.instance.shape[0], 1))
+        return (
+            self.instance.pushed_surplus.sum(axis=(1, 2))[:, None]
+            if self.side
+            else np.zeros((self.instance.shape[0], 1))
+        )
 
     @property
     def lot_limits(self) -> FloatArray:
@@ -141,7 +147,9 @@ class LotSizing(ABC):
     def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         """`limited_blocks`, and the data of the capacitated ones among them."""
         blocks, supplies = self.master.blocks, self.supplies(limit)
-        tries_quick = self.relaxes_supplies & (self.total_surplus[:, 0] == 0)  # the quick one has no surplus in some lots
+        tries_quick = self.relaxes_supplies & (
+            self.total_surplus[:, 0] == 0
+        )  # the quick one has no surplus in some lots
         limited = limited_items(blocks, supplies, tries_quick, falls_back_on_quick=True)
         return blocks.replaced(is_limited, limited), supplies
 
@@ -369,7 +377,9 @@ class LotSizing(ABC):
         """
         shop, (keeps, limits) = self.instance.shop, self._setup_locks
         is_open, is_free = self._are_open(keeps), (shop.setup_cost == 0) & ~limits & self._may_stand_idle()
-        is_made = is_open & ((is_free & self._takes(Shortcut.FREE_SETUPS)) | (self.side.least.setup > 0 if self.side else False))
+        is_made = is_open & (
+            (is_free & self._takes(Shortcut.FREE_SETUPS)) | (self.side.least.setup > 0 if self.side else False)
+        )
         ends = zip((is_made, is_open), *((family.lower, family.upper) for family in self._families), strict=True)
         self.lower, self.upper = (np.concatenate(parts, axis=None).astype(np.int32) for parts in ends)
 

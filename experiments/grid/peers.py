@@ -120,7 +120,9 @@ def load_scip(mip: Mip, model: Any) -> list[Any]:
 
     variables = [
         model.addVar(vtype="I" if whole else "C", lb=lower, ub=_or_none(upper), obj=cost)
-        for cost, lower, upper, whole in zip(mip.cost.tolist(), mip.lower.tolist(), mip.upper.tolist(), mip.is_whole, strict=True)
+        for cost, lower, upper, whole in zip(
+            mip.cost.tolist(), mip.lower.tolist(), mip.upper.tolist(), mip.is_whole, strict=True
+        )
     ]
     matrix = mip.matrix()
     for row, (lower, upper) in enumerate(zip(mip.row_lower.tolist(), mip.row_upper.tolist(), strict=True)):

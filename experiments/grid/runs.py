@@ -141,9 +141,10 @@ def _ours(job: Job) -> tuple[Run, Plan | None]:
     if job.instance.model not in _WARM:
         # The first solve in a process spends some 10 ms on imports, which is more than many runs take.
         _WARM.add(job.instance.model)
-        lotbound.solve(job.instance, time_limit=0.1, node_limit=30)
+        lotbound.solve(job.instance, time_limit=0.1, node_limit=30, explain=False)
     options = deepcopy(dict(job.strategy.options))  # so that no run sees what another left in a plug-in
     solve = partial(lotbound.solve, job.instance, seed=job.seed, start=job.start, **options, **job.limits._asdict())
+    solve = partial(solve, explain=False)
     result, verdict = solve_and_verify(solve) if job.verifies else (solve(), {})
     if result.status == "interrupted":
         return row_of(job, "error", message=result.message), None

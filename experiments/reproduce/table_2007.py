@@ -100,4 +100,4 @@ def nodes_in_time(preset: str, size: tuple[int, int, int]) -> int:
 def feasible_instances(cell: Cell, samples: int) -> list[Instance]:
     """The first seeds that have a plan. About 5% have none, and the paper's cells seem to hold no such instance."""
     drawn = (toledo_armentano_2007(**cell._asdict(), seed=seed) for seed in count())
-    return list(islice((one for one in drawn if lotbound.solve(one, gap=1).plan is not None), samples))
+    return list(islice((one for one in drawn if lotbound.solve(one, gap=1, explain=False).plan is not None), samples))

@@ -57,10 +57,11 @@ class Campaign:
         bounding: str | None = None,
         has_rivals: bool = True,
         has_slack: bool | None = None,
+        has_variants: bool | None = False,
     ) -> None:
         self.folder, self._has_rivals = folder, has_rivals
         self._draw = partial(draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies)
-        self._draw = partial(self._draw, bounding=bounding, has_slack=has_slack)
+        self._draw = partial(self._draw, bounding=bounding, has_slack=has_slack, has_variants=has_variants)
         self._path = folder / "soak.json"
         self._identity = {
             "seed": seed,
@@ -69,7 +70,7 @@ class Campaign:
             "verify": verifies,
             "rivals": has_rivals,
         }
-        self._identity |= {"bounding": bounding, "slack": has_slack, "code": _code_digest()}
+        self._identity |= {"bounding": bounding, "slack": has_slack, "variants": has_variants, "code": _code_digest()}
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
 
@@ -137,6 +138,7 @@ def _run_batch(draw: Callable[[int], Trial], numbers: range, has_rivals: bool) -
             failed, verdict = shrink(trial, verdict)
         traits = {"badly scaled": trial.is_badly_scaled, "no slack": trial.plan is not None}
         traits |= {"long": trial.plain.shape[2] >= LONG, "no heuristics": trial.options["heuristics"] == []}
+        traits |= {"variants": trial.plain.is_variant}
         outcomes.append(([trial.plain.model, *filter(traits.get, traits)], verdict, failed))
     return outcomes
 

@@ -25,6 +25,10 @@ def soak(
         bool | None,
         Option("--slack/--no-slack", help="Only random instances, or only those that fit a plan exactly. Else half."),
     ] = None,
+    variants: Annotated[
+        bool | None,
+        Option("--variants/--no-variants", help="Side constraints in every instance, or in none. Else in a third."),
+    ] = None,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
     out: Annotated[
@@ -48,7 +52,7 @@ def soak(
         raise InputError("--no-rivals: needs --verify or --no-slack, or nothing would check the bounds")
     for peer in PEERS.values() if rivals and slack is not False else ():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack), 0.0
+    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack, variants), 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

@@ -38,7 +38,12 @@ def _plan_at(instance: Instance, mip: Mip, values: FloatArray) -> Plan:
         return np.where(mip.columns[name] >= 0, np.maximum(values[mip.columns[name]], 0.0), 0.0)
 
     production = (part("make") * (part("make") > 1e-9) * (part("setup") > 0.5)).reshape(instance.plan_shape)
-    return Plan(production, production > 0, part("shortage") if instance.loses_sales else None)
+    shortage = part("shortage") if instance.loses_sales else None
+    if not instance.is_variant:
+        return Plan(production, production > 0, shortage)
+    own, setup = values[mip.columns["variable"]], (part("setup") > 0.5).reshape(instance.plan_shape)
+    own = np.where(instance.variables.whole, own.round(), own)
+    return Plan(production, setup, shortage, dict(zip(instance.variables.names, own.tolist(), strict=True)))
 
 
 def _by_highs(mip: Mip, fixed: FloatArray | None = None) -> FloatArray | None:

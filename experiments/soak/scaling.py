@@ -1,5 +1,7 @@
 """Badly scaled instances, and their well-scaled twins, on which a MIP solver can be trusted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from instances import Instance
@@ -44,6 +46,11 @@ def in_other_units(instance: Instance, money: float = 1.0, quantity: float = 1.0
     """The same instance, with every cost `money` times as large, and so for amounts and times."""
     values, factors = instance.values(), [money, quantity, time]
     changed = {name: values[name] * np.prod(np.float_power(factors, _UNITS[name])) for name in values.keys() & _UNITS}
+    if instance.is_variant:
+        rows, costs = instance.constraints, instance.variables.cost * money
+        is_amount = (rows.column >= np.prod(instance.shape)) & (rows.column < rows.columns.first_variable)
+        changed["constraints"] = replace(rows, value=rows.value / np.where(is_amount, quantity, 1.0))
+        changed["variables"] = replace(instance.variables, cost=costs)
     return instance.replace(**changed)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,10 @@ def _simpler(trial: Trial) -> Iterator[Trial]:
 
 
 def _changes(instance: Instance, plan: Plan | None) -> Iterator[tuple[dict[str, Any], Plan | None]]:
-    """Without one item, period, machine or segment; then with a field of zeros, or of whole numbers."""
+    """Without one constraint, item, period, machine or segment; then with a field of zeros, or of whole numbers."""
     values = instance.values()
+    for row in range(len(instance.constraints)):
+        yield {"constraints": instance.constraints.only(np.arange(len(instance.constraints)) != row)}, plan
     fields = [field for field in instance.fields if field.name in values]
     for axis, size in instance.sizes.items():
         along = [field for field in fields if axis in field.axes]
@@ -60,5 +63,6 @@ def _without(plan: Plan, axes: str, axis: str, index: int) -> Plan:
     """If that no longer fits the instance, it refutes no bound."""
     if axis not in axes:
         return plan
-    arrays = (None if array is None else np.delete(array, index, axes.index(axis)) for array in vars(plan).values())
-    return Plan(*arrays)  # type: ignore[arg-type]
+    arrays = (plan.production, plan.setup, plan.shortage)
+    smaller = [None if array is None else np.delete(array, index, axes.index(axis)) for array in arrays]
+    return replace(Plan(*smaller), variables=plan.variables)  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ from experiments.soak.scaling import in_other_units, with_forbidding_costs
 from instances import Instance, Plan
 from instances.generators.irregular import irregular
 from instances.generators.no_slack import around_a_plan
+from instances.generators.rough_constraints import with_rough_constraints
 from instances.generators.shapes import shaped
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
 from lotbound.proving.strategy import can_prove
@@ -48,13 +49,14 @@ def draw_trial(
     verifies: bool = False,
     bounding: str | None = None,
     has_slack: bool | None = None,
+    has_variants: bool | None = False,
 ) -> Trial:
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
 
     Unless `has_slack` says otherwise, half are built around a plan. A third start at once what large searches use.
     A tight trial has lots that its machines cannot hold, and the capacitated block. Most long ones have that
     block too, since rounding errors add up in it. One that `verifies` has the default bounding in the place of any that
-    gives no proof.
+    gives no proof. With `has_variants` at `None`, a third have side constraints.
     """
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
@@ -83,6 +85,8 @@ def draw_trial(
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):
         del options["bounding"]
     options |= {"bounding": bounding} if bounding else {}
+    if has_variants or (has_variants is None and random.random() < 1 / 3):
+        plain, plan = with_rough_constraints(plain, int(random.integers(2**62)), plan)
     plain = plain.replace(name=f"soak-{seed}-{number}")
     return Trial(plain, units, options, kind is not None, verifies, plan=plan, tuning=tuning)
 

@@ -59,7 +59,7 @@ def judge(trial: Trial) -> Verdict:
 def _judge(trial: Trial, proof: Path | None, observer: object) -> Verdict:
     instance, (money, quantity, _) = trial.instance, trial.units
     try:
-        result = lotbound.solve(instance, **trial.options, proof=proof, observers=[observer])
+        result = lotbound.solve(instance, **trial.options, proof=proof, explain=False, observers=[observer])
         proved = None if proof is None else lotbound.verify(instance, proof, workers=1)
     except lotbound.ProofError as error:
         return Verdict(result.status, False, "refused proof", str(error))
@@ -75,7 +75,7 @@ def _judge(trial: Trial, proof: Path | None, observer: object) -> Verdict:
     is_compared = False
     for rival, plan in _known_plans(trial):
         shortage = None if plan.shortage is None else plan.shortage * quantity
-        audit = check_plan(instance, Plan(plan.production * quantity, plan.setup, shortage))
+        audit = check_plan(instance, Plan(plan.production * quantity, plan.setup, shortage, plan.variables))
         is_compared |= audit.feasible
         if audit.feasible and audit.cost + _MARGIN * (sum(map(abs, audit.costs.values())) + money) < bound:
             facts = f"{rival} has a plan that costs {audit.cost:.10g}, below our bound of {bound:.10g}"

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bnb.node import FloatArray
+from heuristics.search.side_cut_out import with_side_of
 from instances import Instance, Plan
+from instances.side.audit import values_of
 
 
 class Part(NamedTuple):
@@ -22,11 +24,14 @@ class WorkingPlan:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, shop = instance, instance.shop
         self.made = plan.production.reshape(instance.shape).copy()
+        self._is_idle = (plan.setup.reshape(instance.shape) > 0) & (self.made == 0) & instance.is_variant
+        self._variables = values_of(instance.variables, plan)
+        self._own = np.empty(0, np.intp)  # the variables of the part that was last cut out
         self._lost = np.zeros(instance.demand.shape) if plan.shortage is None else plan.shortage.copy()
-        self._load = (shop.unit_time * self.made + shop.setup_time * (self.made > 0)).sum(axis=0)
+        self._load = (shop.unit_time * self.made + shop.setup_time * self._setups()).sum(axis=0)
 
     def plan(self) -> Plan:
-        return self._as_plan(self.instance, self.made.copy(), self._lost.copy())
+        return self._as_plan(self.instance, self.made.copy(), self._setups(), self._lost.copy(), self._variables)
 
     def widened(self, part: Part) -> Part:
         """The least part that holds `part` and can be cut out."""
@@ -45,11 +50,19 @@ class WorkingPlan:
         stock = instance.initial_stock[part.items, None] + np.cumsum(supply - instance.demand[part.items], axis=1)
         self._close_ends(values, part, stock)
         small = type(instance)(**values)
-        return small, self._as_plan(small, made, self._lost[np.ix_(part.items, part.periods)])
+        now = made, self._setups(np.ix_(*part)), self._lost[np.ix_(part.items, part.periods)]
+        if instance.is_variant:
+            small, self._own = with_side_of(
+                instance, self.plan(), *part, small, self._as_plan(small, *now, np.empty(0))
+            )
+        return small, self._as_plan(small, *now, self._variables[self._own])
 
     def put_back(self, part: Part, plan: Plan) -> None:
         self._load[np.ix_(*part[1:])] -= self._load_of(part)
         self.made[np.ix_(*part)] = plan.production.reshape(tuple(map(len, part)))
+        if self.instance.is_variant:
+            self._is_idle[np.ix_(*part)] = (plan.setup & (plan.production == 0)).reshape(tuple(map(len, part)))
+            self._variables[self._own] = list((plan.variables or {}).values())
         self._load[np.ix_(*part[1:])] += self._load_of(part)
         if plan.shortage is not None:
             self._lost[np.ix_(part.items, part.periods)] = plan.shortage
@@ -87,12 +100,17 @@ class WorkingPlan:
 
     def _load_of(self, part: Part) -> FloatArray:
         shop, cells = self.instance.shop, np.ix_(*part)
-        return (shop.unit_time[cells] * self.made[cells] + shop.setup_time[cells] * (self.made[cells] > 0)).sum(axis=0)
+        return (shop.unit_time[cells] * self.made[cells] + shop.setup_time[cells] * self._setups(cells)).sum(axis=0)
+
+    def _setups(self, cells: Any = ...) -> NDArray[np.bool_]:
+        return np.asarray((self.made[cells] > 0) | self._is_idle[cells])
 
     @staticmethod
-    def _as_plan(instance: Instance, made: FloatArray, lost: FloatArray) -> Plan:
-        production = made.reshape(instance.plan_shape)
-        return Plan(production, production > 0, lost if instance.loses_sales else None)
+    def _as_plan(
+        instance: Instance, made: FloatArray, setups: NDArray[np.bool_], lost: FloatArray, variables: FloatArray
+    ) -> Plan:
+        shape, own = instance.plan_shape, dict(zip(instance.variables.names, variables.tolist(), strict=True))
+        return Plan(made.reshape(shape), setups.reshape(shape), lost if instance.loses_sales else None, own or None)
 
 
 MakeWorkingPlan = Callable[[Any, Plan], WorkingPlan]

@@ -48,7 +48,7 @@ class Parts(Task):
         self._poor_rounds, self._period = 0, 0
         problem, (items, machines, periods) = search.problem, search.problem.instance.shape
         # Vehicles and tariffs are shared by all items.
-        self._needs_all_items = len(problem.master.cost) > items and not problem.plain.has_own_rules
+        self._needs_all_items = problem.has_carriers
         rows = machines * periods * (1 + self._needs_all_items)
         has_slow_blocks = periods >= tuning.get().long or problem.effort * periods >= _SLOW
         self._is_large = problem.setups >= tuning.get().large and rows >= tuning.get().many_rows

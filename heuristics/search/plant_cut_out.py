@@ -59,7 +59,7 @@ class WorkingPlant(WorkingPlan):
     def _shared_load_of(self, items: NDArray[np.intp]) -> FloatArray:
         instance, rules, made = self.instance, self.instance.rules, self.made[items]
         stock = instance.initial_stock[items, None] + np.cumsum(made.sum(axis=1) - instance.demand[items], axis=1)
-        amounts = made.sum(axis=1), (made > 0).sum(axis=1), stock.clip(min=0)
+        amounts = made.sum(axis=1), self._setups(items).sum(axis=1), stock.clip(min=0)
         uses = rules.shared_unit_use, rules.shared_setup_use, rules.shared_stock_use
         return np.sum([use[items].T @ amount for use, amount in zip(uses, amounts, strict=True)], axis=0)
 

@@ -30,7 +30,7 @@ def suits_replanning(search: Search) -> bool:
         return False
     if search.incumbent is None and (machines * periods >= tuning.get().many_rows or problem.plain.unlimited):
         return True
-    return problem.setups >= tuning.get().large and len(problem.master.cost) == items > 1
+    return problem.setups >= tuning.get().large and items > 1 and not problem.has_carriers
 
 
 class Replanning:
@@ -61,8 +61,9 @@ class Replanning:
         shop, at, items = self._shop, self._at, len(self._unlimited)
         priced, self._point = self.problem.priced(prices)[:items], point[:items].copy()
         rent = np.broadcast_to(self.problem.capacity_prices(prices), self._cells).reshape(shop.capacity.shape)
-        cost = self.problem.master.cost if len(point) == items else priced.copy()
-        if len(point) > items:  # the prices of vehicles or of a tariff stand for their costs
+        is_priced = self.problem.has_carriers or self.problem.side is not None
+        cost = priced.copy() if is_priced else self.problem.master.cost
+        if is_priced:  # prices stand for vehicles, a tariff or side constraints
             at(cost, "setup")[:] -= rent * shop.setup_time
             at(cost, "production")[:] -= rent * shop.unit_time
         made = self.problem.production(point)
@@ -78,7 +79,7 @@ class Replanning:
             if should_stop():
                 break
             self._replan(item, cost, self._room(item), (now := float(cost[item] @ self._point[item])) - 1e-9 * abs(now))
-        if len(point) == items:
+        if not self.problem.has_carriers:
             return self.problem.plan(self._point)
         production = self.problem.production(self._point).reshape(self.problem.instance.plan_shape)
         return Plan(production, production > 0)

@@ -69,5 +69,8 @@ def _with_plain_keys(document: dict[str, Any]) -> dict[str, Any]:
     """So that `Holding Cost` is `holding_cost`. The names that a user gave stay as they are."""
     pairs = ((re.sub(r"[\s_-]+", "_", key.strip().lower()), value) for key, value in document.items())
     return _without_repeats(
-        [(key, _with_plain_keys(value) if isinstance(value, dict) and key not in _NAMED else value) for key, value in pairs]
+        [
+            (key, _with_plain_keys(value) if isinstance(value, dict) and key not in _NAMED else value)
+            for key, value in pairs
+        ]
     )

@@ -59,7 +59,7 @@ def _variables(given: object) -> dict[str, float]:
     if not isinstance(given, Mapping):
         raise InputError(f"plan: variables: expected an object with a value for each name, found {shown(given)}")
     for name, value in given.items():
-        if not isinstance(value, Real) or not abs(value) <= MAX_MAGNITUDE:
+        if not isinstance(value, Real) or not abs(float(value)) <= MAX_MAGNITUDE:
             raise InputError(f"plan: variable {shown(name)}: expected a finite number, found {shown(value)}")
     return {name: float(value) for name, value in given.items()}
 

@@ -6,7 +6,15 @@ from itertools import pairwise
 import numpy as np
 
 from instances.errors import InputError, located
-from instances.limits import MAX_CELLS, MAX_CONSTRAINTS, MAX_JSON_FIELDS, MAX_JSON_PARTS, MAX_NESTING, MAX_VARIABLES, check_size
+from instances.limits import (
+    MAX_CELLS,
+    MAX_CONSTRAINTS,
+    MAX_JSON_FIELDS,
+    MAX_JSON_PARTS,
+    MAX_NESTING,
+    MAX_VARIABLES,
+    check_size,
+)
 
 _CHUNK = 2**22
 _STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")  # +1 and -1 as signed bytes
@@ -36,7 +44,9 @@ def last_field(text: str, position: int) -> str:
 
 def _check_counts(text: str, skeleton: bytearray) -> dict[str, slice]:
     """Count the fields and the entries of each. Returns where the fields are that set an instance's dimensions."""
-    most = MAX_JSON_FIELDS + 5 * MAX_VARIABLES * ('"variables"' in text) + 4 * MAX_CONSTRAINTS * ('"constraints"' in text)
+    most = (
+        MAX_JSON_FIELDS + 5 * MAX_VARIABLES * ('"variables"' in text) + 4 * MAX_CONSTRAINTS * ('"constraints"' in text)
+    )
     if skeleton.count(b":") > most:
         raise InputError(f"the file is past the limit of {most:,} fields")
     colons = [match.start() for match in re.finditer(b":", skeleton)]

@@ -39,7 +39,9 @@ def format_mps(mip: Mip, name: str) -> str:
     lines += [f" constant cost {float(mip.offset)!r}", "RHS"]
     lines += [f" rhs {row} {side!r}" for row, (_, side) in zip(rows, senses, strict=True) if side]
     lines.append("BOUNDS")
-    for column, lower, upper, is_whole in zip(columns, mip.lower.tolist(), mip.upper.tolist(), mip.is_whole, strict=True):
+    for column, lower, upper, is_whole in zip(
+        columns, mip.lower.tolist(), mip.upper.tolist(), mip.is_whole, strict=True
+    ):
         lines += [f" LO bound {column} {lower!r}"] if lower else []
         lines += [f" UP bound {column} {upper!r}"] if isfinite(upper) else [f" PL bound {column}"] if is_whole else []
     return "\n".join([*lines, " FX bound constant 1", "ENDATA", ""])

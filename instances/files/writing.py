@@ -56,13 +56,19 @@ def write(instance: Instance, path: PathLike, *, facility_location: bool = False
     write_text(path, text)
 
 
-def write_plan(instance: Instance, plan: Plan | None, summary: Mapping[str, Any], path: PathLike) -> None:
+def write_plan(
+    instance: Instance,
+    plan: Plan | None,
+    summary: Mapping[str, Any],
+    path: PathLike,
+    prices: Mapping[str, Any] | None = None,
+) -> None:
     """Write a plan for a planner, as `.xlsx`, `.csv` or `.tsv`."""
     if (suffix := Path(path).suffix.lower()) in SEPARATORS:
-        write_text(path, format_delimited(plan_table(instance, plan, summary), SEPARATORS[suffix]))
+        write_text(path, format_delimited(plan_table(instance, plan, summary, prices), SEPARATORS[suffix]))
     else:
         with replacing(path) as draft, located(path):
-            write_sheets(plan_sheets(instance, plan, summary), draft)
+            write_sheets(plan_sheets(instance, plan, summary, prices), draft)
 
 
 def _faithful(

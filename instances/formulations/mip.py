@@ -29,7 +29,9 @@ class Mip:
         self.rows: dict[str, Indices] = {}
         self._entries: list[tuple[Indices, Indices, FloatArray]] = []
 
-    def add_columns(self, name: str, cost: Any, upper: Any = np.inf, whole: Any = False, where: Any = True, lower: Any = 0.0) -> Indices:
+    def add_columns(
+        self, name: str, cost: Any, upper: Any = np.inf, whole: Any = False, where: Any = True, lower: Any = 0.0
+    ) -> Indices:
         """Add a column per entry of the broadcast arguments."""
         cost, lower, upper, whole, where = np.broadcast_arrays(cost, lower, upper, whole, where)
         self.columns[name] = _number(where, len(self.cost))

@@ -1,4 +1,4 @@
-"""Seeded generators by family name: each paper's, one for `plant`, and two for instances of any shape."""
+"""Seeded generators by family name: each paper's, and ours for `plant`, any shape and side constraints."""
 
 from collections.abc import Callable
 
@@ -9,6 +9,7 @@ from instances.generators.rizk import rizk
 from instances.generators.shapes import any_shape, shaped
 from instances.generators.toledo_armentano import toledo_armentano_2006, toledo_armentano_2007
 from instances.generators.trigeiro import trigeiro_like
+from instances.generators.variants import variant
 from instances.models import Instance
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "toledo_armentano_2007",
     "trigeiro_like",
     "van_norden_van_de_velde",
+    "variant",
 ]
 
 FAMILIES: dict[str, Callable[..., Instance]] = {
@@ -36,4 +38,5 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "trigeiro-like": trigeiro_like,
     "shaped": shaped,
     "any-shape": any_shape,
+    "variant": variant,
 }

@@ -315,7 +315,7 @@ class Instance(ABC):
         raise InputError(
             f"constraint {shown(rows.names[rows.row[pushes][0]])}, the term {name}{indices}: it can reward a surplus, "
             f"and nothing limits the lot of {self.where(i=item, j=machine, t=period)}. Add a capacity that the lot "
-            f"uses, or a constraint with an upper end on that lot alone, or on the item's last stock alone: {last_stock}"
+            f"uses, or a constraint with an upper end on that lot alone, or on the last stock alone: {last_stock}"
         )
 
     def _measure(self, arrays: Mapping[str, Any]) -> dict[str, int]:

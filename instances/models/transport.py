@@ -47,7 +47,10 @@ class Transport(Clsp):
         if self.spot_rate < self.contract_rate:
             rates = f"({shown(self.contract_rate)}), but is {shown(self.spot_rate)}"
             raise InputError(f"spot_rate: must be at least the contract_rate {rates}")
-        if self.demand.sum() + np.nan_to_num(self.pushed_surplus, posinf=0.0).sum() > MAX_CONTAINERS * self.container_size:
+        if (
+            self.demand.sum() + np.nan_to_num(self.pushed_surplus, posinf=0.0).sum()
+            > MAX_CONTAINERS * self.container_size
+        ):
             raise InputError(
                 f"container_size: the lots could fill more than the limit of {MAX_CONTAINERS:,} containers"
             )

@@ -81,7 +81,11 @@ class Lagrangian:
         for row, ends in model.side.ends.items():
             total -= prices[row] * (ends[prices[row] > 0] or 0) * model.unit
         for quantity, variable, charge in self._variables:
-            values = [end * model.unit for end in ranges[quantity]] if variable["whole"] else [variable["lower"], variable["upper"]]
+            values = (
+                [end * model.unit for end in ranges[quantity]]
+                if variable["whole"]
+                else [variable["lower"], variable["upper"]]
+            )
             total += min(price(charge) * value for value in values)
         for carrier in self._carriers:
             if (cost := carrier.cheapest(price, ranges)) is None:

@@ -160,7 +160,10 @@ class Model:
         lots, is_pushed = [], False
         for t in times:
             pushed = [is_held_up[t] or side.is_held(-1, "production", i, j, t) for j in range(self.machines)]
-            needed, reach = enough - (least[t - 1] if t else before), min(supplies[t], inf if tops[-1] is None else tops[-1])
+            needed, reach = (
+                enough - (least[t - 1] if t else before),
+                min(supplies[t], inf if tops[-1] is None else tops[-1]),
+            )
             lots.append([self._lot(i, j, t, needed, max(reach, 0) if pushed[j] else 0) for j in range(self.machines)])
             is_pushed |= any(pushed)
         possible = [lot for period in lots for lot in period if max(lot.smallest, lot.batch) <= lot.largest]
@@ -175,8 +178,13 @@ class Model:
                 least=least[t],
                 level=level[t],
                 most=int(min(supplies[t], last)),
-                above=Charge(get("holding_cost", i, t), self._shared("shared_stock_use", i, t) + side.uses("stock", i, t)),
-                below=Charge(get("backlog_cost", i, t) + get("deficit_cost", i, t), tuple((row, -use) for row, use in side.uses("stock", i, t))),
+                above=Charge(
+                    get("holding_cost", i, t), self._shared("shared_stock_use", i, t) + side.uses("stock", i, t)
+                ),
+                below=Charge(
+                    get("backlog_cost", i, t) + get("deficit_cost", i, t),
+                    tuple((row, -use) for row, use in side.uses("stock", i, t)),
+                ),
                 losable=get("demand", i, t) if "shortage_cost" in self._fields else 0,
                 per_loss=Charge(get("shortage_cost", i, t)),
             )
@@ -235,7 +243,9 @@ class Model:
 
         is_free = setup_cost == smallest == 0 and not any(use for _, use in setup_uses) and not side.is_held(1, *setup)
         is_needed = (side.greatest("production", i, j, t, way=-1) or 0) < 0
-        self.ranges[setup] = side.whole_range(unit * (is_needed or (is_eligible and is_free)), unit * is_eligible, *setup)
+        self.ranges[setup] = side.whole_range(
+            unit * (is_needed or (is_eligible and is_free)), unit * is_eligible, *setup
+        )
         setup_uses, unit_uses = setup_uses + side.uses(*setup), unit_uses + side.uses("production", i, j, t)
         later = range(t, self.periods) if (i, j) in self._batched else ()
         per_batch = Charge(0, tuple((self.row("batches", until, self._batched[i, j]), unit**2) for until in later))

@@ -15,7 +15,14 @@ Uses = tuple[tuple[int, int], ...]
 def side_numbers(instance: Instance) -> Iterator[float]:
     """Every number in those lists."""
     variables, constraints = instance.variables, instance.constraints
-    for array in (variables.lower, variables.upper, variables.cost, constraints.lower, constraints.upper, constraints.value):
+    for array in (
+        variables.lower,
+        variables.upper,
+        variables.cost,
+        constraints.lower,
+        constraints.upper,
+        constraints.value,
+    ):
         yield from (number for number in array.tolist() if abs(number) < inf)
 
 
@@ -58,5 +65,8 @@ class Side:
     def whole_range(self, least: int, greatest: int, *column: str | int) -> tuple[int, int]:
         """The whole numbers from `least` to `greatest`, both times `unit`, that those constraints leave to a column."""
         above, below = self.greatest(*column), self.greatest(*column, way=-1)
-        least, greatest = max(least, least if below is None else -below), min(greatest, greatest if above is None else above)
+        least, greatest = (
+            max(least, least if below is None else -below),
+            min(greatest, greatest if above is None else above),
+        )
         return -(-least // self._unit), greatest // self._unit

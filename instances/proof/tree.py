@@ -95,7 +95,9 @@ def _prices(given: object, model: Model) -> list[float]:
         prices[rows.start : rows.stop] = values
     for number, (row, ends) in enumerate(model.side.ends.items(), start=1):
         if prices[row] and ends[prices[row] > 0] is None:
-            raise ProofError(f"constraints: the price {shown(prices[row])} of number {number} is for an end that it lacks")
+            raise ProofError(
+                f"constraints: the price {shown(prices[row])} of number {number} is for an end that it lacks"
+            )
     return prices
 
 

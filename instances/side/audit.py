@@ -37,7 +37,9 @@ def audit_side(instance: Any, plan: Plan, audit: Audit, tolerance: float) -> Non
     slack = tolerance * constraints.by_row(np.abs(constraints.value) * sizes)
     is_low, is_high = activity < constraints.lower - slack, activity > constraints.upper + slack
     for row in np.flatnonzero(is_low | is_high)[:_MOST_LISTED]:
-        side, end = ("below its lower", constraints.lower[row]) if is_low[row] else ("above its upper", constraints.upper[row])
+        side, end = (
+            ("below its lower", constraints.lower[row]) if is_low[row] else ("above its upper", constraints.upper[row])
+        )
         audit.violations.append(
             f"constraint {shown(constraints.names[row])}: {activity[row]:.9g} is {side} end {end:.9g} "
             f"by {abs(activity[row] - end):.3g}"
@@ -75,5 +77,7 @@ def _unusable(variables: Variables, given: object) -> list[str]:
     if not isinstance(given, Mapping):
         return [f"variables: expected a value for each name, found {shown(given)}"]
     faults = [f"variable {shown(name)}: the instance has no such variable" for name in given.keys() - variables.names]
-    unset = (name for name in variables.names if type(one := given.get(name)) is not float and not isinstance(one, Real))
+    unset = (
+        name for name in variables.names if type(one := given.get(name)) is not float and not isinstance(one, Real)
+    )
     return [f"variable {shown(name)}: the plan gives it no value" for name in unset] + sorted(faults)

@@ -149,7 +149,7 @@ class Constraints(_Listed):
     def _starts(self) -> list[int]:
         return list(np.searchsorted(self.row, np.arange(len(self) + 1)).tolist())
 
-    def by_row(self, per_term: FloatArray) -> FloatArray:
+    def by_row(self, per_term: NDArray[Any]) -> FloatArray:
         """The sum over each constraint's terms."""
         return np.bincount(self.row, per_term, len(self)).astype(float)
 

@@ -36,7 +36,9 @@ class Expression:
 
     __array_ufunc__ = None  # so that `array * expression` comes here
 
-    def __init__(self, owner: object, terms: Terms | None, constant: FloatArray, columns: Indices | None = None) -> None:
+    def __init__(
+        self, owner: object, terms: Terms | None, constant: FloatArray, columns: Indices | None = None
+    ) -> None:
         """Either `terms`, or for an array of plain variables their `columns`."""
         self.owner, self.constant, self._terms, self._columns = owner, constant, terms, columns
 
@@ -64,7 +66,7 @@ class Expression:
         return self.constant.size
 
     @property
-    def T(self) -> "Expression":  # noqa: N802
+    def T(self) -> "Expression":
         return self.transpose()
 
     def __len__(self) -> int:
@@ -91,7 +93,9 @@ class Expression:
             return Expression(self.owner, self.terms._replace(start=self.terms.start[[0, -1]]), constant)
         summed = range(self.ndim) if axis is None else np.atleast_1d(axis).tolist()
         elements = np.moveaxis(self._elements(), summed, range(-len(summed), 0))
-        return self._gathered(elements.ravel(), np.arange(constant.size + 1) * (self.size // max(constant.size, 1)), constant)
+        return self._gathered(
+            elements.ravel(), np.arange(constant.size + 1) * (self.size // max(constant.size, 1)), constant
+        )
 
     def mean(self, axis: Axes = None, dtype: None = None, out: None = None, keepdims: bool = False) -> "Expression":
         total = self.sum(axis, keepdims=keepdims)

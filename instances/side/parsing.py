@@ -64,7 +64,9 @@ def parse_constraints(given: object, columns: Columns) -> Constraints:
     if isinstance(given, Constraints) and given.columns == columns:
         return given
     if given is None:
-        return Constraints((), np.empty(0), np.empty(0), np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), columns)
+        return Constraints(
+            (), np.empty(0), np.empty(0), np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), columns
+        )
     variables = {name: columns.first_variable + number for number, name in enumerate(columns.names)}
     names, ends, counts, found = [], [], [], list[tuple[float, int]]()
     for name, entry in _entries("constraint", given, ("terms", "lower", "upper"), MAX_CONSTRAINTS):
@@ -78,7 +80,7 @@ def parse_constraints(given: object, columns: Columns) -> Constraints:
             check_count("terms", first + len(terms), MAX_TERMS)
             place = ", term {}"
             for term in terms:
-                found.append(_term(term, columns, variables))  # noqa: PERF401
+                found.append(_term(term, columns, variables))
         except InputError as error:
             raise InputError(f"constraint {shown(name)}{place.format(len(found) - first + 1)}: {error}") from None
         names.append(name)
@@ -154,7 +156,9 @@ def _term(term: object, columns: Columns, variables: Mapping[str, int]) -> tuple
     for axis, index, size in zip(_axes(shape), indices, shape, strict=True):
         is_whole = type(index) is int or (isinstance(index, Integral) and not isinstance(index, bool))
         if not ((is_whole or (isinstance(index, float) and index.is_integer())) and 0 <= index < size):
-            raise InputError(f"{name}: the {AXIS_NAMES[axis]} must be an index from 0 to {size - 1}, not {shown(index)}")
+            raise InputError(
+                f"{name}: the {AXIS_NAMES[axis]} must be an index from 0 to {size - 1}, not {shown(index)}"
+            )
         column = column * size + int(index)
     return _number("coefficient", value), first + column
 

@@ -9,7 +9,8 @@ from typer import Argument, Option
 
 from instances import InputError, check_plan, read
 from instances.errors import located, shown
-from instances.files.json_result import plan_from_dict, read_result
+from instances.files.json_result import plan_from_dict
+from instances.files.plan_file import read_plan_file
 from instances.plan import TOLERANCE
 from lotbound.cli.console import number, say
 from lotbound.cli.reading import Decimal, Encoding, SheetName
@@ -20,7 +21,9 @@ _COST_TOLERANCE = 1e-6
 
 def check(
     instance_file: Annotated[Path, Argument(metavar="INSTANCE")],
-    result_file: Annotated[Path, Argument(metavar="RESULT", help="As `solve --out` writes it.")],
+    result_file: Annotated[
+        Path, Argument(metavar="RESULT", help="As `solve --out` writes it. A workbook or CSV file may be edited.")
+    ],
     tolerance: Annotated[float, Option(help="The relative slack on capacity and demand.")] = TOLERANCE,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -29,7 +32,8 @@ def check(
     """Check a plan's feasibility and cost, with no use of the solver. Exit status 1 if it is rejected."""
     if not 0 <= tolerance < 1:
         raise InputError(f"tolerance: must be from 0 to below 1, not {shown(tolerance)}")
-    instance, result = read(instance_file, encoding=encoding, decimal=decimal, sheet=sheet), read_result(result_file)
+    instance = read(instance_file, encoding=encoding, decimal=decimal, sheet=sheet)
+    result = read_plan_file(instance, result_file)
     if result.get("plan") is None:
         say(f"rejected: {result_file} holds no plan; its status is {shown(result.get('status'))}")
         raise typer.Exit(1)

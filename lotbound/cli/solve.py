@@ -52,7 +52,8 @@ def solve(
         str | None, Option(help="auto, uncapacitated or capacitated: whether an item's block knows the capacity.")
     ] = None,
     start: Annotated[
-        Path | None, Option(metavar="RESULT", help="Begin from the plan in this result file, once it is checked.")
+        Path | None,
+        Option(metavar="RESULT", help="Begin from the plan in this result, workbook or CSV file, once checked."),
     ] = None,
     debug_plan: Annotated[
         Path | None,
@@ -79,6 +80,9 @@ def solve(
         Path | None, Option(metavar="FILE", help="Save the search here. The same command goes on from it.")
     ] = None,
     checkpoint_interval: Annotated[float, Option(metavar="SECONDS", help="The longest wait between saves.")] = 30,
+    explain: Annotated[
+        bool, Option("--explain/--no-explain", help="If there is no plan, name limits that conflict.")
+    ] = True,
     statistics: Annotated[bool, Option("--statistics", help="Print the time and success of each plug-in.")] = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -118,6 +122,7 @@ def solve(
             extra_bounds=extra_bounds,
             start=start,
             debug_plan=debug_plan,
+            explain=explain,
             observers=[progress],
             memory_limit=memory_limit,
             tree=tree,

@@ -1,7 +1,8 @@
 """An instance, a result and a plan, printed for a person."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from rich import box
@@ -42,6 +43,7 @@ def print_result(result: Result, statistics: bool) -> None:
     say(effort if result.status == "infeasible" else figures + effort)
     if result.plan is not None and (audit := result.audit()):
         _print_plan(result.instance, result.plan, audit)
+        _print_prices(result.instance, result.prices)
         print_costs(audit)
     if statistics:
         rows = (
@@ -64,6 +66,10 @@ def size_in_words(instance: Instance) -> str:
 
 def _print_plan(instance: Instance, plan: Plan, audit: Audit) -> None:
     _print_by_period(instance, "Production", "item", _lots(instance, plan))
+    if (is_idle := (plan.setup > 0) & (plan.production == 0)).any():
+        idle = (row for row in _lots(instance, Plan(1.0 * is_idle, is_idle)) if row[1].any())
+        _print_by_period(instance, "Setups without a lot", "item", idle)
+    _print_by_name("Variables that are not 0", "variable", plan.variables or {})
     totals = list(_loads(instance, audit))
     for name, series in audit.series.items():
         if name != "load" and series.ndim == 1:
@@ -73,6 +79,29 @@ def _print_plan(instance: Instance, plan: Plan, audit: Audit) -> None:
             _print_by_period(instance, name.capitalize(), "item", rows)
     if totals:
         _print_by_period(instance, "Per period", "", iter(totals))
+
+
+def _print_prices(instance: Instance, prices: Mapping[str, Any] | None) -> None:
+    if prices is None:
+        return say("The prices are left out, since the plan's LP was not solved in a few seconds.")
+    capacity = np.reshape(prices.get("capacity", ()), (-1, instance.shape[2]))
+    rows = [
+        (_named(instance, "j", at) if "j" in instance.plan_axes else "capacity", row) for at, row in enumerate(capacity)
+    ]
+    rows += [(_named(instance, "r", at), row) for at, row in enumerate(prices.get("shared_capacity", ()))]
+    if rows := [(label, row) for label, row in rows if row.any()]:
+        _print_by_period(instance, "Prices: what one more unit of capacity saves", "", iter(rows))
+    return _print_by_name(
+        "Prices: what it saves to raise a constraint's ends by one", "constraint", prices["constraints"]
+    )
+
+
+def _print_by_name(title: str, kind: str, values: Mapping[str, float]) -> None:
+    """Those that are not 0."""
+    if names := [name for name, value in values.items() if value]:
+        print_table(title, (kind, "value"), ((_clipped(name), number(values[name])) for name in names[:_MOST_ROWS]))
+    if len(names) > _MOST_ROWS:
+        say(f"... and {len(names) - _MOST_ROWS:,} more rows; --out writes them all")
 
 
 def _lots(instance: Instance, plan: Plan) -> Iterator[_Row]:

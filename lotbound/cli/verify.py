@@ -10,7 +10,8 @@ from typer import Argument, Option
 
 from instances import Instance, check_plan, read
 from instances.errors import located, shown
-from instances.files.json_result import plan_from_dict, read_result
+from instances.files.json_result import plan_from_dict
+from instances.files.plan_file import read_plan_file
 from instances.plan import TOLERANCE, Plan
 from instances.proof import ProofError
 from instances.proof import verify as verify_proof
@@ -46,7 +47,7 @@ def verify(
 
 def _feasible_plan(instance: Instance, path: Path) -> Plan:
     """It comes first, since it takes no time."""
-    result = read_result(path)
+    result = read_plan_file(instance, path)
     if result.get("plan") is None:
         say(f"rejected: {path} holds no plan; its status is {shown(result.get('status'))}")
         raise typer.Exit(1)

@@ -25,7 +25,7 @@ _MOST_SETUPS = 72  # items x machines x periods; more rarely end within the allo
 _EARLY = 2.0  # seconds; a search that misses a kernel any later is long, and keeps what it has done
 _CHOICES = {"preset", "bounding", "selection", "branching", "heuristics"}
 _CHOICES |= {"fixing", "cuts", "blocks", "subtrees", "extra_bounds"}
-_NUMBERS = {"gap", "time_limit", "seed", "memory_limit"}
+_NUMBERS = {"gap", "time_limit", "seed", "memory_limit", "explain"}
 
 _allowance = 0.0 if os.environ.get("LOTBOUND_ALWAYS_COMPILE", "0") not in ("", "0") else 4.0  # processor seconds
 

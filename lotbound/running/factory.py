@@ -7,6 +7,7 @@ from typing import Any
 
 from bnb import Search
 from bnb.clock import Clock
+from heuristics.search.mending import Mending
 from instances import Instance, Plan
 from lotbound.models import MODELS
 from lotbound.presets import Strategy, assemble
@@ -31,7 +32,11 @@ class SearchFactory:
 
     def strategy(self) -> Strategy:
         assembly = partial(assemble, MODELS[self.instance.model], **self.choices)
-        return proving(assembly) if self.proves else assembly()
+        strategy = proving(assembly) if self.proves else assembly()
+        if self.instance.is_variant and (strategy.seeds or strategy.heuristics):
+            mending = Mending()
+            return replace(strategy, seeds=[*strategy.seeds, mending], heuristics=[*strategy.heuristics, mending])
+        return strategy
 
     def search(
         self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0, start: Plan | None = None

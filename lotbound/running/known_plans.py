@@ -9,11 +9,12 @@ import numpy as np
 
 from instances import InputError, Instance, Plan, check_plan
 from instances.errors import located, shown
-from instances.files.json_result import plan_from_dict, read_result
+from instances.files.json_result import plan_from_dict
+from instances.files.plan_file import read_plan_file
 from lotbound.result import Result
 
 PlanSource: TypeAlias = Result | Plan | Mapping[str, Any] | str | os.PathLike[str]
-"""A result, its plan, its JSON data, or the path of its JSON file."""
+"""A result, its plan, its JSON data, or the path of its JSON file, workbook or table."""
 
 
 def known_plan(instance: Instance, source: PlanSource | None, argument: str) -> tuple[Plan | None, float | None]:
@@ -26,7 +27,7 @@ def known_plan(instance: Instance, source: PlanSource | None, argument: str) -> 
     with located(argument):
         if not isinstance(source, str | os.PathLike):
             return _checked(instance, source)
-        data = read_result(source)
+        data = read_plan_file(instance, source)
         with located(source):
             return _checked(instance, data)
 

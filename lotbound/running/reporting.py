@@ -1,14 +1,19 @@
 """From a finished search to a `Result`."""
 
-from dataclasses import fields
+import signal
+from contextlib import suppress
+from dataclasses import fields, replace
 from math import inf
 from typing import Any
 
 from bnb import Search, Status, Usage
+from bnb.limits import stopping_on
 from bnb.record.trace import finite
 from instances import Instance, first_overload
 from lotbound.result import Result
+from lotbound.running.conflict import find_conflict
 
+_RULED_OUT = "the search ruled out every choice of setups"
 _USAGE_KEYS = [field.name for field in fields(Usage)]
 
 
@@ -43,6 +48,19 @@ def report(
     )
 
 
+def explained(result: Result, search: Search, time_limit: float) -> Result:
+    """The result of a `search` that found no plan, with a conflict. Ctrl-C ends the search for that like the limit."""
+    search.status = None
+    with stopping_on(search, signal.SIGINT), suppress(KeyboardInterrupt):
+        conflict = find_conflict(
+            result.instance, search.work_done, lambda: search.status is not None or search.clock.seconds() >= time_limit
+        )
+        cause = str(conflict) if conflict.limits else _RULED_OUT
+        result = replace(result, conflict=conflict, message=result.message.replace(_RULED_OUT, cause, 1))
+    search.status = Status.INFEASIBLE
+    return result
+
+
 def _about_proof(claim: float | None, settings: dict[str, Any]) -> str:
     if claim is None:
         return ""
@@ -54,7 +72,7 @@ def _message(instance: Instance, search: Search) -> str:
     if search.status is Status.OPTIMAL:
         return f"The plan is proven to be within {100 * search.gap_limit:g}% of the optimum."
     if search.status is Status.INFEASIBLE:
-        cause = first_overload(instance) or "the search ruled out every choice of setups"
+        cause = first_overload(instance) or _RULED_OUT
         return f"No plan exists: {cause}."
     found = "with a plan that is not proven optimal" if search.incumbent else "before any plan was found"
     if not search.frontier:

@@ -22,7 +22,7 @@ def with_surplus(items: Blocks, most_surplus: FloatArray) -> Blocks:
     if not most_surplus.any():
         return items
     buyers = _Buyers(items, np.array(most_surplus, float, order="C"), np.zeros(4 * most_surplus[0].size))
-    return items.replaced(most_surplus.any(axis=(1, 2)), _PROGRAM.blocks(buyers, len(items)))
+    return items.replaced(most_surplus.max(axis=(1, 2)) > 0, _PROGRAM.blocks(buyers, len(items)))
 
 
 @step

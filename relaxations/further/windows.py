@@ -42,8 +42,8 @@ class WindowBound(Task):
     own, and raises the main search's floor. The windows grow while a pass solves them all with work to spare. After
     that a pass takes a subgradient step on the prices at their edges.
 
-    It applies to `clsp`, `safety-stock`, and `parallel` with one machine, without side constraints. A window's tree has copies of the
-    `heuristics`. With `join`, the windows' setups are put together, and searched for a plan.
+    It applies to `clsp`, `safety-stock`, and `parallel` with one machine, without side constraints. A window's tree
+    has copies of the `heuristics`. With `join`, the windows' setups are put together, and searched for a plan.
     """
 
     name = "windows"

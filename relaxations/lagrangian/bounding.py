@@ -10,7 +10,7 @@ from bnb import Node, Relaxation, Search
 from bnb.node import FloatArray
 from bnb.ranges import narrowed
 from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
-from relaxations.lagrangian.leaves import LeafLP
+from relaxations.lagrangian.leaves import LeafLP, is_stuck, lacks_a_plan
 from relaxations.lagrangian.oracle import Lagrangian, Ranges
 from relaxations.problem import LotSizing, PricedRelaxation
 
@@ -54,15 +54,16 @@ class LagrangianBounding(ABC):
         if search.problem is not self._problem:  # a subclass's `start` has not called this one
             LagrangianBounding.start(self, search)
         prices, lower, upper = search.problem.inherit(node, search)
-        if not search.problem.is_leaf(lower, upper):
+        if not search.problem.is_leaf(lower, upper) and not lacks_a_plan(node, search):
             if self._leaves.refutes(lower, upper, prices, search):
                 return PricedRelaxation(inf)
             prices = np.zeros(len(search.problem.master.limit)) if prices is None else prices.copy()
             relaxation = self._completed(self.relax((lower, upper), prices, search), (lower, upper), search)
             self.witness = relaxation.prices
-            if relaxation.bound >= search.cutoff or not search.problem.is_leaf(relaxation.lower, relaxation.upper):
-                return relaxation
             lower, upper = relaxation.lower, relaxation.upper
+            needs_lp = search.problem.is_leaf(lower, upper) or is_stuck(node, relaxation.bound, search)
+            if relaxation.bound >= search.cutoff or not needs_lp:
+                return relaxation
         else:
             relaxation = PricedRelaxation(-inf, prices=prices)
         leaf = self._leaves.solve(lower, upper, relaxation.prices, search)

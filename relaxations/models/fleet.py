@@ -45,6 +45,8 @@ class Vehicles(NamedTuple):
 class Fleet(LotSizing):
     """The quantities after the setups are the vehicles up to each period. The capacity's rows come first."""
 
+    has_carriers = True
+
     def __init__(
         self, instance: Instance, vehicles: Vehicles, backlog_cost: FloatArray | None, has_machine: bool
     ) -> None:
@@ -85,7 +87,9 @@ class Fleet(LotSizing):
 
     def supplies(self, limit: FloatArray) -> Supplies:
         least, due = (np.cumsum(part, axis=1) for part in (self.instance.required_demand, self.instance.net_demand))
-        return make_supplies(least, due, due[:, -1:] + self.total_surplus, limit, has_below=self._backlog_cost is not None)
+        return make_supplies(
+            least, due, due[:, -1:] + self.total_surplus, limit, has_below=self._backlog_cost is not None
+        )
 
     def tariffs(self) -> Tariffs:
         """The vehicles are kept whole, and the machine is priced."""

@@ -162,7 +162,9 @@ class PlantRules(LotSizing):
             return True
         needs = self.instance.needs
         is_needed = np.pad(needs.least[:, :-1], ((0, 0), (1, 0))) < needs.least[:, -1:]
-        return super()._are_of_use() & (needs.fitting_lot > 0) & (is_needed[:, None] | (self.instance.pushed_surplus > 0))
+        return (
+            super()._are_of_use() & (needs.fitting_lot > 0) & (is_needed[:, None] | (self.instance.pushed_surplus > 0))
+        )
 
     def _may_stand_idle(self) -> Any:
         return self.smallest == 0

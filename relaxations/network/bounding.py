@@ -6,7 +6,8 @@ import numpy as np
 
 from bnb import Node, Search
 from bnb.node import FloatArray
-from relaxations.lagrangian.leaves import LeafLP
+from relaxations.lagrangian.exact_dual import ExactDual
+from relaxations.lagrangian.leaves import is_stuck, lacks_a_plan
 from relaxations.network.relaxed import RelaxedNetwork
 from relaxations.problem import LotSizing, PricedRelaxation
 
@@ -22,11 +23,12 @@ class NetworkBound:
 
     def __init__(self, fixing: bool = True, steps: int = 8) -> None:
         self.fixing, self.steps = fixing, steps
+        self._leaves = ExactDual(fixing=False)
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
         self._problem, self._relaxed = search.problem, RelaxedNetwork(search.problem)
-        self.network, self._leaves = self._relaxed.network, LeafLP(looks_for_infeasibility=bool(search.problem.side))
+        self.network = self._relaxed.network
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
@@ -34,10 +36,10 @@ class NetworkBound:
         problem = search.problem
         inherited, lower, upper = problem.inherit(node, search)
         problem.close_ranges(lower, upper)
-        if (lower > upper).any() or self._leaves.refutes(lower, upper, None, search):
+        if (lower > upper).any():
             return PricedRelaxation(inf)
-        relaxation = PricedRelaxation(-inf, lower=lower, upper=upper)
-        if not problem.is_leaf(lower, upper):
+        relaxation = PricedRelaxation(-inf, lower=lower, upper=upper, warm_start=(inherited, lower, upper))
+        if not problem.is_leaf(lower, upper) and not lacks_a_plan(node, search):
             basis, side_prices = inherited or (None, np.zeros(self._relaxed.side_rows))
             if basis:
                 self.network.restore(basis, check=False)
@@ -47,9 +49,10 @@ class NetworkBound:
                 return relaxation
             if not problem.is_leaf(lower, upper):
                 relaxation.warm_start = (self.network.save(), side_prices), lower, upper
-                return relaxation
-        leaf = self._leaves.solve(lower, upper, None, search)
-        leaf.discarded, leaf.warm_start = relaxation.discarded, (None, lower, upper)
+                if not is_stuck(node, relaxation.bound, search):
+                    return relaxation
+        leaf = self._leaves.bound_within(lower, upper, None, search)
+        leaf.discarded, leaf.warm_start = relaxation.discarded, relaxation.warm_start
         return leaf
 
     def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
@@ -107,5 +110,5 @@ class NetworkBound:
             greatest = np.append(whole[: problem.in_blocks], upper[problem.in_blocks :])
             if side := problem.side:  # the LP chooses the user's variables better than their prices do
                 whole[side.quantities], greatest[side.quantities] = lower[side.quantities], upper[side.quantities]
-            leaf = self._leaves.exact.bound_within(whole, greatest, None, search)
+            leaf = self._leaves.bound_within(whole, greatest, None, search)
             relaxation.solution = leaf.solution or relaxation.solution

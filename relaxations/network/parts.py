@@ -31,7 +31,11 @@ def add_items(blueprint: Blueprint, instance: Instance, demand: FloatArray, size
 
 
 def add_stock(
-    blueprint: Blueprint, items: Indices, holding_cost: FloatArray, most_made: FloatArray, surplus: FloatArray | float = 0.0
+    blueprint: Blueprint,
+    items: Indices,
+    holding_cost: FloatArray,
+    most_made: FloatArray,
+    surplus: FloatArray | float = 0.0,
 ) -> None:
     """Arcs from each period to the next. No more is held than could still be made then, and any `surplus`."""
     most, is_last = np.pad(most_made[:, 1:], ((0, 0), (0, 1))) + surplus, following(items) == OUTSIDE

@@ -58,7 +58,7 @@ class RelaxedNetwork:
     def charge(self, prices: FloatArray, lower: IntArray, upper: IntArray) -> None:
         """Put the side rows' `prices` into the arcs' costs.
 
-        A setup that earns more than it costs is taken wherever it is allowed. That is a constant, and its arcs are free.
+        A setup that earns more than it costs is taken wherever it is allowed. That is a constant; its arcs are free.
         """
         own, limit, problem = self.parts.side, self.blueprint.side_limit, self.problem
         self.network.cost[:] = self.cost + own.spread(prices, len(self.cost))

@@ -26,10 +26,14 @@ def column_ranges(instance: Instance, is_possible: NDArray[np.bool_], narrows: b
     lower, upper = variables.ends
     least = columns.split(lowest := Parts(must, 0 * lots, least_stock, lower).joined())
     greatest = columns.split(highest := Parts(may, lots, most_stock, upper).joined())
-    alone = (np.where(variables.whole, ends.variables, side) for ends, side in ((reach.least, -inf), (reach.greatest, inf)))
+    alone = (
+        np.where(variables.whole, ends.variables, side) for ends, side in ((reach.least, -inf), (reach.greatest, inf))
+    )
     _narrow(least, greatest, variables.whole, *alone)
     if narrows and variables:
-        _narrow(least, greatest, variables.whole, *_useful_ranges(instance.constraints, variables.cost, lowest, highest))
+        _narrow(
+            least, greatest, variables.whole, *_useful_ranges(instance.constraints, variables.cost, lowest, highest)
+        )
     return least, greatest
 
 

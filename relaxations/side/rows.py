@@ -38,7 +38,7 @@ class SideRows:
         rows, first = instance.constraints, instance.constraints.columns.first_variable
         small, large = activity_ranges(rows, least.joined(), greatest.joined())
         # The blocks enforce only the ranges of setups and variables. A row on those alone may hold anyway.
-        has_amounts = rows.by_row(1.0 * (rows.column >= least.setup.size) * (rows.column < first)) > 0
+        has_amounts = rows.by_row((rows.column >= least.setup.size) * (rows.column < first)) > 0
         ends, most = np.array([rows.upper, -rows.lower]), np.array([rows.by_row(large), -rows.by_row(small)])
         is_needed = np.isfinite(ends) & (has_amounts | (most > ends))
         side, self.of = np.nonzero(is_needed)
@@ -70,7 +70,9 @@ class SideRows:
         constant = float(terms.sum() - margin(np.abs(terms).sum()))
         return Rent(rent.setup, rent.production + supply[:, None], supply, constant, values)
 
-    def slope(self, setup: FloatArray | IntArray, production: FloatArray, lost: FloatArray | float, rent: Rent) -> FloatArray:
+    def slope(
+        self, setup: FloatArray | IntArray, production: FloatArray, lost: FloatArray | float, rent: Rent
+    ) -> FloatArray:
         """By how much a relaxed solution passes each limit."""
         stock = np.cumsum(production.sum(axis=1) + lost, axis=1) - self._instance.due
         return self.activity(Parts(setup, production, stock, rent.variables)) - self.limit

@@ -25,20 +25,32 @@ def side_rows(instance: Instance) -> dict[str, list[list[Any]]]:
     variables, constraints = instance.variables, instance.constraints
     labels = {axis: spelt_labels(instance, axis, AXIS_NAMES[axis], False) for axis in instance.plan_axes}
     titles, terms = [names.spelt("name", name, False) for name in constraints.names], []
-    for row, column, value in zip(*(part.tolist() for part in (constraints.row, constraints.column, constraints.value)), strict=True):
+    for row, column, value in zip(
+        *(part.tolist() for part in (constraints.row, constraints.column, constraints.value)), strict=True
+    ):
         name, *indices = constraints.columns.term(column)
         place = {axis: labels[axis][index] for axis, index in zip(_axes(instance, name), indices, strict=True)}
         terms.append([titles[row], value, names.spelt("name", name, False), *(place.get(axis, "") for axis in "ijt")])
     ends = ([end if isfinite(end) else "" for end in side.tolist()] for side in (constraints.lower, constraints.upper))
     bodies = {
         "variables": [
-            [names.spelt("name", one["name"], False), one["lower"], one["upper"], "yes" if one["whole"] else "no", one["cost"]]
+            [
+                names.spelt("name", one["name"], False),
+                one["lower"],
+                one["upper"],
+                "yes" if one["whole"] else "no",
+                one["cost"],
+            ]
             for one in variables
         ],
         "constraints": [list(cells) for cells in zip(titles, *ends, strict=True)],
         "terms": terms,
     }
-    return {title: [list(_HEADERS[title]), *bodies[title]] for title in _HEADERS if bodies[title.replace("terms", "constraints")]}
+    return {
+        title: [list(_HEADERS[title]), *bodies[title]]
+        for title in _HEADERS
+        if bodies[title.replace("terms", "constraints")]
+    }
 
 
 def side_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
@@ -56,7 +68,7 @@ def side_sheets(sheets: list[Sheet]) -> dict[str, Sheet]:
 def with_side_sheets(instance: Instance, sheets: dict[str, Sheet]) -> Instance:
     """`instance` with what the `side_sheets` hold."""
     variables = [row | {"whole": _is_whole(place, row.get("whole", "no"))} for place, row in _rows(sheets, "variables")]
-    constraints = [row | {"terms": []} for _, row in _rows(sheets, "constraints")]
+    constraints: list[_Row] = [row | {"terms": []} for _, row in _rows(sheets, "constraints")]
     terms = {constraint["name"]: constraint["terms"] for constraint in constraints}
     positions = {axis: {instance.label(axis, at): at for at in range(instance.sizes[axis])} for axis in "ijt"}
     for place, row in _rows(sheets, "terms"):
@@ -67,10 +79,14 @@ def with_side_sheets(instance: Instance, sheets: dict[str, Sheet]) -> Instance:
             kind, label = AXIS_NAMES[axis], row.get(AXIS_NAMES[axis])
             if axis in _axes(instance, row.get("name")):
                 if label not in positions[axis]:
-                    raise InputError(f"{place}: constraint {shown(row['constraint'])}: there is no {kind} {shown(label or '')}")
+                    raise InputError(
+                        f"{place}: constraint {shown(row['constraint'])}: there is no {kind} {shown(label or '')}"
+                    )
                 indices.append(positions[axis][label])
             elif label is not None:
-                raise InputError(f"{place}: constraint {shown(row['constraint'])}: {shown(row.get('name', ''))} has no {kind}")
+                raise InputError(
+                    f"{place}: constraint {shown(row['constraint'])}: {shown(row.get('name', ''))} has no {kind}"
+                )
         terms[row["constraint"]].append([row.get("coefficient"), row.get("name"), *indices])
     return instance.replace(variables=variables, constraints=constraints)
 
@@ -87,11 +103,15 @@ def _rows(sheets: dict[str, Sheet], title: str) -> Iterator[tuple[str, _Row]]:
     headings = {column: sheet.text(header, column).lower() for column in sheet.filled_columns(header)}
     for column, heading in headings.items():
         if heading not in _HEADERS[title] or list(headings.values()).count(heading) > 1:
-            raise InputError(f"{sheet.place(header, column)}: {unknown('or repeated heading', heading, _HEADERS[title])}")
+            raise InputError(
+                f"{sheet.place(header, column)}: {unknown('or repeated heading', heading, _HEADERS[title])}"
+            )
     numeric = [column for column, heading in headings.items() if heading in _NUMBERS]
     sheet.check_unmerged(rows, list(headings))
     sheet.note_hidden(rows, list(headings))
-    for row, numbers in zip(rows, sheet.numbers(rows, numeric, lambda _, column: headings[column]).tolist(), strict=True):
+    for row, numbers in zip(
+        rows, sheet.numbers(rows, numeric, lambda _, column: headings[column]).tolist(), strict=True
+    ):
         cells = {headings[column]: number for column, number in zip(numeric, numbers, strict=True) if not isnan(number)}
         for column in sheet.filled_columns(row):
             if column not in headings:

@@ -7,7 +7,7 @@ import numpy as np
 
 from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
-from relaxations.lagrangian.leaves import LeafLP
+from relaxations.lagrangian.leaves import LeafLP, is_stuck, lacks_a_plan
 from relaxations.lagrangian.periods.function import PeriodDual, call_work
 from relaxations.lagrangian.steps import VolumeRule, step_rule
 from relaxations.lagrangian.volume import Volume
@@ -74,7 +74,7 @@ class Period:
         search.problem.close_ranges(lower, upper)
         if (lower > upper).any() or self._leaves.refutes(lower, upper, None, search):
             return PricedRelaxation(inf)
-        if not self._has_choice(lower, upper):
+        if not self._has_choice(lower, upper) or lacks_a_plan(node, search):
             return self._by_lp(PricedRelaxation(-inf, lower=lower, upper=upper), search)
         relaxation = self._relax(prices, lower, upper, search)
         is_settled = relaxation.bound >= search.cutoff or not self._needs_lp(node, relaxation, search)
@@ -86,7 +86,8 @@ class Period:
         search.problem.close_ranges(lower, upper)
         if (lower > upper).any():
             return inf
-        if not self._has_choice(relaxation.lower, relaxation.upper):
+        is_by_lp = search.problem.side and not getattr(relaxation, "is_averaged", False)
+        if is_by_lp or not self._has_choice(relaxation.lower, relaxation.upper):
             return self._leaves.exact.bound_within(lower, upper, None, search).bound
         self.dual.start_from(relaxation.warm_start[0], lower, upper)
         return self._climb(self.probe_steps, search).bound
@@ -111,7 +112,7 @@ class Period:
 
     def _needs_lp(self, node: Node, relaxation: Relaxation, search: Search) -> bool:
         """Whether the node is a leaf in all but name: what is left of it is finer than steps can tell."""
-        if not self._has_choice(relaxation.lower, relaxation.upper):
+        if not self._has_choice(relaxation.lower, relaxation.upper) or is_stuck(node, relaxation.bound, search):
             return True
         finest = _RESOLUTION * abs(relaxation.bound)
         has_stalled = relaxation.bound - node.bound <= finest and (

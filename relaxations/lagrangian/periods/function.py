@@ -64,7 +64,9 @@ class PeriodDual:
         parts = layers, lots, tariffs, offers, self._knapsack, self._at
         self._with_penalties = Bundle((*parts, True))
         first = count + tariffs.side_limit.size
-        self._function = WithSideConstraints(_evaluate, problem, layers, lots, self._at, first) if problem.side else _evaluate
+        self._function = (
+            WithSideConstraints(_evaluate, problem, layers, lots, self._at, first) if problem.side else _evaluate
+        )
         steps_per_call = None if problem.side else int(_WORK_PER_CALL / self._call_work)
         progress.follow(self._function, Bundle((*parts, False)), steps_per_call)
 
@@ -118,7 +120,9 @@ class PeriodDual:
             sides = item_prices[self._tariffs.first_side_row :][: rows * periods].reshape(rows, periods).T.ravel()
             prices[len(self._layers.size) :][: len(sides)] = sides
             if problem.side and len(problem.side.rows):
-                prices[len(self._layers.size) + rows * periods :][: len(problem.side.rows)] = problem.family_prices("constraints", item_prices)
+                prices[len(self._layers.size) + rows * periods :][: len(problem.side.rows)] = problem.family_prices(
+                    "constraints", item_prices
+                )
         return prices / self._at.scale
 
     def layer_prices(self, prices: FloatArray) -> FloatArray:
