@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+MOST_SURPLUS = 20_000  # of a lot, under side constraints
+
 
 class Program:
     def __init__(self):
@@ -49,7 +51,9 @@ def program_of(instance, lower=None, upper=None):
         allowed = float(shop.eligible[at[:2]] and (upper is None or upper[number]))
         setup[at] = program.variable(shop.setup_cost[at], allowed, True, 0 if lower is None else lower[number])
         made[at] = program.variable(shop.unit_cost[at])
-        program.row([(made[at], 1), (setup[at], -_big_m(instance, at[0], at[2]))], upper=0)
+        program.row(
+            [(made[at], 1), (setup[at], -_big_m(instance, at[0], at[2]) - MOST_SURPLUS * instance.is_variant)], upper=0
+        )
     for machine, period in product(range(machines), range(periods)):
         cells = [(item, machine, period) for item in range(items)]
         load = [(made[at], shop.unit_time[at]) for at in cells] + [(setup[at], shop.setup_time[at]) for at in cells]
@@ -59,7 +63,7 @@ def program_of(instance, lower=None, upper=None):
             load.append((program.variable(cost, instance.overtime_limit[machine, period]), -1))
             limit = instance.capacity[machine, period]
         program.row(load, upper=limit)
-    held = {}
+    held, terms = {}, {}
     for item in range(items):
         before = []
         for period in range(periods):
@@ -68,6 +72,15 @@ def program_of(instance, lower=None, upper=None):
             demand = instance.demand[item, period] - (instance.initial_stock[item] if period == 0 else 0)
             program.row(supply + [(variable, -sign) for variable, sign in after], demand, demand)
             before, held[item, period] = after, after[0][0]
+            terms["stock", item, period] = after
+    for at in made:
+        index = at if "j" in instance.plan_axes else at[::2]
+        terms |= {("setup", *index): [(setup[at], 1)], ("production", *index): [(made[at], 1)]}
+    for one in instance.variables:
+        terms[one["name"],] = [(program.variable(one["cost"], one["upper"], one["whole"], one["lower"]), 1)]
+    for one in instance.constraints:
+        row = [(variable, sign * value) for value, *name in one["terms"] for variable, sign in terms[tuple(name)]]
+        program.row(row, one.get("lower", -np.inf), one.get("upper", np.inf))
     if instance.model == "plant":
         _keep_rules(program, instance, made, setup, held)
     for period in range(periods if instance.model in ("transport", "piecewise") else 0):

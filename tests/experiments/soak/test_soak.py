@@ -50,6 +50,18 @@ def test_room_that_is_a_plain_difference_of_floats_is_found(tmp_path, monkeypatc
     assert tally.faults[0].startswith("wrong bound")
 
 
+def test_variants_show_no_fault_unless_the_surplus_is_left_out(tmp_path, monkeypatch):
+    def faults(folder):
+        with ThreadPoolExecutor(1) as executor:
+            campaign = Campaign(folder, 0, ["clsp", "transport"], has_slack=False, has_variants=True)
+            return campaign.run(executor, 1, 60, most_faults=1).faults
+
+    monkeypatch.setattr("experiments.soak.trial._LONGEST", 110)
+    assert faults(tmp_path / "right") == []
+    monkeypatch.setattr("relaxations.models.machines.with_surplus", lambda items, surplus: items)
+    assert faults(tmp_path / "wrong")[0].startswith("wrong bound")
+
+
 def test_a_soak_goes_on_where_it_stopped_unless_its_seed_differs(tmp_path):
     run(tmp_path / "parts", 4)
     assert Campaign(tmp_path / "parts", 0, ["clsp"]).tally.done == 4
