@@ -26,6 +26,8 @@ def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
     is_limited = np.asarray((is_open & (limit < instance.most_made[:, None])).any(axis=(1, 2)))
     if blocks == "auto" and is_limited.any() and not problem.has_own_rules:  # such a block is no slower for it
         is_limited &= _would_gain(problem, limit)
+    if problem.side:  # a row is far weaker than a floor inside the block, which knows the setups that it takes
+        is_limited |= (instance.reach.least.stock > 0).any(axis=1)
     if not is_limited.any():
         return problem
     limited = copy(problem)

@@ -147,6 +147,8 @@ class LotSizing(ABC):
     def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         """`limited_blocks`, and the data of the capacitated ones among them."""
         blocks, supplies = self.master.blocks, self.supplies(limit)
+        if self.side:
+            self.side.confine(supplies)
         tries_quick = self.relaxes_supplies & (
             self.total_surplus[:, 0] == 0
         )  # the quick one has no surplus in some lots

@@ -157,7 +157,8 @@ class Model:
         side, tops = self.side, [self._ceiling(i, t) for t in times]
         supplies = [*accumulate((inf if tops[t] is None else tops[t] + due[t] for t in reversed(times)), min)][::-1]
         is_held_up = [*accumulate((side.is_held(-1, "stock", i, t) for t in reversed(times)), max)][::-1]
-        lots, is_pushed = [], False
+        floors = (0 if (top := side.greatest("stock", i, t, way=-1)) is None else due[t] - top for t in times)
+        by_constraints, lots, is_pushed = [*accumulate(floors, max)], [], False
         for t in times:
             pushed = [is_held_up[t] or side.is_held(-1, "production", i, j, t) for j in range(self.machines)]
             needed, reach = (
@@ -175,7 +176,7 @@ class Model:
             Period(
                 lots=lots[t],
                 due=due[t],
-                least=least[t],
+                least=max(least[t], by_constraints[t]),
                 level=level[t],
                 most=int(min(supplies[t], last)),
                 above=Charge(

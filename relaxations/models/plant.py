@@ -116,6 +116,8 @@ class PlantRules(LotSizing):
     def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
         fitting = self.instance.needs.fitting_lot
         supplies = self.supplies(np.minimum(fitting, limit) if self.side else fitting)
+        if self.side:
+            self.side.confine(supplies)
         return self.master.blocks.replaced(np.ones_like(is_limited), self.blocks(supplies)[0]), supplies
 
     def network(self) -> Blueprint:

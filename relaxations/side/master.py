@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from bnb import Decision
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan
+from instances.decimals import margin
 from instances.side.audit import values_of
 from instances.side.data import Parts
 from relaxations.blocks.amounts import amount_blocks
+from relaxations.blocks.capacitated import LEAST, MOST, Supplies
 from relaxations.blocks.interface import Blocks
 from relaxations.master import Rows
 from relaxations.quantities import Quantities, range_in_words
@@ -92,6 +94,14 @@ class Side:
         for ends, own in ((least, lower), (greatest, upper)):
             ends[self.wholes] = own[self.quantities] + self.origin[self.wholes]
         return self.rows.rent(prices, least, greatest)
+
+    def confine(self, supplies: Supplies) -> None:
+        """Put the floors and the ceilings on single stocks into the marks of the capacitated block. The rows stay too."""
+        instance, marks = self.instance, supplies.marks
+        reach, doubt = instance.reach, 2 * margin(instance.initial_stock[:, None], instance.shape[2])
+        least = np.maximum(marks[:, :, LEAST], instance.due + reach.least.stock - doubt)
+        most = np.minimum(marks[:, :, MOST], instance.due + reach.greatest.stock + doubt)
+        marks[:, :, LEAST], marks[:, ::-1, MOST] = np.maximum.accumulate(least, 1), np.minimum.accumulate(most[:, ::-1], 1)
 
     def values_at(self, point: FloatArray) -> FloatArray:
         """The user's variables. A point that has only the model's blocks gives their least values."""
