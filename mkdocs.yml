@@ -48,11 +48,14 @@ nav:
   - Home: index.md
   - Learn:
       - Worked examples: examples.md
+      - "Tutorial: a constraint": own-constraint.md
       - "Tutorial: a branching rule": tutorial.md
       - "Tutorial: a bound": own-bound.md
       - A tour of the code: architecture.md
   - Solve:
       - Solving: solving.md
+      - Side constraints: constraints.md
+      - Prices, conflicts and edited plans: answers.md
       - Files: files.md
       - Tables: tables.md
       - Proofs: proofs.md

@@ -48,7 +48,11 @@ class Conflict:
             return f"these limits cannot all hold, and the search for fewer of them was cut short: {words}"
         if count == 1:
             return f"{words} cannot hold, whatever the other limits are"
-        return f"these limits cannot all hold, though any {count - 1:,} of them can: {words}"
+        return (
+            f"these limits cannot hold together, though any {count - 1:,} of them can: {words}"
+            if count > 2
+            else f"these two limits cannot hold together, though each can alone: {words}"
+        )
 
 
 class Limits:

@@ -20,7 +20,7 @@ def read_plan_file(instance: Instance, path: PathLike) -> dict[str, Any]:
         content = read_bytes(path)
         if content.startswith(b"PK\x03\x04"):
             plan = parse_plan(instance, read_sheets(content, None, Allowance()))
-        elif "quantity" in (text := decode(content)[0])[:100].lower() and not text.lstrip().startswith(("{", "[")):
+        elif "quantity" in (text := decode(content)[0]).lower() and not text.lstrip().startswith(("{", "[")):
             plan = parse_plan(instance, [parse_delimited(text, None)])
         else:
             return parse_document(text, FORMAT, VERSION)

@@ -13,7 +13,7 @@ from instances import InputError, Instance, first_overload
 from instances.lifting import Conflict, Limits
 from lotbound.running.factory import SearchFactory
 
-_PER_TRIAL, _IN_ALL = 5, 50  # times the work of the search itself, or of an easy one
+_PER_TRIAL, _IN_ALL = 3, 20  # times the work of the search itself, or of an easy one
 _SETTING_UP = 1e6  # the work of building one trial
 
 

@@ -96,12 +96,15 @@ class Side:
         return self.rows.rent(prices, least, greatest)
 
     def confine(self, supplies: Supplies) -> None:
-        """Put the floors and the ceilings on single stocks into the marks of the capacitated block. The rows stay too."""
+        """Put the floors and ceilings on single stocks into the capacitated block's marks. Their rows stay too."""
         instance, marks = self.instance, supplies.marks
         reach, doubt = instance.reach, 2 * margin(instance.initial_stock[:, None], instance.shape[2])
         least = np.maximum(marks[:, :, LEAST], instance.due + reach.least.stock - doubt)
         most = np.minimum(marks[:, :, MOST], instance.due + reach.greatest.stock + doubt)
-        marks[:, :, LEAST], marks[:, ::-1, MOST] = np.maximum.accumulate(least, 1), np.minimum.accumulate(most[:, ::-1], 1)
+        marks[:, :, LEAST], marks[:, ::-1, MOST] = (
+            np.maximum.accumulate(least, 1),
+            np.minimum.accumulate(most[:, ::-1], 1),
+        )
 
     def values_at(self, point: FloatArray) -> FloatArray:
         """The user's variables. A point that has only the model's blocks gives their least values."""

@@ -216,7 +216,7 @@ def test_a_conflict_says_when_the_time_limit_has_cut_it_short(monkeypatch):
         demand=[[0, 9], [0, 9]], holding_cost=1, setup_time=[6, 6], capacity=[5, 25], periods=["May", "June"]
     )
     whole = lotbound.solve(instance, time_limit=100)
-    assert whole.message.endswith("any 1 of them can: the capacity (period May); the capacity (period June).")
+    assert whole.message.endswith("each can alone: the capacity (period May); the capacity (period June).")
 
     def take_long(limits, is_kept, only=Limits.only):
         monkeypatch.setattr("bnb.clock.Clock.seconds", lambda clock: 101.0)

@@ -9,14 +9,14 @@ import numpy as np
 
 from instances.errors import InputError, InputWarning, shown
 from instances.fields import AXIS_NAMES, BoolArray, FloatArray
-from instances.files.tables.names import folded, label_in
+from instances.files.tables.names import folded, is_total, label_in
 from instances.files.tables.plan import FORMAT, VERSION
 from instances.files.tables.sheet import Sheet
 from instances.models import Instance
 from instances.plan import Plan
 from instances.text import printable, trimmed
 
-_KEYS = ("item", "machine", "resource", "quantity")
+_KEYS = ("item", "machine", "resource", "quantity", "variable")
 
 
 class _Line(NamedTuple):
@@ -33,10 +33,10 @@ class _Line(NamedTuple):
 def parse_plan(instance: Instance, sheets: list[Sheet]) -> Plan:
     """The decisions alone: lots, lost sales and variables. All that follows from them is worked out again.
 
-    Rows and periods go by their labels, and an empty cell is 0. Setups follow the lots, so that only those need be
-    edited. A setup without a lot stays only where a constraint may need it.
+    Rows and periods go by their labels, an empty cell is 0, and totals and remarks are left out. Setups follow the
+    lots, so that only those need be edited. A setup without a lot stays only where a constraint may need it.
     """
-    lines = [line for sheet in sheets for line in _lines(sheet)]
+    lines = [line for sheet in sheets for line in _lines(sheet, instance)]
     _check_version(sheets)
     if not any(line.quantity == "production" for line in lines):
         raise InputError("it holds no plan: there is no sheet, and no row, called production")
@@ -50,16 +50,18 @@ def parse_plan(instance: Instance, sheets: list[Sheet]) -> Plan:
     return Plan(production, setup, shortage, _variables(lines) if instance.variables else None)
 
 
-def _lines(sheet: Sheet) -> Iterator[_Line]:
-    if (header := next(sheet.filled_rows(), None)) is None:
-        return
-    keys: dict[str, int] = {}
-    columns = sheet.filled_columns(header)
-    while columns and (kind := sheet.text(header, columns[0]).lower()) in (*_KEYS, "variable") and kind not in keys:
-        is_first = not keys or (sheet.title is None and "quantity" not in keys)
-        if not is_first and (kind != "machine" or sheet.title is None):  # a period may have such a label
+def _lines(sheet: Sheet, instance: Instance) -> Iterator[_Line]:
+    """The header is the first row that names a key. A period may have a key's label, and then comes after that key."""
+    periods = {folded(label) for label in instance.periods or ()}
+    for header in sheet.filled_rows():
+        columns = sheet.filled_columns(header)
+        titles = [folded(sheet.text(header, column)) for column in columns]
+        keys = {kind: columns[titles.index(kind)] for kind in _KEYS if titles.count(kind) > (kind in periods)}
+        if keys and len(columns) > 1:
             break
-        keys[kind] = columns.pop(0)
+    else:
+        return
+    columns = [column for column in columns if column not in keys.values()]
     for row in sheet.filled_rows(header + 1):
         labels = {kind: sheet.text(row, column) for kind, column in keys.items()}
         quantity = labels.pop("quantity", (sheet.title or "").strip())
@@ -72,7 +74,9 @@ def _array(instance: Instance, lines: list[_Line], quantity: str, axes: str) -> 
     positions = {axis: _positions(instance, axis) for axis in axes}
     lines, places = [line for line in lines if line.quantity == quantity], dict[tuple[int, ...], int]()
     for line in lines:
-        where = line.sheet.place(line.row, 0)
+        where, item = line.sheet.place(line.row, 0), line.labels.get("item", "")
+        if item not in positions["i"] and is_total(item):
+            continue
         index = tuple(_find(positions, axis, line.labels.get(AXIS_NAMES[axis], ""), where) for axis in axes[:-1])
         if places.setdefault(index, line.row) != line.row or line.sheet is not lines[0].sheet:
             raise InputError(f"{where}: the {quantity} of {_where(instance, axes, index)} is given twice")
@@ -80,9 +84,14 @@ def _array(instance: Instance, lines: list[_Line], quantity: str, axes: str) -> 
         if index not in places:
             raise InputError(f"{quantity}: {_where(instance, axes, index)} has no row")
     sheet, _, _, _, header, columns = lines[0]
-    periods = [_find(positions, "t", sheet.text(header, at), sheet.place(header, at)) for at in columns]
-    if sorted(periods) != list(range(instance.shape[2])):
-        raise InputError(f"{sheet.name}: {quantity} needs one column for each of the {instance.shape[2]} periods")
+    for column in [column for column in columns if _position(positions["t"], sheet.text(header, column)) is None]:
+        warnings.warn(
+            f"{sheet.place(header, column)}: left out this column, which is no period", InputWarning, stacklevel=2
+        )
+        columns = [other for other in columns if other != column]
+    periods = [_find(positions, "t", sheet.text(header, at), sheet.name) for at in columns]
+    for period in (period for period in range(instance.shape[2]) if periods.count(period) != 1):
+        raise InputError(f"{sheet.name}: {quantity} needs one column for {instance.where(t=period)}")
     rows = [places[index] for index in sorted(places)]
     sheet.check_unmerged(rows, columns)
     numbers = np.nan_to_num(sheet.numbers(rows, columns, lambda *_: quantity))[:, np.argsort(periods)]
@@ -95,7 +104,11 @@ def _variables(lines: list[_Line]) -> dict[str, float]:
         if quantity == "variables" and columns:
             if (name := label_in(labels.get("variable", ""))) in values:
                 raise InputError(f"{sheet.place(row, 0)}: the variable {shown(name)} is given twice")
-            values[name] = float(np.nan_to_num(sheet.numbers([row], columns[:1], lambda *_: "a variable")[0, 0]))
+            filled = [column for column in columns if sheet.is_numeric(row, column)] or columns
+            numbers = np.nan_to_num(sheet.numbers([row], filled, lambda *_: "a variable")[0])
+            if np.count_nonzero(numbers) > 1:
+                raise InputError(f"{sheet.place(row, 0)}: the variable {shown(name)} has more than one value")
+            values[name] = float(numbers.sum())
     return values
 
 
@@ -109,8 +122,12 @@ def _positions(instance: Instance, axis: str) -> dict[str, int]:
     return positions
 
 
+def _position(positions: dict[str, int], label: str) -> int | None:
+    return positions.get(label, positions.get(folded(label)))
+
+
 def _find(positions: dict[str, Any], axis: str, label: str, place: str) -> int:
-    if (position := positions[axis].get(label, positions[axis].get(folded(label)))) is None:
+    if (position := _position(positions[axis], label)) is None:
         raise InputError(f"{place}: the instance has no {AXIS_NAMES[axis]} {shown(label)}")
     return int(position)
 
