@@ -70,6 +70,9 @@ class Wrapper:
     def incumbent_found(self, incumbent: Incumbent, search: Search) -> None:
         self._pass_on("incumbent_found", incumbent, search)
 
+    def solution_rejected(self, solution: object, search: Search) -> None:
+        self._pass_on("solution_rejected", solution, search)
+
     def finish(self, search: Search) -> None:
         self._pass_on("finish", search)
 

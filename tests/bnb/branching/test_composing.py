@@ -49,8 +49,12 @@ def test_a_wrapped_rule_hears_what_an_observer_hears():
             for event in EVENTS:
                 setattr(self, event, lambda *_, event=event: self.heard.update([event]))
 
+    class PacksAll:
+        def finish(self, search):
+            search.offer(search.problem.upper, "all")
+
     inside, outside = Listener(), Listener()
-    tree_of(bnb.Wrapper(bnb.Chain(inside, bnb.Strong())), 1, outside)
+    tree_of(bnb.Wrapper(bnb.Chain(inside, bnb.Strong())), 1, outside, PacksAll())
     assert inside.heard == outside.heard
     assert set(inside.heard) == set(EVENTS) - {"subtree_closed"}
     assert {name for name in vars(Observer) if name[0] != "_"} == set(EVENTS) <= set(vars(bnb.Wrapper))

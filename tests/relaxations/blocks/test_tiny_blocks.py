@@ -133,7 +133,7 @@ def test_an_item_that_may_buy_a_surplus_is_exact(stops_early):
             served = np.where(items.demand > 0, np.where(can_serve, rate, inf).min(axis=1)[:, :-1], 0) * items.demand
             costs.append((setup + surplus * np.minimum(rate[:, :, -1], 0)) @ choice + served.sum(axis=1))
         lower, upper = items.lower[:, 0], items.upper[:, 0]
-        blocks = with_surplus(on_time_items(items.demand * unit, stops_early), surplus * unit)
+        blocks = with_surplus(on_time_items(items.demand * unit, stops_early), surplus[:, None] * unit)
         price = np.hstack([setup, items.unit[:, 0] / unit, items.above / unit])
         assert_exact(blocks, price, lower, upper, best_choices(choices, np.transpose(costs), lower, upper))
 

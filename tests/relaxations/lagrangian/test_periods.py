@@ -40,7 +40,7 @@ class PlainDual:
 
     def __call__(self, prices, lower, upper):
         layers, tariffs, (items, machines, periods) = self.layers, self.tariffs, self.shape
-        prices = prices * _scales(layers, tariffs)
+        prices = prices * _scales(layers, tariffs, 0)
         by_layer, rents, tolls = np.split(prices, np.cumsum([len(layers.size), tariffs.side_limit.size]))
         rents, setups = rents.reshape(periods, -1), self.problem.setups
         total = (

@@ -260,7 +260,7 @@ def test_a_workbook_made_by_hand_is_matched_by_its_labels(workbook):
         ({"unit_time": [["item", "value"], ["Oats", 1]]}, "cell A2: unknown item 'Oats'"),
         ({"unit_time": [["item", "value"], ["Spelt", 1], ["Spelt", 2]]}, "cell B3.*twice"),
         ({"unit_time": [["value"], [-1]]}, "cell A2.*negative"),
-        ({"lotbound": [["format", "lotbound-workbook"], ["version", 2]]}, "version: 2 is newer"),
+        ({"lotbound": [["format", "lotbound-workbook"], ["version", 3]]}, "version: 3 is newer"),
     ],
 )
 def test_a_doubtful_workbook_is_refused_with_its_cell(workbook, sheets, message):
