@@ -51,6 +51,7 @@ nav:
       - "Tutorial: a constraint": own-constraint.md
       - "Tutorial: a branching rule": tutorial.md
       - "Tutorial: a bound": own-bound.md
+      - "Tutorial: a block": own-block.md
       - A tour of the code: architecture.md
   - Solve:
       - Solving: solving.md
@@ -68,6 +69,7 @@ nav:
       - plant: models/plant.md
   - Experiment:
       - Plug-ins: plug-ins.md
+      - Blocks and decompositions: blocks.md
       - Trees and pictures: trees.md
       - The laboratory: laboratory.md
       - Flows with gains: networks.md

@@ -32,6 +32,13 @@ class HasRounding(Protocol):
 
 
 @runtime_checkable
+class HasCostStep(Protocol):
+    """A problem in which every solution costs a multiple of `cost_step`, unless that is 0. Bounds are rounded up."""
+
+    cost_step: float
+
+
+@runtime_checkable
 class HasEssential(Protocol):
     """A problem whose quantities after the first `essential` ones follow from those, and only help to branch.
 

@@ -5,9 +5,20 @@ from collections.abc import Callable, Iterable, Sequence
 from math import inf, isnan
 from typing import Any, Generic, Literal, Self
 
-from bnb.capabilities import BringsTasks, CountsWork, HasLeastCost, HasRounding, Probing, is_eager, offers, subtrees_of
+from bnb.capabilities import (
+    BringsTasks,
+    CountsWork,
+    HasCostStep,
+    HasLeastCost,
+    HasRounding,
+    Probing,
+    is_eager,
+    offers,
+    subtrees_of,
+)
 from bnb.children import make_children
 from bnb.clock import Clock
+from bnb.cost_steps import lowered_cutoff, rounded_up
 from bnb.events import listeners_of
 from bnb.frontier import Frontier
 from bnb.jit.heartbeat import listening
@@ -107,6 +118,7 @@ class Search(Generic[ProblemT]):
         self._listeners = listeners_of(plugins)
         self._start, self._stop_heard = start, inf
         self._rounding = problem.rounding if offers(problem, HasRounding) else 0.0
+        self._cost_step = problem.cost_step if offers(problem, HasCostStep) else 0.0
         self._least_cost = problem.least_cost if offers(problem, HasLeastCost) else -inf
         self._probe = bounding.probe if offers(bounding, Probing) else _probe_by_bounding
         self._eager = is_eager(selection)
@@ -168,7 +180,8 @@ class Search(Generic[ProblemT]):
         margin = max(self.gap_limit * (1 - 1e-6), ROUNDING * (1 - 1e-6))
         if self.objective > 0:  # with a margin above 1, the next solution's cutoff would lie above this one
             margin = min(margin, 1.0)
-        self.cutoff = min(self.cutoff, self.objective - max(margin * abs(self.objective), self._rounding / 2))
+        cutoff = self.objective - max(margin * abs(self.objective), self._rounding / 2)
+        self.cutoff = min(self.cutoff, lowered_cutoff(cutoff, self._cost_step))
         self._notify("incumbent_found", incumbent)
 
     def raise_floor(self, bound: float) -> None:
@@ -201,7 +214,7 @@ class Search(Generic[ProblemT]):
     @property
     def bound(self) -> float:
         """No solution costs less than this."""
-        bound = max(self.tree_bound, self.floor)
+        bound = rounded_up(max(self.tree_bound, self.floor), self._cost_step)
         if self.incumbent and bound >= self.objective - max(ROUNDING * abs(self.objective), self._rounding):
             return self.objective
         return float(bound)

@@ -33,8 +33,8 @@ from experiments.report.tidy import write_csv
 from experiments.study.inputs import Inputs
 from experiments.study.record import Study, read_study
 from experiments.study.surroundings import command_line, machine
-from instances import Instance, Plan
-from instances.errors import unknown
+from instances import InputError, Instance, Plan
+from instances.errors import shown, unknown
 from instances.files.disk import PathLike
 
 _START_GAP = 1e-6  # so that a start is the optimum, and not just a plan within the gap
@@ -98,7 +98,8 @@ def compare(
 ) -> Comparison:
     """Run each strategy on each instance with each seed.
 
-    `instances` are objects, files, folders, or families such as `"molina:items=5,seed=0..9"`. A strategy is text
+    `instances` are objects, files, folders, or families such as `"molina:items=5,seed=0..9"`. An object may also be a
+    `Decomposition`, or any problem of `bnb` if each strategy has a `bounding` for it. A strategy is text
     such as `"ta-network"`, `"bounding=network,branching=my:Rule"` or `"highs"`, or a mapping of arguments for
     `lotbound.solve`; a mapping of strategies gives them labels. All are checked before the first run.
 
@@ -147,6 +148,8 @@ def grid_jobs(
     jobs = plan_jobs({name: case.instance for name, case in cases.items()}, strategies, seeds, limits)
     if verify:
         check_can_prove(job.strategy for job in jobs)
+        for name in (name for name, case in cases.items() if not isinstance(case.instance, Instance)):
+            raise InputError(f"verify: {shown(name)} is a problem of your own, and a proof needs a lot-sizing model")
         jobs = [with_verification(job) for job in jobs]
     return [replace(job, classes=cases[job.name].classes) for job in jobs]
 
@@ -155,7 +158,7 @@ def _packed(folder: Path, jobs: list[Job], sources: list[str], baseline: str | N
     """Write the study of these `jobs`."""
     inputs, by_case = Inputs(folder), {job.name: job for job in jobs}
     strategies, code, listings = inputs.pack_strategies(
-        list({job.strategy.label: job.strategy for job in jobs}.values())
+        list({job.strategy.label: job.strategy for job in jobs}.values()), [job.instance for job in by_case.values()]
     )
     study = Study(
         command=command_line("compare"),

@@ -1,7 +1,9 @@
-"""The import paths of release 0.1.0, and the module that now stands in the place of each."""
+"""The import paths of earlier releases, and the module that now stands in the place of each."""
 
 MOVED = {
     "experiments.cases": "experiments.grid.cases",
+    "experiments.grid.identity": "bnb.tracing.identity",
+    "experiments.grid.sources": "bnb.tracing.sources",
     "experiments.journal": "experiments.grid.journal",
     "experiments.latex": "experiments.report.latex",
     "experiments.limits": "experiments.grid.limits",

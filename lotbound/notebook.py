@@ -9,7 +9,7 @@ from instances.notebook.markup import facts, folded, note, section, table
 _USAGE = ("role", "name", "calls", "seconds", "solutions")
 
 
-def result_html(result: Any) -> str:
+def result_html(result: Any, title: str, has_plan: bool = True) -> str:
     """A `Result`'s figures and its production by period, and, folded, the stock, the loads and the time spent."""
     instance = result.instance
     figures = {
@@ -23,7 +23,7 @@ def result_html(result: Any) -> str:
         "found by": result.found_by,
     }
     parts = [note(result.message), *(note(f"Warning: {words}") for words in result.warnings), facts(figures)]
-    if result.plan and (audit := result.audit()):
+    if has_plan and result.plan and (audit := result.audit()):
         axes = instance.plan_axes
         arrays = {"production": (result.plan.production, axes)}
         arrays |= {name: (audit.series[name], "it") for name in ITEM_SERIES if name in audit.series}
@@ -39,4 +39,4 @@ def result_html(result: Any) -> str:
         parts.append(folded("costs", facts(audit.costs)))
     usages = [[(usage | {"seconds": round(usage["seconds"], 3)})[key] for key in _USAGE] for usage in result.statistics]
     parts.append(folded("plug-ins", table(_USAGE, len(usages), lambda row, column: usages[row][column], names=2)))
-    return section(instance.name or "Result", parts)
+    return section(title or "Result", parts)

@@ -13,6 +13,7 @@ from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan
 from lotbound.models import MODELS
 from relaxations import LotSizing
+from relaxations.decomposed import Decomposed
 from relaxations.shortcuts import Shortcut, without_shortcuts
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.iteration import FRACTIONAL, WHOLE, WITH_POINT
@@ -51,14 +52,14 @@ def plan_prices(instance: Instance, plan: Plan, most_work: float = inf) -> Price
     if not problem.row_sizes().keys() & {"capacity", "shared", "constraints"}:
         return _named(problem, np.zeros(len(problem.master.limit)))
     held = problem.quantities(plan)
-    solved = _solve(problem, held, held, most_work)
+    solved = solve_master(problem, held, held, most_work)
     return solved and _named(problem, solved[1])
 
 
 def root_relaxation(instance: Instance) -> Root | None:
     """The relaxation of the model's paper, with a row for each constraint. `None` if it has no solution."""
     problem = MODELS[instance.model].problem(instance)
-    if (solved := _solve(problem, problem.lower, problem.upper, inf)) is None:
+    if (solved := solve_master(problem, problem.lower, problem.upper)) is None:
         return None
     (bound, prices, point), shape, at = solved, instance.plan_shape, problem.variables.at
     supply = problem.production(point).sum(axis=1) + (at(point, "shortage") if instance.loses_sales else 0.0)
@@ -75,9 +76,10 @@ def without_waiting(answer: Callable[[], Answer]) -> Answer:
     return answer()
 
 
-def _solve(
-    problem: LotSizing, lower: IntArray, upper: IntArray, most_work: float
+def solve_master(
+    problem: Decomposed, lower: IntArray, upper: IntArray, most_work: float = inf
 ) -> tuple[float, FloatArray, FloatArray] | None:
+    """The bound, the scaled prices and the point of the master LP within these ranges, if it has a solution."""
     simplex = DualSimplex(problem)
     simplex.start_from(None, lower, upper)
     code, bound, _ = simplex.solve(

@@ -60,6 +60,11 @@ class Result:
     def __post_init__(self) -> None:
         object.__setattr__(self, "total_nodes", self.total_nodes or self.nodes)
 
+    @property
+    def solution(self) -> Any:
+        """The `plan`. That of a `Decomposition` is an array with every variable, block after block."""
+        return self.plan
+
     @cached_property
     def prices(self) -> "Prices | None":
         """What one more unit of each limit saves, with the plan's whole-number decisions held.
@@ -99,16 +104,15 @@ class Result:
         return plan_frame(self.instance, self.plan, by)
 
     def _repr_html_(self) -> str:
-        return result_html(self)
+        return result_html(self, self.instance.name)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON data."""
-        instance, prices = self.instance, self.prices
+        prices = self.prices
         return {
             "format": FORMAT,
             "version": VERSION,
-            "model": instance.model,
-            "name": instance.name,
+            **self._about(),
             "status": self.status,
             "message": self.message,
             "objective": self.objective,
@@ -121,7 +125,7 @@ class Result:
             "seconds": self.seconds,
             "interpreted": self.interpreted,
             "found_by": self.found_by,
-            "plan": None if self.plan is None else plan_to_dict(instance, self.plan),
+            **self._plan_data(),
             "prices": prices
             and {key: dict(own) if key == "constraints" else own.tolist() for key, own in prices.items()},
             "conflict": self.conflict
@@ -134,3 +138,9 @@ class Result:
             "warnings": list(self.warnings),
             "history": [list(entry) for entry in self.history],
         }
+
+    def _about(self) -> dict[str, Any]:
+        return {"model": self.instance.model, "name": self.instance.name}
+
+    def _plan_data(self) -> dict[str, Any]:
+        return {"plan": None if self.plan is None else plan_to_dict(self.instance, self.plan)}

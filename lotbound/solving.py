@@ -8,24 +8,26 @@ from math import inf
 from numbers import Real
 from typing import Any
 
-from bnb import Bounding, Branching, NodeLimit, Selection, TimeLimit
+from numpy.typing import ArrayLike
+
+from bnb import Bounding, Branching, NodeLimit, Problem, Selection, TimeLimit
 from bnb.clock import Clock
 from bnb.limits import stopping_on
 from bnb.record.trace import Trace, finite
-from instances import InputError, Instance, first_overload
+from instances import InputError, Instance
 from instances.errors import shown
 from instances.files.disk import PathLike, check_outputs
 from instances.generators.arguments import check_amount, check_whole
 from lotbound.first_run.all_cores import compiling_on_all_cores
 from lotbound.first_run.plain_python import interpreting_at_first
 from lotbound.result import Result
-from lotbound.running.debugging import DebugPlan
 from lotbound.running.factory import SearchFactory
 from lotbound.running.files import open_search_files
 from lotbound.running.garbage import without_full_collections
-from lotbound.running.known_plans import PlanSource, known_plan
+from lotbound.running.known_plans import PlanSource
 from lotbound.running.overloaded import for_overloaded
 from lotbound.running.reporting import explained, report
+from lotbound.running.subjects import subject_of
 from lotbound.running.workers import make_team
 from lotbound.version import __version__
 from relaxations.shortcuts import Shortcut, without_shortcuts
@@ -36,7 +38,7 @@ _MOST_WORKERS = 256
 
 @interpreting_at_first
 def solve(
-    instance: Instance,
+    instance: Instance | Problem,
     preset: str = "default",
     bounding: str | Bounding | None = None,
     selection: str | Selection | None = None,
@@ -57,14 +59,17 @@ def solve(
     checkpoint_interval: float = 30.0,
     scheduler: str | None = None,
     blocks: str | None = None,
-    start: PlanSource | None = None,
+    start: PlanSource | ArrayLike | None = None,
     proof: PathLike | None = None,
     subtrees: bool | None = None,
     extra_bounds: bool | Sequence[object] | None = None,
-    debug_plan: PlanSource | None = None,
+    debug_plan: PlanSource | ArrayLike | None = None,
     explain: bool = True,
 ) -> Result:
     """Find a plan within the relative `gap` of the optimum, or the best one before a limit.
+
+    `instance` is a model's data, a `relaxations.Decomposition`, or any `bnb.Problem` with a `bounding` of its own. For
+    the last two, the answer is `result.solution`, and what needs a lot-sizing model is refused by name.
 
     `bounding`, `selection`, `branching` and each of `heuristics` take a built-in name, `"module:Class"`, or
     your own object (see `bnb.protocols`). They override the preset, as do `fixing` (whether a
@@ -97,13 +102,12 @@ def solve(
     >>> solve(Clsp(demand=[[0, 20, 20]], holding_cost=1, setup_cost=30), branching="strong").plan.production
     array([[ 0., 40.,  0.]])
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: expected a model's data, not {shown(instance)}; lotbound.read opens a file")
+    subject = subject_of(instance)
     limits = checked_limits(gap, time_limit, node_limit, workers, seed, memory_limit)
     check_amount("checkpoint_interval", checkpoint_interval)
-    first_plan, first_cost = known_plan(instance, start, "start")
-    watched_plan, watched_cost = known_plan(instance, debug_plan, "debug_plan")
-    if watched_plan and (workers > 1 or scheduler is not None or checkpoint is not None):
+    first_plan, first_cost = subject.known(start, "start")
+    watched_plan, watched_cost = subject.known(debug_plan, "debug_plan")
+    if watched_plan is not None and (workers > 1 or scheduler is not None or checkpoint is not None):
         raise InputError(
             "debug_plan: it follows the plan from the root in one process, so use no workers or checkpoint"
         )
@@ -120,23 +124,25 @@ def solve(
             strategy.settings | limits | {"start": first_cost, "debug_plan": watched_cost, "version": __version__}
         )
         files = stack.enter_context(open_search_files(instance, checkpoint, checkpoint_interval, tree, settings, proof))
-        if first_plan is None and proof is None and first_overload(instance):  # nothing is left to limit or share
+        if first_plan is None and proof is None and subject.overload():  # nothing is left to limit or share
             strategy, time_limit, node_limit, workers, scheduler = for_overloaded(strategy), None, None, 1, None
         team, saved, clock = make_team(stack, factory, workers, scheduler), files.checkpoint, Clock()
         stops: list[object] = [] if time_limit is None else [TimeLimit(time_limit + (saved.seconds if saved else 0))]
         stops += [] if node_limit is None else [NodeLimit(node_limit + (saved.nodes if saved else 0))]
         with clock.watching_compiler():
             watchers = [*stops, *filter(None, (*files, team)), trace, *observers]
-            watchers += [DebugPlan(watched_plan)] if watched_plan else []
-            with without_shortcuts(Shortcut.SYMMETRY if watched_plan else Shortcut(0)):  # it keeps only a mirror image
+            watchers += [] if watched_plan is None else [subject.watcher(watched_plan)]
+            with without_shortcuts(
+                Shortcut(0) if watched_plan is None else Shortcut.SYMMETRY
+            ):  # it keeps mirror images
                 search = factory.search(strategy, watchers, clock, start=first_plan)
             with stopping_on(search, signal.SIGINT, *[signal.SIGTERM] * any(files)):
                 search.run()
             usages = [*search.statistics, *([team.usage] if team else [])]
             warnings = files.warnings() + (team.warnings if team else [])
             claim = files.prover.claim if files.prover else None
-            result = report(search, usages, trace.entries, settings, warnings, claim)
-            if explain and result.status == "infeasible" and not first_overload(instance):
+            result = report(subject, search, usages, trace.entries, settings, warnings, claim)
+            if explain and result.status == "infeasible" and isinstance(instance, Instance) and not subject.overload():
                 return explained(
                     result, search, min((stop.seconds for stop in stops if isinstance(stop, TimeLimit)), default=inf)
                 )

@@ -1,4 +1,4 @@
-"""Bounds for lot sizing, and the branching rules that need to know the model."""
+"""Bounds for lot sizing and for blocks of one's own, and the branching rules that need to know the model."""
 
 from bnb.moved import redirect_old_paths
 from relaxations.branching.feasible_first import FeasibleFirst, SetupCounts
@@ -13,15 +13,23 @@ from relaxations.lagrangian.subgradient import Subgradient
 from relaxations.lagrangian.surrogate import Surrogate
 from relaxations.moved import MOVED
 from relaxations.network.bounding import NetworkBound
+from relaxations.own.block import Block, BlockError
+from relaxations.own.checking import check_block
+from relaxations.own.decomposition import Decomposition
+from relaxations.own.items import ItemBlock
 from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.subtrees import CompiledSubtrees
 
 __all__ = [
+    "Block",
+    "BlockError",
     "Climb",
     "CompiledSubtrees",
+    "Decomposition",
     "Evaluation",
     "ExactDual",
     "FeasibleFirst",
+    "ItemBlock",
     "Lagrangian",
     "LagrangianBounding",
     "LargestSetupCost",
@@ -38,6 +46,7 @@ __all__ = [
     "Surrogate",
     "TaHybridBranching",
     "VolumeRule",
+    "check_block",
 ]
 
 redirect_old_paths(MOVED)

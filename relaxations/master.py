@@ -40,6 +40,7 @@ class Master(NamedTuple):
     quantity: IntArray  # [row]: the quantity, after those of the blocks, that the row adds up; or -1
     scale: FloatArray  # [row]: what it was multiplied by, and so the activity of one unit of its quantity
     offset: float
+    must_agree: bool = False  # whether a mixture is a solution only if its patterns have the same quantities
 
 
 class Rows:

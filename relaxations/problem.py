@@ -1,9 +1,8 @@
 """A lot-sizing instance as a problem for the tree."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import takewhile
 from math import inf, prod
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb import Decision, Node, Relaxation, Search
+from bnb import Decision, Relaxation
 from bnb.node import FloatArray, IntArray
 from instances import Instance, Plan, check_plan
 from relaxations.blocks.capacitated import PIECE_WORK, Supplies, make_supplies
@@ -20,7 +19,9 @@ from relaxations.blocks.interface import Blocks
 from relaxations.blocks.limited import limited_items
 from relaxations.cuts.cut import Cut
 from relaxations.cuts.lots import lot_size_cuts
-from relaxations.master import Master, Rows, locks
+from relaxations.decomposed import Decomposed
+from relaxations.decomposed import PricedRelaxation as PricedRelaxation
+from relaxations.master import Rows, locks
 from relaxations.network.blueprint import Blueprint
 from relaxations.quantities import Quantities, SplitName
 from relaxations.shortcuts import ALL_SHORTCUTS, Shortcut, allowed_shortcuts
@@ -29,8 +30,10 @@ from relaxations.symmetry import find_twins
 from relaxations.tariffs import Tariffs, make_tariffs
 from relaxations.variables import Variables
 
+_MANY_COUNTS = 20
 
-class LotSizing(ABC):
+
+class LotSizing(Decomposed):
     """An instance, its whole-number quantities, and its decomposition into blocks and linking rows.
 
     The first `setups` quantities are the setups, in the order of `[item, machine, period]`. Any others are
@@ -38,18 +41,9 @@ class LotSizing(ABC):
     A plug-in finds this object at `search.problem`.
     """
 
-    lower: IntArray
-    upper: IntArray
-    master: Master
     variables: Variables
-    ceiling: float
-    """Above the cost of the best plan of any node that has one. A bound past it proves infeasibility."""
     offset: float
     """The constant in the model's own cost."""
-    least_cost = 0.0
-    rounding = 0.0
-    effort = 1
-    """The time that a block takes per variable, as a multiple of a Wagner-Whitin block's."""
     shortcuts = ALL_SHORTCUTS
     unlimited: "LotSizing | None" = None
     """If the blocks keep lots within the capacity: the same problem with the model's own blocks."""
@@ -67,17 +61,6 @@ class LotSizing(ABC):
         self.setups = prod(instance.shape)
         self._sizes: dict[str, FloatArray] = {}
         self._families: list[Quantities] = []
-        self._plain: LotSizing | None = None
-
-    @property
-    def plain(self) -> "LotSizing":
-        """The model's own problem, without counts of setups."""
-        return self._plain or self
-
-    @property
-    def essential(self) -> int:
-        """How many quantities the model's own problem has. Any further ones only help to branch."""
-        return len(self.plain.lower)
 
     def with_rows(self, rows: Rows, *sums: Quantities) -> "LotSizing":
         """A copy with `rows`, which began as `Rows.of(self.master)`, and with the quantities that some of them are.
@@ -131,15 +114,6 @@ class LotSizing(ABC):
         """By its capacitated blocks so far. Their curves may be a hundred times longer than `effort` expects."""
         return 0.0 if self.curves is None else PIECE_WORK * float(self.curves.pieces_made[0])
 
-    @property
-    def in_blocks(self) -> int:
-        """How many quantities belong to blocks. Each later one is the sum in a row, which only the exact dual keeps."""
-        return int(self.master.first[-1])
-
-    def is_leaf(self, lower: IntArray, upper: IntArray) -> bool:
-        """Whether the blocks' quantities are all decided, so that a bounding must leave the node to the exact dual."""
-        return not (lower < upper)[: self.in_blocks].any()
-
     def limited_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Blocks:
         """The blocks, with the lots of the items that are `is_limited` within `limit[item, machine, period]`."""
         return self.blocks_and_curves(limit, is_limited)[0]
@@ -163,6 +137,23 @@ class LotSizing(ABC):
     @abstractmethod
     def plan(self, point: FloatArray) -> Plan:
         """The plan at a `point[block, variable]` whose quantities are whole."""
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        return self.instance.shape[::2]
+
+    def head_start(self, relaxation: Relaxation) -> tuple[IntArray, IntArray] | None:
+        """Where many counts of vehicles or segments are fractional, round all up. Each moves the lots of all items."""
+        candidates, own = relaxation.fractional(), slice(self.setups, len(self.lower))
+        if relaxation.values is None or ((candidates >= own.start) & (candidates < own.stop)).sum() <= _MANY_COUNTS:
+            return None
+        lower, upper = relaxation.lower.copy(), relaxation.upper.copy()
+        lower[own] = upper[own] = np.ceil(relaxation.values[own] - 1e-6).clip(lower[own], upper[own])
+        return lower, upper
+
+    @property
+    def has_side_rows(self) -> bool:
+        return self.side is not None
 
     @cached_property
     def item_of(self) -> IntArray:
@@ -195,7 +186,7 @@ class LotSizing(ABC):
     def _largest_lots(self) -> FloatArray:
         return np.minimum(self.lot_limits, self.instance.most_made[:, None])
 
-    def close_ranges(self, lower: IntArray, upper: IntArray) -> None:  # noqa: B027
+    def close_ranges(self, lower: IntArray, upper: IntArray) -> None:
         """Narrow the ranges in place by what their decisions imply for each other. A model may have nothing to add."""
 
     def evaluate(self, solution: Plan) -> float | None:
@@ -232,32 +223,6 @@ class LotSizing(ABC):
         """The production at `point`, as a new `[item, machine, period]` array."""
         return self.variables.at(point, "production").copy()
 
-    def inherit(self, node: Node, search: Search) -> tuple[Any, IntArray, IntArray]:
-        """For a bounding whose warm start is `(state, lower, upper)`: the parent's state, and the node's ranges."""
-        if not isinstance(node.warm_start, tuple) or node.decision is None:
-            return None, *search.ranges(node)
-        state, lower, upper = node.warm_start
-        lower, upper, (quantity, least, greatest) = lower.copy(), upper.copy(), node.decision
-        lower[quantity], upper[quantity] = least, greatest
-        return state, lower, upper
-
-    def own_prices(self, relaxation: Relaxation) -> FloatArray | None:
-        """The prices that `relaxation` has for this problem's rows. Those of any counts and cuts come after them."""
-        prices: FloatArray | None = getattr(relaxation, "prices", None)
-        return None if prices is None else prices[: len(self.master.limit)]
-
-    def priced(self, prices: FloatArray | None) -> FloatArray:
-        """The Lagrangian cost of each variable, `cost + prices @ A`, as `[block, variable]`."""
-        master = self.master
-        if prices is None or not len(prices):
-            return master.cost
-        charges = np.repeat(prices, np.diff(master.by_row.start.astype(int))) * master.by_row.value
-        return master.cost + np.bincount(master.by_row.position, charges, master.cost.size).reshape(master.cost.shape)
-
-    def padded(self, prices: FloatArray) -> FloatArray:
-        """The prices of `plain`, with 0 for this problem's further rows."""
-        return np.pad(prices, (0, len(self.master.limit) - len(prices)))
-
     def capacity_prices(self, prices: FloatArray | None) -> FloatArray | float:
         """The prices of a unit of time, among the scaled `prices`. The capacity's rows, if any, are the first."""
         size = self._sizes.get("capacity")
@@ -284,10 +249,6 @@ class LotSizing(ABC):
         point = np.zeros(self.master.cost.shape)
         self.variables.at(point, "production")[:] = np.maximum(production, 0.0).reshape(self.instance.shape)
         return point
-
-    def trimmed(self, bound: float) -> float:
-        """`bound`, or infinity if it proves that there is no plan."""
-        return inf if bound >= self.ceiling else bound
 
     def _family_of(self, quantity: int) -> tuple[Quantities, int]:
         index = quantity - self.setups
@@ -418,17 +379,3 @@ class LotSizing(ABC):
         rows.put(capacity, self.variables["setup"], shop.setup_time * usable)
         rows.put(capacity, self.variables["production"], shop.unit_time * usable)
         return capacity
-
-
-@dataclass(slots=True, eq=False)
-class PricedRelaxation(Relaxation):
-    """What the built-in boundings know beyond a plain `Relaxation`."""
-
-    prices: FloatArray | None = None
-    """The multipliers of the scaled linking rows."""
-    point: FloatArray | None = None
-    """The relaxed solution, `[block, variable]`."""
-    basis: object = None
-    """The bounding's own state, for probing."""
-    is_averaged: bool = False
-    """Whether `values` are means over subgradient steps, and not the solution of an LP."""

@@ -4,8 +4,8 @@ from math import inf
 
 from bnb import Node, PseudoCost, Relaxation, Search, Subtree
 from bnb.branching.history import history_of
+from relaxations.decomposed import Decomposed
 from relaxations.lagrangian.exact_dual import ExactDual
-from relaxations.problem import LotSizing
 from relaxations.simplex.descent import Descent
 
 _ABANDON = 10  # a subtree with this many times the intended size is left to the loop
@@ -33,7 +33,7 @@ class CompiledSubtrees:
         self.nodes = 0
         """How many bounds it has computed, in the subtrees that it gave up too."""
 
-    def start(self, search: Search[LotSizing]) -> None:
+    def start(self, search: Search[Decomposed]) -> None:
         self._descent: Descent | None = None
         self._reach, self._first_bound, self.nodes = 0.0, inf, 0
         self._learner: PseudoCost | None = None
@@ -44,11 +44,11 @@ class CompiledSubtrees:
             history = self._learner.history
         self._history = history
 
-    def node_bounded(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> None:
+    def node_bounded(self, node: Node, relaxation: Relaxation, search: Search[Decomposed]) -> None:
         if self._learner:
             self._learner.node_bounded(node, relaxation, search)
 
-    def solve_subtree(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Subtree | None:
+    def solve_subtree(self, node: Node, relaxation: Relaxation, search: Search[Decomposed]) -> Subtree | None:
         if not search.incumbent or not isinstance(bounding := search.bounding, ExactDual):
             return None
         if not self.nodes:
@@ -68,7 +68,7 @@ class CompiledSubtrees:
         subtree = descent.subtree()
         return None if self.keeps_prices and len(subtree.rows) < 2 else subtree  # no observer would see its prices
 
-    def _descend(self, relaxation: Relaxation, bounding: ExactDual, search: Search[LotSizing]) -> Descent:
+    def _descend(self, relaxation: Relaxation, bounding: ExactDual, search: Search[Decomposed]) -> Descent:
         if self._descent is None or self._descent.simplex is not bounding.simplex:
             self._descent = Descent(bounding.simplex, self.keeps_prices)
         bounding.return_to(relaxation)

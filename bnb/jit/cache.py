@@ -30,7 +30,7 @@ from bnb.jit.fingerprint import fingerprint
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _OWN_PARTS = [
     Path(__file__).with_name(name).read_bytes()
-    for name in ("pipeline.py", "unsigned.py", "heartbeat.py", "bundle.py", "links.py")
+    for name in ("pipeline.py", "unsigned.py", "heartbeat.py", "callbacks.py", "bundle.py", "links.py")
 ]
 _COMPILER = numba.__version__, np.__version__, sys.hexversion, hashlib.sha256(b"".join(_OWN_PARTS)).digest()
 _LONGEST_WAIT = 120  # seconds for another process that is compiling the same kernel

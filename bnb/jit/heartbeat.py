@@ -14,8 +14,9 @@ from llvmlite import binding, ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, overload
 
+from bnb.jit.callbacks import INLINED, emit_call
+
 _ENTRIES_PER_BEAT = 20_000_000  # about 40 ms
-_INLINED = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True}
 
 _listener: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
 
@@ -34,18 +35,19 @@ def spend(entries: int) -> None:
     """Count a kernel's work. Plain Python hears signals anyway, so there it does nothing."""
 
 
-def _beat() -> None:
+def beat() -> None:
+    """Call the function that is `listening`, if any."""
     if listener := _listener.get():
         listener()
 
 
 # Machine code finds these two by name, and so holds no address that would keep it out of the cache.
-_VARIABLES = {"bnb_entries_spent": ctypes.c_int64(0), "bnb_beat": ctypes.py_object(_beat)}
+_VARIABLES = {"bnb_entries_spent": ctypes.c_int64(0), "bnb_beat": ctypes.py_object(beat)}
 for _name, _variable in _VARIABLES.items():
     binding.add_symbol(_name, ctypes.addressof(_variable))
 
 
-@overload(spend, jit_options=_INLINED, strict=False)  # type: ignore[untyped-decorator]
+@overload(spend, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
 def _compiled_spend(entries: Any) -> Any:
     return lambda entries: _count_and_beat(entries)
 
@@ -59,13 +61,7 @@ def _count_and_beat(_: Any, entries: Any) -> Any:
         builder.store(total, spent)
         with cgutils.if_unlikely(builder, builder.icmp_signed(">", total, word(_ENTRIES_PER_BEAT))):
             builder.store(word(0), spent)
-            lock = python.gil_ensure()
-            beat = builder.load(ir.GlobalVariable(builder.module, python.pyobj, "bnb_beat"))
-            answer = python.call_function_objargs(beat, [])
-            python.decref(answer)
-            python.gil_release(lock)
-            with cgutils.if_unlikely(builder, cgutils.is_null(builder, answer)):
-                context.call_conv.return_exc(builder)
+            emit_call(context, builder, builder.load(ir.GlobalVariable(builder.module, python.pyobj, "bnb_beat")))
         return context.get_dummy_value()
 
     return types.none(types.int64), generate

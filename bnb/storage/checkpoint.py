@@ -98,7 +98,7 @@ class Checkpoint:
     def save(self, search: Search) -> None:
         """Write a whole new file, and only then put it in the place of the old one."""
         incumbent = search.incumbent
-        state = {
+        state: dict[str, Any] = {
             "identity": self.identity,
             "quantities": _essential(search),
             "gap": float(search.gap_limit),
@@ -110,12 +110,14 @@ class Checkpoint:
             "root_bound": None if search.root_bound is None else repr(search.root_bound),
             "dropped": repr(float(search.dropped)),  # as text, since JSON has no infinity
             "floor": repr(float(search.floor)),
-            "incumbent": incumbent and incumbent._replace(solution=self._encode(incumbent.solution))._asdict(),
+            "incumbent": incumbent and incumbent._asdict(),
         }
         table = self._ledger.table()
         if table["is_open"].sum() != len(search.frontier):  # the root is not bounded yet, or a step was broken off
             self._ledger = Ledger(table := pack(search.frontier))
         try:
+            if incumbent:
+                state["incumbent"]["solution"] = self._encode(incumbent.solution)
             self.before_saving()
             write_checkpoint(self.path, Saved(self.product_version, state, table))
             self.failure = None

@@ -9,7 +9,7 @@ from glob import glob
 from itertools import chain, product
 from math import prod
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from experiments.grid.limits import check_runs
 from instances import Instance, read
@@ -17,8 +17,9 @@ from instances.errors import InputError, located, unknown
 from instances.files.disk import PathLike, read_bytes
 from instances.files.writing import SEPARATORS
 from instances.generators import FAMILIES
+from lotbound.running.subjects import Given, is_subject, subject_of
 
-Source = Instance | PathLike
+Source = Given | PathLike
 _Choices = dict[str, list[Sequence[object]]]  # for each argument of a family, its alternatives and ranges
 
 _SUFFIXES = {".json", ".dat", ".csv", ".tsv", ".xlsx"}
@@ -27,7 +28,7 @@ _SUFFIXES = {".json", ".dat", ".csv", ".tsv", ".xlsx"}
 class Case(NamedTuple):
     """An instance, and if a family made it, that family and its arguments but for the seed."""
 
-    instance: Instance
+    instance: Any
     classes: dict[str, str]
 
 
@@ -53,17 +54,17 @@ def load_cases(sources: Source | Iterable[Source], runs_each: int = 1) -> dict[s
 
 def classified_cases(sources: Source | Iterable[Source], runs_each: int) -> tuple[dict[str, Case], list[str]]:
     """As `load_cases`, with the classes; and the sources that were given as text or paths."""
-    many = [sources] if isinstance(sources, Instance | str | Path) else sources
+    many: Any = [sources] if isinstance(sources, str | Path) or is_subject(sources) else sources
     batches, count, given = [], 0, []
-    for source in many:  # type: ignore[union-attr]
+    for source in many:
         batches.append(_expand(source))
-        given += [] if isinstance(source, Instance) else [str(source)]
+        given += [] if is_subject(source) else [str(source)]
         count += batches[-1].size
         check_runs(count * max(runs_each, 1))
     cases: dict[str, Case] = {}
     repeats: Counter[str] = Counter()
     for case in (case for batch in batches if batch.size for case in batch.cases):
-        name = stem = case.instance.name or case.instance.model
+        name = stem = (subject := subject_of(case.instance)).name or subject.model
         while name in cases:
             repeats[stem] += 1
             name = f"{stem} ({repeats[stem] + 1})"
@@ -73,9 +74,9 @@ def classified_cases(sources: Source | Iterable[Source], runs_each: int) -> tupl
     return cases, given
 
 
-def _expand(source: Source) -> _Batch:
-    if isinstance(source, Instance):
-        return _Batch(1, [Case(source, {})])
+def _expand(source: Any) -> _Batch:
+    if not isinstance(source, str | os.PathLike):
+        return _Batch(1, [Case(subject_of(source).given, {})])
     path, (family, _, arguments) = Path(source), str(source).partition(":")
     exists = os.path.exists(path)  # unlike a Path's, this does not fail on a name that is too long
     if exists and path.is_dir():

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from experiments.grid.own_mip import mip_of
 from instances import InputError, Instance, Plan
 from instances.formulations import Mip, formulate
 
@@ -53,9 +54,18 @@ class Peer:
         if find_spec(self.package) is None:
             raise InputError(f"{self.package} is not installed; in a checkout, run: pip install '.[peers]'")
 
-    def solve(self, instance: Instance, limits: Limits, seed: int, start: Plan | None = None) -> Answer:
-        mip = formulate(instance, self.facility_location)
-        pairs = () if start is None else zip(mip.columns["setup"].flat, start.setup.flat, strict=True)
+    def mip(self, instance: Any) -> Mip:
+        """Raises `InputError` for a problem of one's own that has none."""
+        if isinstance(instance, Instance):
+            return formulate(instance, self.facility_location)
+        if self.facility_location:
+            raise InputError("the facility-location form needs a lot-sizing model")
+        return mip_of(instance)
+
+    def solve(self, instance: Any, limits: Limits, seed: int, start: Any = None) -> Answer:
+        mip = self.mip(instance)
+        whole = None if start is None else start.setup if isinstance(start, Plan) else instance.quantities(start)
+        pairs = () if whole is None else zip(mip.columns["setup"].flat, whole.flat, strict=True)
         return self.run(mip, limits, seed, {int(column): float(value) for column, value in pairs if column >= 0})
 
 
@@ -106,6 +116,8 @@ def _highs(mip: Mip, limits: Limits, seed: int, start: Start) -> Answer:
     }
     status = _known("HiGHS", statuses, highs.getModelStatus().name)
     objective = info.objective_function_value if info.primal_solution_status == 2 else None
+    if not mip.is_whole.any():  # it has solved an LP
+        info.mip_dual_bound = info.objective_function_value if status == "optimal" else -inf
     bound = info.mip_dual_bound if status != "infeasible" and isfinite(info.mip_dual_bound) else None
     # HiGHS integrates only from its first plan on. Until then the gap counts as 1.
     integral = (found[0][0] + max(info.primal_dual_integral, 0.0)) if found else seconds

@@ -2,21 +2,22 @@
 
 from math import inf
 from pathlib import Path
+from typing import Any
 
 from experiments.grid.journal import make_folder
-from instances import Instance, Plan, check_plan
 from instances.files.disk import write_text
 from instances.files.json_document import format_document
-from instances.files.json_result import FORMAT, VERSION, plan_to_dict
-from lotbound.running.known_plans import known_plan
+from instances.files.json_result import FORMAT, VERSION
+from lotbound.running.subjects import subject_of
 
 _SAME_COST = 1e-9  # a plan must save this share to take another's place, so that rounding does not change a start
 
 
-def plan_document(instance: Instance, plan: Plan) -> str:
+def plan_document(instance: Any, plan: Any) -> str:
     """A result file that holds only the plan and its cost."""
-    about = {"format": FORMAT, "version": VERSION, "model": instance.model, "name": instance.name}
-    return format_document(about | {"objective": check_plan(instance, plan).cost, "plan": plan_to_dict(instance, plan)})
+    subject = subject_of(instance)
+    about = {"format": FORMAT, "version": VERSION, "model": subject.model, "name": subject.name}
+    return format_document(about | {"objective": subject.cost(plan)} | subject.in_result(plan))
 
 
 class BestPlans:
@@ -28,28 +29,28 @@ class BestPlans:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder
         self._costs: dict[str, float] = {}
-        self._plans: dict[str, Plan] = {}
+        self._plans: dict[str, Any] = {}
 
-    def get(self, instance: Instance) -> Plan | None:
+    def get(self, instance: Any) -> Any:
         """The best plan so far. One from a file is checked again."""
         if not (path := self._path(instance)) or not path.exists():
-            return self._plans.get(instance.fingerprint())
-        return known_plan(instance, path, "saved plan")[0]
+            return self._plans.get(subject_of(instance).fingerprint())
+        return subject_of(instance).known(path, "saved plan")[0]
 
-    def cost(self, instance: Instance) -> float:
+    def cost(self, instance: Any) -> float:
         """The cost of the best plan so far, or infinity."""
-        if (key := instance.fingerprint()) not in self._costs:
+        if (key := subject_of(instance).fingerprint()) not in self._costs:
             saved = self.get(instance)
-            self._costs[key] = inf if saved is None else check_plan(instance, saved).cost
+            self._costs[key] = inf if saved is None else subject_of(instance).cost(saved)
         return self._costs[key]
 
-    def is_beaten(self, instance: Instance, cost: float) -> bool:
+    def is_beaten(self, instance: Any, cost: float) -> bool:
         """Whether a plan of this `cost` would be the best so far."""
         return cost + _SAME_COST * abs(cost) < self.cost(instance)
 
-    def offer(self, instance: Instance, plan: Plan) -> None:
+    def offer(self, instance: Any, plan: Any) -> None:
         """Keep `plan`, which a run has checked, if it is the cheapest so far."""
-        key, cost = instance.fingerprint(), check_plan(instance, plan).cost
+        key, cost = subject_of(instance).fingerprint(), subject_of(instance).cost(plan)
         if not self.is_beaten(instance, cost):
             return
         self._costs[key] = cost
@@ -59,5 +60,5 @@ class BestPlans:
         else:
             self._plans[key] = plan
 
-    def _path(self, instance: Instance) -> Path | None:
-        return self.folder / f"{instance.fingerprint()[:24]}.json" if self.folder else None
+    def _path(self, instance: Any) -> Path | None:
+        return self.folder / f"{subject_of(instance).fingerprint()[:24]}.json" if self.folder else None

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from concurrent.futures import Executor, as_completed
 from contextlib import ExitStack
@@ -9,6 +10,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import lotbound
 from bnb.workers.executors import is_worker_lost, open_executor
@@ -19,8 +21,10 @@ from experiments.grid.plans import BestPlans
 from experiments.grid.runs import FAILED, Gauge, Job, Run, perform_with_plan, row_of, with_primal_integrals
 from experiments.grid.strategies import Strategy, parse_strategy
 from instances import InputError, Instance, Plan
-from instances.errors import shown
+from instances.errors import located, shown
 from instances.generators.arguments import check_whole
+from lotbound.own_result import encoded
+from lotbound.running.subjects import subject_of
 from lotbound.running.workers import connecting
 from lotbound.solving import checked_limits
 
@@ -31,7 +35,7 @@ OnRun = Callable[[Run | None, int, int], None]
 
 
 def plan_jobs(
-    cases: Mapping[str, Instance],
+    cases: Mapping[str, Any],
     strategies: Strategies,
     seeds: Iterable[int],
     limits: Limits,
@@ -47,7 +51,7 @@ def plan_jobs(
     identities = [strategy.identity() for strategy in parsed]
     jobs = []
     for name, instance in cases.items():
-        content = instance.fingerprint()
+        content = _content(name, instance, parsed)
         for strategy, identity in zip(parsed, identities, strict=True):
             for seed in map(int, seeds):
                 key = _key(content, identity, seed, limits, lotbound.__version__, getattr(gauge, "__name__", None))
@@ -55,11 +59,25 @@ def plan_jobs(
     return jobs
 
 
-def starting_from(job: Job, plan: Plan | None) -> Job:
+def _content(name: str, instance: Any, strategies: list[Strategy]) -> str:
+    """The fingerprint. A problem of one's own must suit each strategy, and is new each time if its code is opaque."""
+    subject = subject_of(instance)
+    if isinstance(instance, Instance):
+        return subject.fingerprint()
+    for strategy in strategies:
+        with located(f"{shown(name)}, strategy {shown(strategy.label)}"):
+            strategy.peer.mip(instance) if strategy.peer else subject.strategy(dict(strategy.options))
+    if doubt := subject.traced().doubt:
+        logging.getLogger(__name__).warning("%s: no saved run is reused, as %s", shown(name), doubt)
+    return uuid4().hex if doubt else subject.fingerprint()
+
+
+def starting_from(job: Job, plan: Any) -> Job:
     """`job`, begun from `plan`. That makes it another run."""
     if plan is None:
         return job
-    return replace(job, start=plan, key=_key(job.key, plan.production.tolist(), plan.setup.astype(int).tolist()))
+    facts = (plan.production.tolist(), plan.setup.astype(int).tolist()) if isinstance(plan, Plan) else (encoded(plan),)
+    return replace(job, start=plan, key=_key(job.key, *facts))
 
 
 def with_verification(job: Job) -> Job:
@@ -112,7 +130,7 @@ def run_jobs(
                 pool = executor or stack.enter_context(open_executor(workers, scheduler))
             for finished, (run, plan) in enumerate(_finishing(pool, list(waiting.values())), start=1):
                 done[run.key] = run
-                if plans and plan:
+                if plans and plan is not None and run.model != "own":
                     plans.offer(waiting[run.key].instance, plan)
                 if journal:
                     journal.append(run)

@@ -11,12 +11,13 @@ from traceback import walk_tb
 from typing import Any
 
 import lotbound
+from bnb.tracing.sources import is_built_in, is_installed
 from experiments.grid.peers import Limits
-from experiments.grid.sources import is_built_in, is_installed
 from experiments.grid.strategies import Strategy
 from experiments.grid.verifying import solve_and_verify
-from instances import Instance, Plan, check_plan
+from instances import Plan
 from lotbound.errata import doubt_about
+from lotbound.running.subjects import subject_of
 
 FAILED = ("error", "crashed")
 _ROUNDING = 1e-9  # of a gap
@@ -33,11 +34,11 @@ class Job:
 
     key: str
     name: str
-    instance: Instance
+    instance: Any
     strategy: Strategy
     seed: int
     limits: Limits
-    start: Plan | None = None
+    start: Any = None
     gauge: Gauge | None = None
     verifies: bool = False
     classes: dict[str, str] = field(default_factory=dict)
@@ -131,16 +132,16 @@ def _users_line(error: BaseException) -> str:
 
 def row_of(job: Job, status: str, **figures: Any) -> Run:
     figures = {"settings": job.limits._asdict(), "versions": versions()} | figures
-    instance = job.instance
+    subject = subject_of(job.instance)
     figures |= {"settings": figures["settings"] | {"strategy": job.strategy.in_words()}, "classes": job.classes}
-    figures["start_objective"] = None if job.start is None else check_plan(instance, job.start).cost
-    return Run(job.name, instance.model, *instance.shape, job.strategy.label, job.seed, status, key=job.key, **figures)
+    figures["start_objective"] = None if job.start is None else subject.cost(job.start)
+    return Run(job.name, subject.model, *subject.shape, job.strategy.label, job.seed, status, key=job.key, **figures)
 
 
 def _ours(job: Job) -> tuple[Run, Plan | None]:
-    if job.instance.model not in _WARM:
+    if (model := subject_of(job.instance).model) not in _WARM and model != "own":
         # The first solve in a process spends some 10 ms on imports, which is more than many runs take.
-        _WARM.add(job.instance.model)
+        _WARM.add(model)
         lotbound.solve(job.instance, time_limit=0.1, node_limit=30, explain=False)
     options = deepcopy(dict(job.strategy.options))  # so that no run sees what another left in a plug-in
     solve = partial(lotbound.solve, job.instance, seed=job.seed, start=job.start, **options, **job.limits._asdict())

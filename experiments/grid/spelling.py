@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.grid.sources import is_built_in
+from bnb.tracing.sources import is_built_in
 
 _DEEPEST = 4
 _LONGEST = 200  # characters of one value

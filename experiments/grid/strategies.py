@@ -1,21 +1,27 @@
 """A way to solve an instance: a preset, a mix of rules, or a rival solver."""
 
+import hashlib
 import inspect
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
 from typing import Any, get_args
 from uuid import uuid4
 
+import lotbound
 from bnb.statistics import name_of
-from experiments.grid.identity import Trace, trace
+from bnb.tracing.identity import Trace, trace
 from experiments.grid.peers import PEERS, Peer
 from experiments.grid.spelling import spelt
 from instances.errors import InputError, located, shown, unknown
+from lotbound.clash import PACKAGES
 from lotbound.models import MODELS
 from lotbound.names import split_names, split_outside
 from lotbound.plugins import BOUNDINGS, SELECTIONS
 from lotbound.presets import PRESETS, assemble
+from lotbound.running.subjects import Subject
 
 _KEYS = {name: one.annotation for name, one in inspect.signature(assemble).parameters.items() if name != "model"}
 _FLAGS = {"true": True, "on": True, "false": False, "off": False}
@@ -46,13 +52,13 @@ class Strategy:
             logging.getLogger(__name__).warning(
                 "strategy %s: no saved run is reused, as %s", shown(self.label), found.doubt
             )
-        return [settings, uuid4().hex if found.doubt else found.digest]
+        return [settings, uuid4().hex if found.doubt else found.digest, solver_digest()]
 
-    def traced(self) -> tuple[dict[str, Any], Trace]:
-        """Its settings, and all that its plug-ins draw on. A rival has neither."""
+    def traced(self, own: Subject | None = None) -> tuple[dict[str, Any], Trace]:
+        """Its settings for a model or for an `own` problem, and all that its plug-ins draw on. A rival has neither."""
         if self.peer:
             return {}, trace([])
-        parts = assemble(MODELS["clsp"], **self.options)
+        parts = own.strategy(dict(self.options)) if own else assemble(MODELS["clsp"], **self.options)
         plugins = (
             parts.bounding,
             parts.selection,
@@ -69,6 +75,16 @@ class Strategy:
         if self.peer:
             return next(name for name, peer in PEERS.items() if peer == self.peer)
         return ",".join(f"{key}={_joined(value, spelt)}" for key, value in self.options.items()) or "default"
+
+
+@cache
+def solver_digest() -> str:
+    """A hash of lotbound's own solver, which in a checkout changes more often than its version does."""
+    root, digest = Path(lotbound.__file__).parent.parent, hashlib.sha256()
+    for package in sorted({*PACKAGES, "lotbound"}):
+        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def parse_strategy(choice: str | Mapping[str, Any], label: str | None = None) -> Strategy:

@@ -20,12 +20,12 @@ from experiments.grid.journal import make_folder
 from experiments.grid.plans import plan_document
 from experiments.grid.strategies import Strategy
 from experiments.study.record import INPUTS, Listing, Stored, StoredCase, StoredStrategy
-from instances import InputError, Plan, read
+from instances import InputError, Instance, read
 from instances.errors import located, shown
 from instances.files.disk import read_bytes, replacing
 from instances.files.json_instance import format_json
 from lotbound.plugins import module_in
-from lotbound.running.known_plans import known_plan
+from lotbound.running.subjects import subject_of
 
 _PLUG_IN_FILE = re.compile(r"[^\s=+(,\[][^=+(,\[]*\.py(?=:)")
 
@@ -36,27 +36,39 @@ class Inputs:
     def __init__(self, folder: Path) -> None:
         self._folder = folder / INPUTS
 
-    def pack_case(self, name: str, case: Case, start: Plan | None) -> StoredCase:
+    def pack_case(self, name: str, case: Case, start: Any) -> StoredCase:
+        """An instance is stored as JSON, and a problem of one's own as a pickle."""
         plan = None if start is None else self._store("start", ".json", plan_document(case.instance, start).encode())
-        return StoredCase(
-            name, self._store("instance", ".json", format_json(case.instance).encode()), case.classes, plan
-        )
+        if isinstance(case.instance, Instance):
+            return StoredCase(
+                name, self._store("instance", ".json", format_json(case.instance).encode()), case.classes, plan
+            )
+        try:
+            content = cloudpickle.dumps(case.instance)
+        except Exception as error:
+            raise InputError(f"{shown(name)}: it cannot be stored in the study: {error}") from None
+        return StoredCase(name, self._store("problem", ".pickle", content), case.classes, plan)
 
-    def unpack_case(self, stored: StoredCase) -> tuple[Case, Plan | None]:
-        instance = read(self._folder / stored.file)
-        start = known_plan(instance, self._folder / stored.start if stored.start else None, "start")[0]
+    def unpack_case(self, stored: StoredCase) -> tuple[Case, Any]:
+        """A problem of one's own runs the folder's code. Call this while `importing` that."""
+        instance = (
+            self._unpickle(stored.file, shown(stored.name)) if stored.is_code else read(self._folder / stored.file)
+        )
+        start = subject_of(instance).known(self._folder / stored.start if stored.start else None, "start")[0]
         return Case(instance, stored.classes), start
 
     def pack_strategies(
-        self, strategies: Sequence[Strategy]
+        self, strategies: Sequence[Strategy], instances: Sequence[Any]
     ) -> tuple[list[StoredStrategy], Stored | None, list[Listing]]:
-        """Also the folder with the modules that they draw on, and all of their source."""
-        packed, files, listings = [], dict[str, bytes](), dict[str, str]()
+        """Also the folder with the modules that they and the `instances` draw on, and all of their source."""
+        own = [subject_of(one) for one in instances if not isinstance(one, Instance)]
+        packed, traces = [], [subject.traced() for subject in own]
         for strategy in strategies:
-            settings, found = strategy.traced()
-            files |= {_place_of(module, path): path.read_bytes() for module, path in found.files.items()}
-            listings |= {one.__qualname__: _source_of(one) for one in _outermost(found.scripted)}
+            settings, found = strategy.traced(own[0] if len(own) == len(instances) else None)
             packed.append(self._pack_strategy(strategy, settings, found.doubt))
+            traces.append(found)
+        files = {_place_of(module, path): path.read_bytes() for found in traces for module, path in found.files.items()}
+        listings = {one.__qualname__: _source_of(one) for found in traces for one in _outermost(found.scripted)}
         listings |= {name: text.decode(errors="replace") for name, text in files.items() if name.endswith(".py")}
         code = _named("code", "", repr(sorted(files.items())).encode()) if files else None
         for name, content in files.items():
@@ -67,13 +79,7 @@ class Inputs:
         """This runs the folder's code. Call it while `importing` that."""
         if stored.pickled is None:
             return stored.options
-        with located(path := self._folder / stored.pickled):
-            content = read_bytes(path)
-            try:
-                return dict(cloudpickle.loads(content))
-            except Exception as error:
-                cause = f"{type(error).__name__}: {error}"
-                raise InputError(f"strategy {shown(stored.label)} cannot be loaded: {cause}") from error
+        return dict(self._unpickle(stored.pickled, f"strategy {shown(stored.label)}"))
 
     @contextmanager
     def importing(self, code: Stored | None) -> Iterator[None]:
@@ -106,6 +112,14 @@ class Inputs:
         except Exception as error:  # the runs may still work, on an executor of threads
             content, doubt = b"", f"its objects cannot be stored: {error}"
         return StoredStrategy(label, words, settings, {}, self._store("strategy", ".pickle", content), doubt)
+
+    def _unpickle(self, file: Stored, what: str) -> Any:
+        with located(path := self._folder / file):
+            content = read_bytes(path)
+            try:
+                return cloudpickle.loads(content)
+            except Exception as error:
+                raise InputError(f"{what} cannot be loaded: {type(error).__name__}: {error}") from error
 
     def _store(self, kind: str, suffix: str, content: bytes) -> Stored:
         _write(self._folder / (name := _named(kind, suffix, content)), content)

@@ -26,6 +26,11 @@ class StoredCase:
     start: Stored | None = None
     """The plan from which its runs began."""
 
+    @property
+    def is_code(self) -> bool:
+        """Whether it is a problem of one's own, whose file runs code when it is opened."""
+        return self.file.endswith(".pickle")
+
 
 @dataclass(frozen=True)
 class Listing:

@@ -66,10 +66,14 @@ def rerun(folder: PathLike, out: PathLike, *, workers: int = 1, on_run: OnRun | 
         or (taken and not _repeats(taken, study))
     ):
         raise InputError(f"{out}: holds another study, or this one; choose a new folder")
-    if study.code or any(strategy.pickled for strategy in study.strategies):
+    if (
+        study.code
+        or any(strategy.pickled for strategy in study.strategies)
+        or any(case.is_code for case in study.cases)
+    ):
         logging.getLogger(__name__).warning("%s: running the code of the study's plug-ins, from there", folder / INPUTS)
-    unpacked = {stored.name: inputs.unpack_case(stored) for stored in study.cases}
     with inputs.importing(study.code):
+        unpacked = {stored.name: inputs.unpack_case(stored) for stored in study.cases}
         strategies = {stored.label: inputs.unpack_options(stored) for stored in study.strategies}
         cases, limits = (
             {name: case for name, (case, _) in unpacked.items()},

@@ -63,7 +63,7 @@ class Neighbourhoods(Task):
         elif self._random.random() < 0.3:
             free = self._few_items(size, search)
         else:
-            free = self._few_items(2 * size, search) & self._window(-(-problem.instance.shape[2] // 2), search)
+            free = self._few_items(2 * size, search) & self._window(-(-problem.grid[1] // 2), search)
         lower, upper = np.where(free, problem.lower, kept), np.where(free, problem.upper, kept)
         nodes = int(self.nodes * min(1 + self._failures / 10, 10))
         yield from subtrees.search(lower, upper, relaxation, self._history, nodes, search)
@@ -74,12 +74,12 @@ class Neighbourhoods(Task):
         return np.abs(kept - (kept if relaxation.values is None else relaxation.values)) > 1e-6
 
     def _window(self, size: int, search: Search) -> Mask:
-        periods = search.problem.instance.shape[2]
+        periods = search.problem.grid[1]
         first = self._random.integers(-(size // 2), periods - size // 2)
         first = min(max(first, 0), periods - size)
         return (search.problem.period_of >= first) & (search.problem.period_of < first + size)
 
     def _few_items(self, size: int, search: Search) -> Mask:
-        items = search.problem.instance.shape[0]
+        items = search.problem.grid[0]
         chosen = np.append(self._random.permutation(items) < size, True)
         return chosen[search.problem.item_of]

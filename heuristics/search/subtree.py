@@ -8,7 +8,7 @@ from bnb import Relaxation, Search
 from bnb.branching.history import History
 from bnb.node import IntArray
 from instances import Plan
-from relaxations import LotSizing
+from relaxations.decomposed import Decomposed
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
@@ -38,7 +38,7 @@ class _Budget:
 class Subtrees:
     """Runs small searches one after another, on one exact dual, and counts their work."""
 
-    def __init__(self, problem: LotSizing) -> None:
+    def __init__(self, problem: Decomposed) -> None:
         self.problem = problem
         self._descent = Descent(DualSimplex(problem))
         self.nodes, self.pivot_work = 0, self._descent.simplex.pivot_work

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import cycle
 from math import inf
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +11,15 @@ from matplotlib.axes import Axes
 from bnb.plots.lettering import legend_below
 from bnb.record.palette import BLACK, SERIES, legible
 from instances import InputError, Instance
-from lotbound.models import MODELS
 from lotbound.plots.view import plain_axes
+from lotbound.running.subjects import subject_of
 from lotbound.solving import solve
+from relaxations import Decomposition
 from relaxations.lagrangian.convergence import ascent_bounds
 
 
 def plot_convergence(
-    instance: Instance,
+    instance: Instance | Decomposition,
     ax: Axes | None = None,
     steps: int = 150,
     rules: Sequence[object] = ("schedule", "level", "volume"),
@@ -26,12 +28,14 @@ def plot_convergence(
 
     A full line has the cost of a plan as its target. A dotted one has none.
     """
-    plain = {"branching": "most-fractional", "blocks": "uncapacitated", "bounding": "exact-dual"}
-    exact = solve(instance, heuristics=[], node_limit=1, gap=0, **plain).root_bound  # type: ignore[arg-type]
+    subject = subject_of(instance)
+    plain: dict[str, Any] = {"branching": "most-fractional", "bounding": "exact-dual", "heuristics": []}
+    plain |= {"blocks": "uncapacitated"} if isinstance(instance, Instance) else {}
+    exact = solve(instance, node_limit=1, gap=0, **plain).root_bound
     if exact is None:
         raise InputError("the instance is infeasible, so its dual has no finite value")
-    ax = plain_axes(ax, f"{legible(instance.name or instance.model)}: the bound at the root")
-    problem, target = MODELS[instance.model].problem(instance), solve(instance, node_limit=2).objective or inf
+    ax = plain_axes(ax, f"{legible(subject.name or subject.model)}: the bound at the root")
+    problem, target = subject.problem(subject.strategy(plain)), solve(instance, node_limit=2).objective or inf
     methods = [(rule if isinstance(rule, str) else type(rule).__name__, 0, rule) for rule in rules]
     for (name, searches, rule), colour in zip([*methods, ("surrogate", 3, "schedule")], cycle(SERIES)):
         aimed, blind = (ascent_bounds(problem, cost, steps, searches, rule) for cost in (target, inf))

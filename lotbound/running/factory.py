@@ -2,28 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from bnb import Search
 from bnb.clock import Clock
-from heuristics.search.mending import Mending
-from instances import Instance, Plan
-from lotbound.models import MODELS
-from lotbound.presets import Strategy, assemble
-from lotbound.proving.strategy import UNCERTIFIED, proving
+from lotbound.presets import Strategy
+from lotbound.proving.strategy import UNCERTIFIED
+from lotbound.running.subjects import subject_of
 from relaxations.shortcuts import Shortcut, without_shortcuts
 
 
 @dataclass(frozen=True)
 class SearchFactory:
-    """Builds the search of one instance. It can be pickled, so that each worker builds the same one.
+    """Builds the search of one instance, or of a problem of one's own.
 
+    It can be pickled, so that each worker builds the same one.
     `choices` are the arguments of `assemble`, and `memory` is what its open nodes may take, in bytes. With `proves`,
     it leaves out whatever a proof cannot hold.
     """
 
-    instance: Instance
+    instance: Any
     choices: dict[str, Any]
     gap: float
     seed: int
@@ -31,18 +29,13 @@ class SearchFactory:
     proves: bool = False
 
     def strategy(self) -> Strategy:
-        assembly = partial(assemble, MODELS[self.instance.model], **self.choices)
-        strategy = proving(assembly) if self.proves else assembly()
-        if self.instance.is_variant and (strategy.seeds or strategy.heuristics):
-            mending = Mending()
-            return replace(strategy, seeds=[*strategy.seeds, mending], heuristics=[*strategy.heuristics, mending])
-        return strategy
+        return subject_of(self.instance).strategy(self.choices, self.proves)
 
     def search(
-        self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0, start: Plan | None = None
+        self, strategy: Strategy, observers: Sequence[object], clock: Clock, lane: int = 0, start: Any = None
     ) -> Search:
         with without_shortcuts(UNCERTIFIED if self.proves else Shortcut(0)):
-            problem = strategy.tailor(MODELS[self.instance.model].problem(self.instance))
+            problem = subject_of(self.instance).problem(strategy)
         return Search(
             problem,
             strategy.bounding,

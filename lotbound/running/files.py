@@ -1,21 +1,19 @@
-"""A search's checkpoint, proof and tree record, for a lot-sizing instance."""
+"""A search's checkpoint, proof and tree record."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from bnb import Checkpoint, TreeFileError, TreeRecorder
 from bnb.record.lines import read_lines
-from instances import InputError, Instance, Plan
+from instances import InputError, Instance
 from instances.files.disk import PathLike, check_outputs
-from instances.files.json_result import plan_from_dict
-from instances.side.audit import values_of
-from lotbound.errata import doubt_about, doubt_about_file
+from lotbound.errata import doubt_about_file
 from lotbound.proving.draft import beside
 from lotbound.proving.writer import ProofWriter
+from lotbound.running.subjects import Subject, subject_of
 from lotbound.version import __version__
 
 
@@ -32,7 +30,7 @@ class SearchFiles(NamedTuple):
 
 @contextmanager
 def open_search_files(
-    instance: Instance,
+    instance: Any,
     checkpoint: PathLike | None,
     interval: float,
     tree: PathLike | None,
@@ -41,27 +39,27 @@ def open_search_files(
 ) -> Iterator[SearchFiles]:
     """Open the files that are asked for, and close them after the block. One that cannot be used is an `InputError`."""
     check_outputs(None, checkpoint, tree, proof, beside(checkpoint) if checkpoint and proof else None)
-    saver = recorder = None
+    subject, saver, recorder = subject_of(instance), None, None
     prover = None if proof is None else ProofWriter(instance, proof, checkpoint)
     try:
         if checkpoint is not None:
             saver = Checkpoint(
                 checkpoint,
-                instance.fingerprint(),
-                partial(_encode, instance),
-                partial(_decode, instance),
+                subject.fingerprint(),
+                partial(_encode, subject),
+                subject.decode,
                 interval,
                 product_version=__version__,
-                distrust=partial(doubt_about, instance.model, instance=instance),
+                distrust=subject.distrust,
             )
         if tree is not None:
-            about = {"name": instance.name, "model": instance.model, "identity": instance.fingerprint()}
+            about = {"name": subject.name, "model": subject.model, "identity": subject.fingerprint()}
             recorder = TreeRecorder(tree, about | {"settings": settings})
         if saver:  # so that the files on disk hold all that the checkpoint has closed
             saver.before_saving = partial(_flush, prover, recorder)
         if saver and prover:
             prover.ask_for_save = saver.save_soon
-        if saver and recorder:
+        if saver and recorder and isinstance(instance, Instance):
             recorder.doubt = saver.doubt or _doubt_about_record(recorder.path, instance)
         yield SearchFiles(saver, prover, recorder)
     except TreeFileError as error:
@@ -91,17 +89,11 @@ def _doubt_about_record(path: Path, instance: Instance) -> str | None:
         return None
 
 
-def _encode(instance: Instance, plan: Plan) -> dict[str, Any]:
-    """Variables go by their order, since a fingerprint leaves their names out."""
-    parts = vars(plan) | {"variables": values_of(instance.variables, plan) if instance.variables else None}
-    return {name: array.tolist() for name, array in parts.items() if array is not None}
-
-
-def _decode(instance: Instance, data: object) -> Plan:
-    if isinstance(data, dict) and isinstance(data.get("variables"), list):
-        data = data | {"variables": dict(zip(instance.variables.names, data["variables"], strict=False))}
-    plan = plan_from_dict(instance, data)
-    return replace(plan, setup=plan.setup > 0)
+def _encode(subject: Subject, solution: Any) -> Any:
+    try:
+        return subject.encode(solution)
+    except InputError as error:
+        raise TreeFileError(f"checkpoint: {error}") from None
 
 
 Keepers, keeping = SearchFiles, open_search_files  # their names in 0.1.0

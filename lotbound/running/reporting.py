@@ -9,15 +9,15 @@ from typing import Any
 from bnb import Search, Status, Usage
 from bnb.limits import stopping_on
 from bnb.record.trace import finite
-from instances import Instance, first_overload
 from lotbound.result import Result
 from lotbound.running.conflict import find_conflict
+from lotbound.running.subjects import RULED_OUT, Subject
 
-_RULED_OUT = "the search ruled out every choice of setups"
 _USAGE_KEYS = [field.name for field in fields(Usage)]
 
 
 def report(
+    subject: Subject,
     search: Search,
     usages: list[Usage],
     history: list[Any],
@@ -26,9 +26,9 @@ def report(
     claim: float | None = None,
 ) -> Result:
     """`claim` is that of the proof, if one was written."""
-    instance, incumbent = search.problem.instance, search.incumbent
-    return Result(
-        instance=instance,
+    incumbent = search.incumbent
+    return subject.result(
+        instance=subject.given,
         status=str(search.status),
         objective=finite(search.objective),
         bound=finite(search.bound),
@@ -39,7 +39,7 @@ def report(
         probes=search.total_probes,
         seconds=search.clock.seconds(),
         plan=incumbent.solution if incumbent else None,
-        message=_message(instance, search) + _about_proof(claim, settings),
+        message=_message(subject, search) + _about_proof(claim, settings),
         found_by=incumbent.source if incumbent else None,
         statistics=[{key: getattr(usage, key) for key in _USAGE_KEYS} for usage in usages],
         history=history,
@@ -55,8 +55,8 @@ def explained(result: Result, search: Search, time_limit: float) -> Result:
         conflict = find_conflict(
             result.instance, search.work_done, lambda: search.status is not None or search.clock.seconds() >= time_limit
         )
-        cause = str(conflict) if conflict.limits else _RULED_OUT
-        result = replace(result, conflict=conflict, message=result.message.replace(_RULED_OUT, cause, 1))
+        cause = str(conflict) if conflict.limits else RULED_OUT
+        result = replace(result, conflict=conflict, message=result.message.replace(RULED_OUT, cause, 1))
     search.status = Status.INFEASIBLE
     return result
 
@@ -68,12 +68,11 @@ def _about_proof(claim: float | None, settings: dict[str, Any]) -> str:
     return f" The proof claims {claimed}. Off for it: {', '.join(settings['off_for_proof'])}."
 
 
-def _message(instance: Instance, search: Search) -> str:
+def _message(subject: Subject, search: Search) -> str:
     if search.status is Status.OPTIMAL:
         return f"The plan is proven to be within {100 * search.gap_limit:g}% of the optimum."
     if search.status is Status.INFEASIBLE:
-        cause = first_overload(instance) or _RULED_OUT
-        return f"No plan exists: {cause}."
+        return f"No plan exists: {subject.why_infeasible()}."
     found = "with a plan that is not proven optimal" if search.incumbent else "before any plan was found"
     if not search.frontier:
         return f"The bounding could not close a node with every decision made, so the search ended {found}."

@@ -20,7 +20,8 @@ class FeasibleFirst(Wrapper):
         self.patience = patience
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Split | int | None:
-        if search.incumbent or search.nodes < self.patience or not (candidates := relaxation.fractional()).size:
+        is_needed = not search.incumbent and search.nodes >= self.patience and isinstance(search.problem, LotSizing)
+        if not is_needed or not (candidates := relaxation.fractional()).size:
             return super().branch(node, relaxation, search)
         assert relaxation.values is not None
         rank = search.problem.period_of[candidates] + abs(relaxation.values[candidates] % 1 - 0.5)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from bnb import Search
 from bnb.scheduler import NODE_WORK
 from instances import Plan
+from relaxations.decomposed import Decomposed
 from relaxations.lagrangian.exact_dual import ExactDual
 from relaxations.lagrangian.volume import Volume
-from relaxations.problem import LotSizing
 from relaxations.tuning import tuning
 
 _QUICK_ROOT = 4e7  # work
@@ -62,12 +62,12 @@ class WarmUp:
                 due, before = 2 * due, volume.bound
 
 
-def _step_work(problem: LotSizing) -> float:
+def _step_work(problem: Decomposed) -> float:
     return problem.effort * problem.master.cost.size
 
 
-def _root_work(problem: LotSizing, binding: int) -> float:
+def _root_work(problem: Decomposed, binding: int) -> float:
     rows = len(problem.master.limit)
     binding = min(binding, rows)
-    pivots = binding * (3 + problem.instance.shape[2] / 20)  # long patterns take many more to mix
+    pivots = binding * (3 + problem.grid[1] / 20)  # long patterns take many more to mix
     return pivots * (4 * _step_work(problem) + binding * rows / 4)

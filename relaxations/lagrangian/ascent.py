@@ -11,12 +11,12 @@ from bnb.jit.bundle import Bundle
 from bnb.jit.vectors import copy, dot
 from bnb.node import FloatArray, IntArray
 from instances.plan import ROW_TOLERANCE
+from relaxations.decomposed import Decomposed
 from relaxations.lagrangian.dual import Pricing, dual_value, make_pricing
 from relaxations.lagrangian.steps import Schedule
 from relaxations.lagrangian.steps.compiled import CompiledClimb
 from relaxations.lagrangian.steps.walk import FRESH, Walk
 from relaxations.master import Master, add_usage
-from relaxations.problem import LotSizing
 
 _WORK_PER_CALL = 2_000_000  # variables priced
 _CHEAPEST_FEASIBLE, _STRIDE = range(2)
@@ -39,7 +39,7 @@ class Ascent:
     With `searches`, each step first tries so many multiples of its prices, and goes on from the best.
     """
 
-    def __init__(self, problem: LotSizing, searches: int = 0, rule: object = Schedule()) -> None:
+    def __init__(self, problem: Decomposed, searches: int = 0, rule: object = Schedule()) -> None:
         master = problem.master
         self.problem, self.searches = problem, searches
         self.pricing = make_pricing(master)

@@ -9,10 +9,10 @@ import numpy as np
 from bnb import Node, Relaxation, Search
 from bnb.node import FloatArray
 from bnb.ranges import narrowed
+from relaxations.decomposed import Decomposed, PricedRelaxation
 from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
 from relaxations.lagrangian.leaves import LeafLP, is_stuck, lacks_a_plan
 from relaxations.lagrangian.oracle import Lagrangian, Ranges
-from relaxations.problem import LotSizing, PricedRelaxation
 
 
 class LagrangianBounding(ABC):
@@ -26,7 +26,7 @@ class LagrangianBounding(ABC):
     fixing = False
     witness: FloatArray | None = None
     """The prices that gave the last bound, for a proof. They hold until the next one."""
-    _problem: LotSizing | None = None
+    _problem: Decomposed | None = None
     _lagrangian: Lagrangian | None = None
 
     @abstractmethod
@@ -71,7 +71,7 @@ class LagrangianBounding(ABC):
         leaf.warm_start = leaf.prices, lower, upper  # for any children, which branch on quantities in rows
         return leaf
 
-    def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
+    def node_bytes(self, problem: Decomposed, is_kept_whole: bool) -> float:
         """What an open node holds: its warm start, or its whole relaxation."""
         quantities = len(problem.lower)
         return 8 * (

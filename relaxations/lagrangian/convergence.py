@@ -5,12 +5,12 @@ from math import inf
 import numpy as np
 
 from bnb.node import FloatArray
+from relaxations.decomposed import Decomposed
 from relaxations.lagrangian.ascent import Ascent
-from relaxations.problem import LotSizing
 
 
 def ascent_bounds(
-    problem: LotSizing, target: float, steps: int, searches: int = 0, rule: object = "schedule"
+    problem: Decomposed, target: float, steps: int, searches: int = 0, rule: object = "schedule"
 ) -> FloatArray:
     """The best bound after each step of `rule` at the root. `target` is the cost of a plan, or infinite."""
     ascent, can_rise, bounds = Ascent(problem, searches, rule), True, []

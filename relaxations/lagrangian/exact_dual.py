@@ -9,8 +9,8 @@ from bnb import Decision, Node, Relaxation, Search, Task
 from bnb.node import FloatArray, IntArray
 from relaxations.cuts.cut import with_cuts
 from relaxations.cuts.rounds import Tightened, cut_root
+from relaxations.decomposed import Decomposed, PricedRelaxation
 from relaxations.network.leaf import close_leaf
-from relaxations.problem import LotSizing, PricedRelaxation
 from relaxations.shortcuts import Shortcut
 from relaxations.simplex import DualSimplex
 from relaxations.simplex.engine import MOST_BASIS_BYTES, Snapshot
@@ -74,7 +74,7 @@ class ExactDual:
     ) -> None:
         self.fixing, self.probe_pivots, self.basis_bytes = fixing, probe_pivots, basis_bytes
         self.cuts, self.cuts_after = cuts, cuts_after
-        self._problem: LotSizing | None = None
+        self._problem: Decomposed | None = None
 
     def start(self, search: Search) -> None:
         problem, rows = search.problem, len(search.problem.master.limit)
@@ -108,7 +108,7 @@ class ExactDual:
             relaxation.warm_start = relaxation.basis if has_room else self._last_prices
         return relaxation
 
-    def node_bytes(self, problem: LotSizing, is_kept_whole: bool) -> float:
+    def node_bytes(self, problem: Decomposed, is_kept_whole: bool) -> float:
         """What an open node holds besides `basis_bytes`: its prices, or its whole relaxation."""
         rows, (blocks, width) = len(problem.master.limit), problem.master.cost.shape
         basis = min(rows * (rows + width), MOST_BASIS_BYTES / 8)
@@ -121,10 +121,10 @@ class ExactDual:
         if search.problem is not self._problem:
             self.start(search)
         relaxation = self._solve_afresh(prices, lower, upper, search)
-        is_stuck = relaxation.values is None and relaxation.solution is None and relaxation.bound < search.cutoff
-        if is_stuck and prices is not None and not search.should_stop():
-            # Where a row is exactly tight the Lagrangian is flat along a ray, and steps can carry the prices so far
-            # out on it that only rounding is left.
+        if prices is None or relaxation.bound >= search.cutoff:
+            return relaxation
+        is_stuck = relaxation.values is None and relaxation.solution is None
+        if (is_stuck or self.simplex.are_far_out(prices, relaxation.bound)) and not search.should_stop():
             return self._solve_afresh(None, lower, upper, search)
         return relaxation
 
@@ -184,7 +184,7 @@ class ExactDual:
         is_large_leaf = len(search.problem.master.limit) >= tuning.get().many_rows and (lower == upper).all()
         if (
             is_large_leaf
-            and not search.problem.side
+            and not search.problem.has_side_rows
             and Shortcut.NETWORK_LEAVES in search.problem.shortcuts
             and (leaf := close_leaf(lower, search))
         ):
@@ -206,5 +206,5 @@ class ExactDual:
         if code in (FRACTIONAL, WHOLE):
             relaxation.values, relaxation.point = simplex.values.copy(), simplex.point.copy()
         if code == WHOLE:
-            relaxation.solution = problem.plan(simplex.point)
+            relaxation.solution = problem.mixture(simplex.point)
         return relaxation

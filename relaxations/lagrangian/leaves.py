@@ -4,8 +4,8 @@ from math import inf
 
 from bnb import Node, Search
 from bnb.node import FloatArray, IntArray
+from relaxations.decomposed import PricedRelaxation
 from relaxations.lagrangian.exact_dual import ExactDual
-from relaxations.problem import PricedRelaxation
 
 _NO_RISE = 0.1  # of the way from the parent's bound to the cutoff
 
@@ -34,11 +34,11 @@ class LeafLP:
 
 def lacks_a_plan(node: Node, search: Search) -> bool:
     """Whether a node is left to the LP at once. The solutions of steps hardly ever keep side constraints."""
-    return bool(search.problem.side) and node.parent is not None and not search.incumbent
+    return search.problem.has_side_rows and node.parent is not None and not search.incumbent
 
 
 def is_stuck(node: Node, bound: float, search: Search) -> bool:
     """Whether a node with side constraints is left to the LP, since steps have hardly raised its bound."""
-    if not search.problem.side or node.parent is None:
+    if not search.problem.has_side_rows or node.parent is None:
         return False
     return bound - node.bound <= _NO_RISE * (search.cutoff - node.bound)

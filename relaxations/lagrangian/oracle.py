@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +11,10 @@ from numpy.typing import ArrayLike
 from bnb import Node
 from bnb.node import FloatArray, IntArray
 from bnb.ranges import whole_decision
-from instances import InputError, Plan
+from instances import InputError
+from relaxations.decomposed import Decomposed, PricedRelaxation
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.lagrangian.dual import make_pricing, penalties_and_fixing
-from relaxations.problem import LotSizing, PricedRelaxation
 
 Ranges = tuple[IntArray, IntArray]
 """The least and the greatest value of each quantity."""
@@ -32,10 +33,10 @@ class Evaluation:
     """The whole-number quantities in the relaxed solution."""
     point: FloatArray = field(repr=False)
     """The whole relaxed solution, `[block, variable]`. `problem.production(point)` gives its lots."""
-    plan: Plan | None = field(repr=False)
-    """That solution as a plan, if it happens to keep every linking row."""
+    plan: Any = field(repr=False)
+    """That solution as a plan, if it happens to keep every linking row; else `None`."""
     ranges: Ranges = field(repr=False)
-    problem: LotSizing = field(repr=False)
+    problem: Decomposed = field(repr=False)
 
     @cached_property
     def penalties(self) -> FloatArray:
@@ -46,6 +47,7 @@ class Evaluation:
         master, (lower, upper) = self.problem.master, self.ranges
         pricing = make_pricing(master)
         if self.value < inf:
+            self.problem.want_penalties()
             penalties_and_fixing(master, self.prices, inf, lower, upper, pricing)
         return np.where((lower < upper) & (self.value < inf), pricing.penalties, self.value)
 
@@ -70,7 +72,7 @@ class Lagrangian:
     (120, 90)
     """
 
-    def __init__(self, problem: LotSizing) -> None:
+    def __init__(self, problem: Decomposed) -> None:
         self.problem = problem.plain
         self.is_free = self.problem.master.is_balance.copy()
         self.rows = len(self.is_free)
@@ -84,7 +86,7 @@ class Lagrangian:
             ascent.start_from(prices, *ranges)
             value, slope = ascent.evaluate()
             if value < inf:
-                plan = None if ascent.feasible_point is None else problem.plan(ascent.feasible_point)
+                plan = None if ascent.feasible_point is None else problem.mixture(ascent.feasible_point)
                 return Evaluation(
                     value, prices, slope.copy(), ascent.values, ascent.point.copy(), plan, ranges, problem
                 )

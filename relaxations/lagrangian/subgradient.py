@@ -4,11 +4,11 @@ from bnb import Search
 from bnb.node import FloatArray
 from instances.errors import InputError
 from instances.generators.arguments import check_whole
+from relaxations.decomposed import Decomposed, PricedRelaxation
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.lagrangian.bounding import LagrangianBounding
 from relaxations.lagrangian.oracle import Ranges
 from relaxations.lagrangian.steps import Schedule, step_rule
-from relaxations.problem import LotSizing, PricedRelaxation
 
 _UNSAID = Schedule()  # told from a caller's own by its identity
 
@@ -43,12 +43,12 @@ class Subgradient(LagrangianBounding):
         self._climb(ascent, search)
         relaxation = PricedRelaxation(ascent.bound, prices=ascent.best_prices.copy())
         if ascent.feasible_point is not None:
-            relaxation.solution = search.problem.plan(ascent.feasible_point)
+            relaxation.solution = search.problem.mixture(ascent.feasible_point)
         if relaxation.bound < search.cutoff:
             relaxation.point, relaxation.values, relaxation.is_averaged = ascent.point.copy(), ascent.mean_values, True
         return relaxation
 
-    def _make_ascent(self, problem: LotSizing) -> Ascent:
+    def _make_ascent(self, problem: Decomposed) -> Ascent:
         return Ascent(problem, rule=self.rule)
 
     def _climb(self, ascent: Ascent, search: Search) -> None:

@@ -1,9 +1,9 @@
 """The Lagrangian/surrogate bound of Molina et al. (section 3.1)."""
 
 from instances.generators.arguments import check_whole
+from relaxations.decomposed import Decomposed
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.lagrangian.subgradient import Subgradient
-from relaxations.problem import LotSizing
 
 
 class Surrogate(Subgradient):
@@ -20,5 +20,5 @@ class Surrogate(Subgradient):
         super().__init__(steps, fixing=fixing, rule=rule)
         self.searches = searches
 
-    def _make_ascent(self, problem: LotSizing) -> Ascent:
+    def _make_ascent(self, problem: Decomposed) -> Ascent:
         return Ascent(problem, self.searches, self.rule)

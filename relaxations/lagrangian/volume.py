@@ -5,9 +5,9 @@ from math import inf
 import numpy as np
 
 from bnb.node import FloatArray
+from relaxations.decomposed import Decomposed
 from relaxations.lagrangian.ascent import Ascent
 from relaxations.lagrangian.steps import VolumeRule
-from relaxations.problem import LotSizing
 
 
 class Volume:
@@ -18,7 +18,7 @@ class Volume:
     rows, as the mean does.
     """
 
-    def __init__(self, problem: LotSizing, seed: int = 0) -> None:
+    def __init__(self, problem: Decomposed, seed: int = 0) -> None:
         self.problem, self._ascent = problem, Ascent(problem, rule=VolumeRule())
         self.direction = self._ascent.progress.walk.mean_slope
         self.sample, self._random = np.zeros(problem.master.cost.shape), np.random.default_rng(seed)

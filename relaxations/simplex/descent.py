@@ -76,7 +76,7 @@ class Descent:
             )
             self.nodes, simplex.pivots, least = self.nodes + nodes, simplex.pivots + pivots, min(least, closed)
             if code == WHOLE:
-                yield problem.plan(simplex.point)
+                yield problem.mixture(simplex.point)
             elif code in (UNFINISHED, STALLED):
                 # The engine can keep a time limit in a long solve, and get out of a stall.
                 ending, code = simplex.solve(cutoff, BOUND_ONLY, search.should_stop), FRACTIONAL

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from bnb.jit.bundle import Bundle
 from bnb.node import FloatArray, IntArray
+from relaxations.decomposed import Decomposed
+from relaxations.lagrangian.ascent import Ascent
 from relaxations.lagrangian.dual import make_pricing
+from relaxations.lagrangian.steps import VolumeRule
 from relaxations.master import Master
-from relaxations.problem import LotSizing
 from relaxations.simplex.iteration import BOUND_ONLY, NO_ROOM, STALLED, UNFINISHED, certify, pivot
 from relaxations.simplex.state import AGE, NO_BASIS, SIZE, STALE, Basis, Scratch
 from relaxations.symmetry import decide
@@ -23,6 +25,8 @@ MOST_BASIS_BYTES = 2**27  # a solve in which more rows bind than fit in here end
 _WORK_PER_CALL = 4_000_000  # array entries touched, about 20 ms
 _MOST_RESTARTS = 8
 _LONG_STALL = 100  # pivots without progress, beyond the number of rows
+_STEPS_PER_ROW = 5
+_FAR_OUT = 1e3
 _PERTURBATION = 1e-6  # of the objective, over all variables
 
 
@@ -37,7 +41,7 @@ class Ending(NamedTuple):
 class DualSimplex:
     """One basis of the problem's master, or of another `master` of it."""
 
-    def __init__(self, problem: LotSizing, master: Master | None = None) -> None:
+    def __init__(self, problem: Decomposed, master: Master | None = None) -> None:
         master = master or problem.master
         (blocks, width), rows, quantities = master.cost.shape, len(master.limit), len(problem.lower)
         self._true_cost = master.cost
@@ -74,6 +78,7 @@ class DualSimplex:
         self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, problem.twins))
         self.pivot_work = 4 * problem.effort * blocks * width + rows * min(places, 500)
         self.pivots_per_call = max(1, _WORK_PER_CALL // self.pivot_work)
+        self._ascent = Ascent(problem, rule=VolumeRule()) if problem.climbs_first else None
         self._most_pivots = 2000 + 200 * rows + 20 * blocks
 
     @property
@@ -85,6 +90,8 @@ class DualSimplex:
         """Forget the basis, and begin at `prices`, or at 0."""
         self.basis.prices[:] = 0.0 if prices is None else prices
         self.basis.lower[:], self.basis.upper[:], self.basis.counts[AGE] = lower, upper, NO_BASIS
+        if prices is None:
+            self._climb(inf, lambda: False)
 
     def save(self) -> Snapshot:
         """The part of `memory` that is in use."""
@@ -127,10 +134,29 @@ class DualSimplex:
                 self.witness = self.basis.prices.copy()
             left, best = left - pivots, max(best, bound)
             restarts += code == STALLED or self.basis.counts[AGE] == NO_BASIS
-            if code == STALLED:
+            if code == STALLED and not (restarts % 2 and self._climb(cutoff, should_stop)):
                 left -= self._solve_perturbed(abs(bound) or cutoff, cutoff, left, should_stop)
             if left <= 0 or restarts > _MOST_RESTARTS or should_stop():
                 return Ending(UNFINISHED, best, inf)
+
+    def are_far_out(self, prices: FloatArray, bound: float) -> bool:
+        """Where a row is exactly tight the Lagrangian is flat along a ray. Far out on it, only rounding is left."""
+        return bool(np.abs(prices).sum() > _FAR_OUT * max(abs(bound), np.abs(self._true_cost).max()))
+
+    def _climb(self, cutoff: float, should_stop: Callable[[], bool]) -> bool:
+        """If the problem asks for that, move the prices by the volume algorithm, and forget the basis.
+
+        Its steps end among the best prices. Pivots go along their edge, where very many patterns tie.
+        """
+        if (ascent := self._ascent) is None:
+            return False
+        basis, rows = self.basis, len(ascent.prices)
+        ascent.start_from(basis.prices[:rows], basis.lower, basis.upper)
+        ascent.climb(ascent.factors(_STEPS_PER_ROW * rows + 1), cutoff, cutoff, should_stop)
+        if not self.are_far_out(ascent.best_prices, ascent.bound):
+            basis.prices[:rows], basis.counts[AGE] = ascent.best_prices, NO_BASIS
+        self.pivots += ascent.progress.steps // 2  # a step asks each block once, and a pivot about twice
+        return True
 
     def _solve_perturbed(self, scale: float, cutoff: float, most_pivots: int, should_stop: Callable[[], bool]) -> int:
         """Get off a degenerate vertex by solving with slightly random costs. Returns the number of pivots.

@@ -33,6 +33,7 @@ BOUND_ONLY, WITH_POINT, WITH_FIXING = range(3)
 _REFACTORISE_AFTER = 150  # pivots
 _STALL = 20  # pivots without progress, before the leaving variable is drawn at random
 _LONG_STALL = 40  # and, beyond the number of rows, before the caller is told
+_TRACE = PRIMAL_TOLERANCE / 100  # a pattern with no more weight is left out of a mixture
 _AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
 
 
@@ -104,6 +105,8 @@ def certify(state: Bundle, ending: int, objective: float, cutoff: float, wanted:
     if wanted == WITH_FIXING:
         discarded = fix_by_penalty(pricing.penalties, cutoff, basis.lower, basis.upper)
     is_whole = _write_point(master, basis, work, point, values)
+    if is_whole and master.must_agree:
+        is_whole = _patterns_agree(master, basis, work, values)
     return WHOLE if is_whole else FRACTIONAL, bound, discarded
 
 
@@ -180,7 +183,7 @@ def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray,
     for index in range(len(work.weights)):
         block = index if index < blocks else basis.owner[index - blocks]
         weight = work.weights[index]
-        if block >= 0 and (weight <= PRIMAL_TOLERANCE / 100 or work.forbidden[index]):
+        if block >= 0 and (weight <= _TRACE or work.forbidden[index]):
             weight = 0.0
         if block >= 0:
             add_scaled(basis.patterns[stored_at(basis, index)], weight, point[block])
@@ -200,3 +203,26 @@ def _write_point(master: Master, basis: Basis, work: Scratch, point: FloatArray,
             values[master.quantity[row]] = value
             is_whole &= abs(value - round(value)) <= INTEGRALITY
     return is_whole
+
+
+@step
+def _patterns_agree(master: Master, basis: Basis, work: Scratch, values: FloatArray) -> bool:
+    """Whether every pattern in the mixture has the whole `values`. A block may allow 0 and 2, but not 1.
+
+    If one does not, a value is moved half a unit its way. Any rule then branches so that one child has lost it.
+    """
+    blocks = len(master.cost)
+    compute_weights(master, basis, work.weights)
+    for index in range(len(work.weights)):
+        block = index if index < blocks else basis.owner[index - blocks]
+        if block >= 0 and work.weights[index] > _TRACE and not work.forbidden[index]:
+            pattern, own = (
+                basis.patterns[stored_at(basis, index)],
+                values[master.first[block] : master.first[block + 1]],
+            )
+            for quantity in range(len(own)):
+                mean = round(own[quantity])
+                if pattern[quantity] != mean:
+                    own[quantity] = mean + (0.5 if pattern[quantity] > mean else -0.5)
+                    return False
+    return True

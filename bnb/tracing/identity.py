@@ -1,4 +1,4 @@
-"""A hash of all that a strategy's plug-ins depend on, so that a saved run is reused only if it would be the same.
+"""A hash of all that some plug-ins or blocks depend on, so that a saved run is reused only if it would be the same.
 
 The walk starts at the plug-in objects, and follows their attributes, classes and base classes, and the globals,
 closures and imports of the user's functions. A module of the user's counts with its whole file, and with the files that
@@ -14,14 +14,13 @@ from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any, NamedTuple
 
-from experiments.grid.sources import (
+from bnb.tracing.sources import (
     UntraceableError,
     imports_of,
     is_built_in,
     is_installed,
     locate,
     outside_inputs,
-    solver_digest,
     with_inner_code,
 )
 
@@ -54,7 +53,7 @@ def trace(plugins: Iterable[object]) -> Trace:
         described = walk.describe(plugins)
     except RecursionError:
         described, walk.doubt = None, "its objects are nested too deeply"
-    digest = hashlib.sha256(repr([described, sorted(walk.files.items()), solver_digest()]).encode()).hexdigest()
+    digest = hashlib.sha256(repr([described, sorted(walk.files.items())]).encode()).hexdigest()
     return Trace(digest, walk.doubt, walk.paths, walk.scripted)
 
 
@@ -71,7 +70,7 @@ class _Walk:
         self.scripted: list[Any] = []
         self.doubt = ""
         self._seen: dict[int, tuple[int, object]] = {}  # holding each object keeps its id from being used again
-        self._is_users: dict[str, bool] = {}
+        self._is_users = {"__main__": True}
         self._scanned: set[str] = set()
 
     def describe(self, value: Any) -> object:

@@ -1,21 +1,16 @@
 """Which source files a piece of code draws on, found without running it."""
 
 import dis
-import hashlib
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from types import CodeType
 
-import lotbound
-from lotbound.clash import PACKAGES
-
-_SOLVER = (*PACKAGES, "lotbound")
+_OURS = ("bnb", "networks", "instances", "relaxations", "heuristics", "lotbound", "experiments")
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 # Names that show that code runs other code, or reads data, which is only known once it runs.
@@ -29,23 +24,13 @@ class UntraceableError(Exception):
     """What a plug-in depends on cannot be told before it runs. The message says why."""
 
 
-@cache
-def solver_digest() -> str:
-    """A hash of lotbound's own solver, which in a checkout changes more often than its version does."""
-    root, digest = Path(lotbound.__file__).parent.parent, hashlib.sha256()
-    for package in sorted(set(_SOLVER)):
-        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix):
-            digest.update(path.read_bytes())
-    return digest.hexdigest()
-
-
 def is_built_in(module: str) -> bool:
     """Whether `module` is part of Python or of lotbound."""
     package = module.partition(".")[0]
     if package in sys.stdlib_module_names:  # unless a file of the user's hides it
         origin = getattr(locate(package), "origin", None) or ""
         return not origin.endswith(".py") or origin.startswith(os.path.dirname(os.__file__))
-    return package in (*_SOLVER, "experiments")
+    return package in _OURS
 
 
 def is_installed(module: str) -> bool:
