@@ -28,6 +28,10 @@ def check_plan(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> 
             audit.violations.append(f"{name} has the shape {np.shape(array)}, not {instance.plan_shape}")
     if plan.shortage is not None and np.shape(plan.shortage) != instance.demand.shape:
         audit.violations.append(f"shortage has the shape {np.shape(plan.shortage)}, not {instance.demand.shape}")
+    if plan.carried is not None and np.shape(plan.carried) != instance.plan_shape:
+        audit.violations.append(f"carried has the shape {np.shape(plan.carried)}, not {instance.plan_shape}")
+    elif plan.carried is not None and not instance.carries_over and np.any(plan.carried):
+        audit.violations.append("a setup is carried over, but no machine of this instance keeps one")
     if audit.feasible:
         _check_lots(instance, plan, audit)
         _check_capacity(instance, plan, audit, tolerance)
@@ -40,10 +44,11 @@ def check_plan(instance: Instance, plan: Plan, tolerance: float = TOLERANCE) -> 
 def _check_lots(instance: Instance, plan: Plan, audit: Audit) -> None:
     shop = instance.shop
     production, setup = plan.production.reshape(instance.shape), plan.setup.reshape(instance.shape)
+    carried = np.reshape(plan.carried, instance.shape) if instance.carries_over and plan.carried is not None else 0
     faults: dict[str, BoolArray] = {
         "production is negative or not finite": ~((production >= 0) & (production < np.inf)),
         "the setup is neither 0 nor 1": (setup != 0) & (setup != 1),
-        "there is production without a setup": (production > 0) & (setup == 0),
+        "there is production without a setup": (production > 0) & (setup == 0) & (carried == 0),
         "the item is not eligible for this machine": (setup != 0) & ~shop.eligible[:, :, None],
     }
     for cause, faulty in faults.items():

@@ -14,7 +14,7 @@ from instances.limits import MAX_MAGNITUDE
 FloatArray = NDArray[np.float64]
 BoolArray = NDArray[np.bool_]
 
-AXIS_NAMES = {"i": "item", "j": "machine", "t": "period", "k": "segment", "r": "resource"}
+AXIS_NAMES = {"i": "item", "j": "machine", "t": "period", "k": "segment", "r": "resource", "p": "parent"}
 
 
 @dataclass(frozen=True)

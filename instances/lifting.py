@@ -113,13 +113,12 @@ class Limits:
         """Beyond the demand, the floors and the lots, and beyond what any one term needs to outweigh its constraint."""
         instance, rows, values = self.instance, self.instance.constraints, self.instance.values()
         own = (
-            instance.demand.sum()
-            + instance.initial_stock.sum()
+            instance.total_amounts.sum()
             + sum(values[name].sum() for name in _LIFTED_TO_0 if name in values)
         )
         size = rows.columns.split(sizes := np.full(len(rows.columns), own))
         size.setup[:], size.variables[:] = 1.0, np.maximum(-instance.variables.lower, instance.variables.upper)
-        is_amount = (rows.column >= size.setup.size) & (rows.column < rows.columns.first_variable)
+        size.carried[:], is_amount = 1.0, rows.columns.are_amounts(rows.column)
         ends = np.nan_to_num(np.abs([rows.lower, rows.upper]), posinf=0.0).max(axis=0)
         weight = ends + rows.by_row(np.abs(rows.value) * sizes[rows.column] * ~is_amount)
         return _FAR * float(max(own, (weight[rows.row] / np.abs(rows.value))[is_amount].max(initial=0.0)) or 1.0)

@@ -18,6 +18,7 @@ MAX_CONTAINERS = 10**9  # counts are 32-bit
 MAX_BATCHES = 10**6  # in one lot; a larger count could not be told from a whole number
 MAX_BATCH_TERMS = 20_000_000  # each count of batches so far is a row over the periods before it
 MAX_SHARED_TERMS = 10_000_000  # the coefficients of the shared resources' rows, in a solve or a MIP
+MAX_BOM_ITEMS = 3_000  # a bill of materials is a square table
 MAX_VARIABLES = 100_000  # of one's own
 MAX_CONSTRAINTS = 400_000
 MAX_TERMS = 5_000_000  # of all constraints together

@@ -1,7 +1,7 @@
 """A production plan, and what the checker finds out about one."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from instances.fields import BoolArray, FloatArray
 
@@ -22,6 +22,12 @@ class Plan:
     """The lost sales `[item, period]`, in `safety-stock`."""
     variables: Mapping[str, float] | None = None
     """The value of each variable of one's own, by its name."""
+    carried: BoolArray | None = None
+    """In a `plant` with carry-over: whether each machine starts each period set up for each item."""
+
+    def with_flags(self) -> "Plan":
+        """A copy whose setups are true or false, where a file had them as numbers."""
+        return replace(self, setup=self.setup > 0, carried=None if self.carried is None else self.carried > 0)
 
 
 @dataclass(eq=False)

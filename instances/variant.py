@@ -37,7 +37,15 @@ class Variant:
         self._rows: list[tuple[Any, ...]] = [(rows.lower, rows.upper, rows.row, rows.column, rows.value)]
         self._terms, self._first_variable = len(rows.value), rows.columns.first_variable
         self._instance: Instance | None = instance
-        self.setup, self.production, self.stock = (self._array(*place) for place in rows.columns.arrays.values())
+        self._arrays = {name: self._array(*place) for name, place in rows.columns.arrays.items()}
+        self.setup, self.production, self.stock = (self._arrays[name] for name in ("setup", "production", "stock"))
+
+    @property
+    def carried(self) -> Expression:
+        """Whether a machine starts a period set up for an item, in a `plant` with carry-over."""
+        if "carried" not in self._arrays:
+            raise InputError("carried: no machine of this instance has carry_over")
+        return self._arrays["carried"]
 
     def variables(
         self,
@@ -107,7 +115,7 @@ class Variant:
         return self._instance
 
     def _columns(self) -> Columns:
-        return Columns(self._base.plan_shape, tuple(self._variable_names))
+        return Columns(self._base.plan_shape, tuple(self._variable_names), self._base.carries_over)
 
     def _array(self, first: int, shape: tuple[int, ...]) -> Expression:
         return Expression.of(self, np.arange(first, first + prod(shape)).reshape(shape))

@@ -42,7 +42,9 @@ def _limits(instance: Instance, plan: Plan) -> Iterator[_Limit]:
     made, setup = (_exact(array.reshape(instance.shape)) for array in (plan.production, plan.setup))
     demand, lost = _exact(instance.demand), _exact(series.get("shortage", 0.0))
     so_far, load = demand.cumsum(axis=1), (_exact(shop.unit_time) * made + _exact(shop.setup_time) * setup).sum(axis=0)
-    stock = _exact(instance.initial_stock)[:, None] + (made.sum(axis=1) + lost).cumsum(axis=1) - so_far
+    supplied, taken = _through_the_bom(instance, made.sum(axis=1) + lost)
+    stock = _exact(instance.initial_stock)[:, None] + (supplied - taken).cumsum(axis=1) - so_far
+    so_far = so_far + taken.sum(axis=1, keepdims=True)
     yield lost - demand, demand
     yield -stock * (series.get("backlog", 0.0) == 0), so_far
     if isinstance(instance, Plant):
@@ -60,6 +62,19 @@ def _limits(instance: Instance, plan: Plan) -> Iterator[_Limit]:
         yield shipped - _exact(series["containers"]) * _exact(instance.container_size), shipped
 
 
+def _through_the_bom(instance: Instance, made: Any) -> tuple[Any, Any]:
+    """What arrives of each `[item, period]`, and what its parents take."""
+    arrived, taken = made * 0, made * 0
+    if not isinstance(instance, Plant):
+        return made, taken
+    bom = instance.structure
+    for item, lead in enumerate(bom.lead):
+        arrived[item, lead:] = made[item, : made.shape[1] - lead]
+    for component, parent, quantity in zip(bom.component, bom.parent, _exact(bom.quantity), strict=True):
+        taken[component] += quantity * made[parent]
+    return arrived, taken
+
+
 def _of_plant(instance: Plant, made: Any, setup: Any, load: Any, stock: Any, so_far: Any) -> Iterator[_Limit]:
     rules, held = Rules(*map(_exact, instance.rules)), np.maximum(stock, 0)
     yield load - (time := rules.capacity + rules.overtime_limit), time
@@ -73,7 +88,8 @@ def _of_plant(instance: Plant, made: Any, setup: Any, load: Any, stock: Any, so_
 
 def _of_constraints(instance: Instance, plan: Plan, stock: Any) -> Iterator[_Limit]:
     rows, parts = instance.constraints, parts_of(instance, plan)
-    values = np.concatenate([_exact(parts.setup), _exact(parts.production), stock, _exact(parts.variables)], axis=None)
+    values = _exact(parts.joined())
+    rows.columns.split(values).stock[:] = stock
     terms, (activity, size) = _exact(rows.value) * values[rows.column], np.zeros((2, len(rows)), object)
     np.add.at(activity, rows.row, terms)
     np.add.at(size, rows.row, abs(terms) + abs(rows.value) * scales_of(instance).joined()[rows.column])

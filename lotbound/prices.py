@@ -62,11 +62,11 @@ def root_relaxation(instance: Instance) -> Root | None:
     if (solved := solve_master(problem, problem.lower, problem.upper)) is None:
         return None
     (bound, prices, point), shape, at = solved, instance.plan_shape, problem.variables.at
-    supply = problem.production(point).sum(axis=1) + (at(point, "shortage") if instance.loses_sales else 0.0)
+    stock = instance.closing_stock(problem.production(point), at(point, "shortage") if instance.loses_sales else 0.0)
     values = problem.side.values_at(point).tolist() if problem.side else []
-    setup, production = (at(point, name).reshape(shape) for name in ("setup", "production"))
+    setup, production = (array.reshape(shape) for array in (problem.paid_setups(point), problem.production(point)))
     variables = dict(zip(instance.variables.names, values, strict=True))
-    return Root(bound, setup, production, np.cumsum(supply, axis=1) - instance.due, variables, _named(problem, prices))
+    return Root(bound, setup, production, stock, variables, _named(problem, prices))
 
 
 def without_waiting(answer: Callable[[], Answer]) -> Answer:

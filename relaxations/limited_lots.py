@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from bnb.node import FloatArray
 from relaxations.lagrangian.ascent import Ascent
+from relaxations.linked.problem import Linked
 from relaxations.problem import LotSizing
 from relaxations.tuning import tuning
 
@@ -21,6 +22,8 @@ def with_blocks(problem: LotSizing, blocks: str) -> LotSizing:
     if blocks == "uncapacitated":
         return problem
     instance, master = problem.instance, problem.master
+    if isinstance(problem, Linked):
+        return problem.with_capacitated_blocks(np.full(instance.shape[0], blocks == "capacitated"))
     limit = problem.lot_limits
     is_open = problem.upper[: problem.setups].reshape(instance.shape) > 0
     is_limited = np.asarray((is_open & (limit < instance.most_made[:, None])).any(axis=(1, 2)))

@@ -1,11 +1,12 @@
 """A lot-sizing instance as a problem for the tree."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from itertools import takewhile
 from math import inf, prod
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,8 @@ class LotSizing(Decomposed):
     """Whether the model's own item block allows every pattern that `supplies` does."""
     has_carriers = False
     """Whether all items share vehicles or a tariff."""
+    row_places: Mapping[str, NDArray[np.bool_]] = MappingProxyType({})
+    """For a family of which only some rows exist: which, of all that a proof has."""
     has_own_rules = False
     """Whether an item's plan must keep more than its demand and the machines' capacity."""
 
@@ -103,6 +106,10 @@ class LotSizing(Decomposed):
         """What no plan's lots `[item, machine, period]` pass: the room on their machines, and their own upper ends."""
         fitting = self.instance.shop.largest_lots(np.full(self.instance.demand.shape, inf))
         return np.minimum(fitting, self.instance.reach.greatest.production.clip(min=0)) if self.side else fitting
+
+    def paid_setups(self, point: FloatArray) -> FloatArray:
+        """The setups at `point`, as `[item, machine, period]`."""
+        return np.asarray(self.variables.at(point, "setup"))
 
     def supplies(self, limit: FloatArray) -> Supplies:
         """The items as the capacitated block takes them. Unless a model says otherwise, they just meet the demand."""
@@ -158,7 +165,7 @@ class LotSizing(Decomposed):
     @cached_property
     def item_of(self) -> IntArray:
         """The item of each quantity; -1 if it belongs to none."""
-        items = np.indices(self.instance.shape, np.int32)[0].ravel()
+        items = np.indices(self.variables["setup"].shape, np.int32)[0].ravel()
         return np.append(items, np.full(len(self.lower) - self.setups, -1, np.int32))
 
     @cached_property
@@ -194,6 +201,10 @@ class LotSizing(Decomposed):
         audit = check_plan(self.instance, solution)
         return audit.cost if audit.feasible else None
 
+    def by_setup(self, values: FloatArray) -> FloatArray:
+        """`values[item, machine, period]` in the order of the setups. A carried setup has 0."""
+        return values.ravel()
+
     def setup(self, item: int, machine: int, period: int) -> int:
         """The quantity that is this setup."""
         return int(np.ravel_multi_index((item, machine, period), self.instance.shape))
@@ -216,7 +227,7 @@ class LotSizing(Decomposed):
 
     def quantities(self, plan: Plan) -> IntArray:
         """The value of each quantity in `plan`."""
-        values = np.concatenate([plan.setup, *(family.values(plan) for family in self._families)], axis=None)
+        values = np.concatenate([self._setup_values(plan), *(family.values(plan) for family in self._families)], axis=None)
         return values.clip(self.lower, self.upper).astype(np.int32)
 
     def production(self, point: FloatArray) -> FloatArray:
@@ -247,8 +258,12 @@ class LotSizing(Decomposed):
     def point_of(self, production: FloatArray) -> FloatArray:
         """A point with this production, and 0 for every other variable."""
         point = np.zeros(self.master.cost.shape)
-        self.variables.at(point, "production")[:] = np.maximum(production, 0.0).reshape(self.instance.shape)
+        lots = self.variables.at(point, "production")
+        lots[:] = np.maximum(production, 0.0).reshape(lots.shape)
         return point
+
+    def _setup_values(self, plan: Plan) -> Any:
+        return plan.setup
 
     def _family_of(self, quantity: int) -> tuple[Quantities, int]:
         index = quantity - self.setups

@@ -47,13 +47,17 @@ def program_of(instance, lower=None, upper=None):
     """The model as the design states it. `lower` and `upper` confine the setups."""
     items, machines, periods = instance.shape
     shop, program, made, setup = instance.shop, Program(), {}, {}
+    carried, lead = {}, [int(_entry(instance, "lead_time", item)) for item in range(items)]
     for number, at in enumerate(product(range(items), range(machines), range(periods))):
         allowed = float(shop.eligible[at[:2]] and (upper is None or upper[number]))
         setup[at] = program.variable(shop.setup_cost[at], allowed, True, 0 if lower is None else lower[number])
-        made[at] = program.variable(shop.unit_cost[at])
-        program.row(
-            [(made[at], 1), (setup[at], -_big_m(instance, at[0], at[2]) - MOST_SURPLUS * instance.is_variant)], upper=0
-        )
+        made[at] = program.variable(shop.unit_cost[at], np.inf if at[2] + lead[at[0]] < periods else 0)
+        most, ready = _big_m(instance, at[0], at[2]) + MOST_SURPLUS * instance.is_variant, [setup[at]]
+        if instance.carries_over:
+            carried[at] = program.variable(0, float(instance.carry_over[at[1]] and at[2] > 0), True)
+            ready.append(carried[at])
+        program.row([(made[at], 1)] + [(one, -most) for one in ready], upper=0)
+    _chain_setups(program, setup, carried)
     for machine, period in product(range(machines), range(periods)):
         cells = [(item, machine, period) for item in range(items)]
         load = [(made[at], shop.unit_time[at]) for at in cells] + [(setup[at], shop.setup_time[at]) for at in cells]
@@ -68,7 +72,8 @@ def program_of(instance, lower=None, upper=None):
         before = []
         for period in range(periods):
             after, lost = _stock(program, instance, item, period)
-            supply = [(made[item, machine, period], 1) for machine in range(machines)] + before + lost
+            supply = [(lot, 1) for at, lot in made.items() if at[::2] == (item, period - lead[item])] + before + lost
+            supply += [(lot, -_entry(instance, "bom", item, at[0])) for at, lot in made.items() if at[2] == period]
             demand = instance.demand[item, period] - (instance.initial_stock[item] if period == 0 else 0)
             program.row(supply + [(variable, -sign) for variable, sign in after], demand, demand)
             before, held[item, period] = after, after[0][0]
@@ -76,6 +81,7 @@ def program_of(instance, lower=None, upper=None):
     for at in made:
         index = at if "j" in instance.plan_axes else at[::2]
         terms |= {("setup", *index): [(setup[at], 1)], ("production", *index): [(made[at], 1)]}
+    terms |= {("carried", *at): [(one, 1)] for at, one in carried.items()}
     for one in instance.variables:
         terms[one["name"],] = [(program.variable(one["cost"], one["upper"], one["whole"], one["lower"]), 1)]
     for one in instance.constraints:
@@ -104,6 +110,18 @@ def _entry(instance, field, *at, absent=0.0):
     return absent if getattr(instance, field, None) is None else getattr(instance, field)[at]
 
 
+def _chain_setups(program, setup, carried):
+    """Pair by pair: a setup that is carried twice in a row rules out any in between, unless it is made again."""
+    for (item, machine, period), one in carried.items():
+        others = [at for at in carried if at[1:] == (machine, period)]
+        program.row([(carried[at], 1) for at in others], upper=1)
+        if period:
+            own = setup[item, machine, period - 1]
+            program.row([(one, 1), (own, -1), (carried[item, machine, period - 1], -1)], upper=0)
+            for other, *_ in others:
+                program.row([(one, 1), (own, -1), (setup[other, machine, period - 1], 1)], upper=1)
+
+
 def _keep_rules(program, instance, made, setup, held):
     for at, lot in made.items():
         program.row([(lot, 1), (setup[at], -instance.min_lot[at])], lower=0)
@@ -123,6 +141,8 @@ def _keep_rules(program, instance, made, setup, held):
 
 def _big_m(instance, item, period):
     """Generous: all demand and safety stock, or all of the resource."""
+    if instance.has_links:
+        return MOST_SURPLUS
     if instance.model == "plant":
         return instance.demand[item].sum() + sum(
             2 * part[item].max() for part in (instance.min_stock, instance.min_lot, instance.batch_size)
@@ -143,7 +163,7 @@ def _stock(program, instance, item, period):
     may_be_late = _entry(instance, "backlog_cost", *at, absent=np.inf) < np.inf and not _entry(
         instance, "min_stock", *at
     )
-    if may_be_late and period < instance.shape[2] - 1:
+    if may_be_late and period < instance.shape[2] - 1 and not np.any(_entry(instance, "bom", item)):
         stock.append((program.variable(instance.backlog_cost[at]), -1))
     return stock, []
 

@@ -37,13 +37,14 @@ def _plan_at(instance: Instance, mip: Mip, values: FloatArray) -> Plan:
     def part(name: str) -> FloatArray:
         return np.where(mip.columns[name] >= 0, np.maximum(values[mip.columns[name]], 0.0), 0.0)
 
-    production = (part("make") * (part("make") > 1e-9) * (part("setup") > 0.5)).reshape(instance.plan_shape)
+    carried = part("carried") > 0.5 if instance.carries_over else None
+    is_ready = (part("setup") > 0.5) | (False if carried is None else carried)
+    production = (part("make") * (part("make") > 1e-9) * is_ready).reshape(instance.plan_shape)
     shortage = part("shortage") if instance.loses_sales else None
-    if not instance.is_variant:
-        return Plan(production, production > 0, shortage)
-    own, setup = values[mip.columns["variable"]], (part("setup") > 0.5).reshape(instance.plan_shape)
-    own = np.where(instance.variables.whole, own.round(), own)
-    return Plan(production, setup, shortage, dict(zip(instance.variables.names, own.tolist(), strict=True)))
+    setup = (part("setup") > 0.5).reshape(instance.plan_shape) if instance.is_variant or instance.has_links else production > 0
+    own = values[mip.columns["variable"]] if instance.is_variant else np.empty(0)
+    variables = dict(zip(instance.variables.names, np.where(instance.variables.whole, own.round(), own).tolist(), strict=True))
+    return Plan(production, setup, shortage, variables or None, carried)
 
 
 def _by_highs(mip: Mip, fixed: FloatArray | None = None) -> FloatArray | None:

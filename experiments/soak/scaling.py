@@ -48,7 +48,7 @@ def in_other_units(instance: Instance, money: float = 1.0, quantity: float = 1.0
     changed = {name: values[name] * np.prod(np.float_power(factors, _UNITS[name])) for name in values.keys() & _UNITS}
     if instance.is_variant:
         rows, costs = instance.constraints, instance.variables.cost * money
-        is_amount = (rows.column >= np.prod(instance.shape)) & (rows.column < rows.columns.first_variable)
+        is_amount = rows.columns.are_amounts(rows.column)
         changed["constraints"] = replace(rows, value=rows.value / np.where(is_amount, quantity, 1.0))
         changed["variables"] = replace(instance.variables, cost=costs)
     return instance.replace(**changed)

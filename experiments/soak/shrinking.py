@@ -49,8 +49,9 @@ def _changes(instance: Instance, plan: Plan | None) -> Iterator[tuple[dict[str, 
     fields = [field for field in instance.fields if field.name in values]
     for axis, size in instance.sizes.items():
         along = [field for field in fields if axis in field.axes]
-        for index in reversed(range(size if size > 1 else 0)):
+        for index in reversed(range(size if size > 1 and axis != "p" else 0)):
             change = {field.name: np.delete(values[field.name], index, field.axes.index(axis)) for field in along}
+            change |= {"bom": np.delete(change["bom"], index, 1)} if axis == "i" and "bom" in change else {}
             yield change, plan and _without(plan, instance.plan_axes, axis, index)
     for field in fields:
         value = np.asarray(values[field.name], dtype=float)
@@ -63,6 +64,5 @@ def _without(plan: Plan, axes: str, axis: str, index: int) -> Plan:
     """If that no longer fits the instance, it refutes no bound."""
     if axis not in axes:
         return plan
-    arrays = (plan.production, plan.setup, plan.shortage)
-    smaller = [None if array is None else np.delete(array, index, axes.index(axis)) for array in arrays]
-    return replace(Plan(*smaller), variables=plan.variables)  # type: ignore[arg-type]
+    arrays = {name: array for name, array in vars(plan).items() if isinstance(array, np.ndarray)}
+    return replace(plan, **{name: np.delete(array, index, axes.index(axis)) for name, array in arrays.items()})  # type: ignore[arg-type]

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from experiments.soak.scaling import in_other_units, with_forbidding_costs
-from instances import Instance, Plan
+from instances import InputError, Instance, Plan
 from instances.generators.irregular import irregular
 from instances.generators.no_slack import around_a_plan
 from instances.generators.rough_constraints import with_rough_constraints
+from instances.generators.rough_links import with_rough_links
 from instances.generators.shapes import shaped
 from lotbound.plugins import BOUNDINGS, BRANCHINGS, SELECTIONS
 from lotbound.proving.strategy import can_prove
@@ -50,13 +51,15 @@ def draw_trial(
     bounding: str | None = None,
     has_slack: bool | None = None,
     has_variants: bool | None = False,
+    has_links: bool | None = False,
 ) -> Trial:
     """Trial `number` of a seed. The models take turns. A third of each has forbidding costs, odd units, or both.
 
     Unless `has_slack` says otherwise, half are built around a plan. A third start at once what large searches use.
     A tight trial has lots that its machines cannot hold, and the capacitated block. Most long ones have that
     block too, since rounding errors add up in it. One that `verifies` has the default bounding in the place of any that
-    gives no proof. With `has_variants` at `None`, a third have side constraints.
+    gives no proof. With `has_variants` at `None`, a third have side constraints; and likewise for a `plant` and
+    `has_links`, which are a bill of materials, lead times and carry-over.
     """
     random = np.random.default_rng([seed, number])
     turn, model = divmod(number, len(models))
@@ -85,9 +88,15 @@ def draw_trial(
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):
         del options["bounding"]
     options |= {"bounding": bounding} if bounding else {}
+    if plain.model == "plant" and plain.shape[2] < LONG and (has_links or (has_links is None and random.random() < 1 / 3)):
+        plain, plan = with_rough_links(plain, int(random.integers(2**62)), plan)
     if has_variants or (has_variants is None and random.random() < 1 / 3):
         plain, plan = with_rough_constraints(plain, int(random.integers(2**62)), plan)
     plain = plain.replace(name=f"soak-{seed}-{number}")
+    try:
+        in_other_units(plain, *units)
+    except InputError:  # the room to spare in a surplus is past a limit on input
+        units = 1.0, 1.0, 1.0
     return Trial(plain, units, options, kind is not None, verifies, plan=plan, tuning=tuning)
 
 

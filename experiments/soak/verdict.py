@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import nullcontext
+from dataclasses import replace
 from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -75,7 +76,7 @@ def _judge(trial: Trial, proof: Path | None, observer: object) -> Verdict:
     is_compared = False
     for rival, plan in _known_plans(trial):
         shortage = None if plan.shortage is None else plan.shortage * quantity
-        audit = check_plan(instance, Plan(plan.production * quantity, plan.setup, shortage, plan.variables))
+        audit = check_plan(instance, replace(plan, production=plan.production * quantity, shortage=shortage))
         is_compared |= audit.feasible
         if audit.feasible and audit.cost + _MARGIN * (sum(map(abs, audit.costs.values())) + money) < bound:
             facts = f"{rival} has a plan that costs {audit.cost:.10g}, below our bound of {bound:.10g}"

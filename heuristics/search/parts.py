@@ -53,6 +53,7 @@ class Parts(Task):
         has_slow_blocks = periods >= tuning.get().long or problem.effort * periods >= _SLOW
         self._is_large = problem.setups >= tuning.get().large and rows >= tuning.get().many_rows
         self.hope = _HOPE * bool((self._is_large or has_slow_blocks) and (problem.lower < problem.upper).any())
+        self.hope *= not problem.instance.has_links  # a part could not be cut out of its chains
         self._items = min(items, _MOST_COUNTED) if self._needs_all_items else items
         self._shapes = [Shape(self._items)] if self._needs_all_items else shapes_for(items)
 

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from bnb.node import FloatArray
 from heuristics.papers.lagrangian import Paper, Repair
 from heuristics.papers.parameters import TOLEDO_ARMENTANO
+from heuristics.search.level_repair import LevelRepair
 from heuristics.search.replanning import Replanning
 from instances import Plan
 from instances.models.plant_needs import rounded_down, rounded_up
 from relaxations import LotSizing
 from relaxations.blocks.capacitated import LEVEL, MOST
 from relaxations.blocks.interface import cheapest_pattern
+from relaxations.linked.problem import Linked
 from relaxations.models.plant import PlantRules
 
 _STATES = 5000  # of an item's table of batches; with more, its lots are rounded
@@ -214,6 +216,8 @@ def _within(limit: FloatArray, room: FloatArray, per_unit: FloatArray | float) -
 
 
 def _make_repair(problem: LotSizing, seed: int) -> Repair:
+    if isinstance(problem, Linked):
+        return LevelRepair(problem, seed, _make_repair)
     return (
         PlantRepair(problem, seed) if isinstance(problem, PlantRules) else TOLEDO_ARMENTANO.make_repair(problem, seed)
     )

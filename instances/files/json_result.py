@@ -29,6 +29,8 @@ def plan_to_dict(instance: Instance, plan: Plan) -> dict[str, Any]:
     """The decisions, what follows from them, and the labels that are needed to read them."""
     audit = check_plan(instance, plan)
     arrays = {"production": plan.production, "setup": plan.setup.astype(int), **audit.series}
+    if instance.carries_over:
+        arrays["carried"] = np.zeros(instance.shape, int) if plan.carried is None else plan.carried.astype(int)
     arrays |= {"demand": instance.demand} | instance.limits()
     values = instance.values()
     arrays |= {name: np.asarray(values[name]) for name in instance.shown_with_plan if name in values}
@@ -47,12 +49,13 @@ def plan_from_dict(instance: Instance, data: object) -> Plan:
             raise InputError(f"plan: {name}: this field is required, but is missing")
         with located("plan"):
             return Field(name, axes, kind="signed").parse(
-                _flags_as_numbers(data[name]) if name == "setup" else data[name]
+                _flags_as_numbers(data[name]) if name in ("setup", "carried") else data[name]
             )
 
     shortage = array("shortage", "it") if instance.loses_sales else None
     production, setup = array("production", instance.plan_axes), array("setup", instance.plan_axes)
-    return Plan(production, setup, shortage, _variables(data.get("variables")) if instance.variables else None)
+    carried = None if data.get("carried") is None else array("carried", instance.plan_axes)
+    return Plan(production, setup, shortage, _variables(data.get("variables")) if instance.variables else None, carried)
 
 
 def _variables(given: object) -> dict[str, float]:

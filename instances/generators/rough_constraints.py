@@ -1,5 +1,7 @@
 """Side constraints that are made to find faults: any signs, equations and ranges, surplus and idle setups."""
 
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -24,7 +26,7 @@ def with_rough_constraints(instance: Instance, seed: int, plan: Plan | None = No
         instance, plan = _with_waste(instance, plan, random)
     variables = [_variable(f"z{number}", random) for number in range(random.choice([0, 0, 1, 2, 3]))]
     values = {one["name"]: one.pop("value") for one in variables}
-    columns, parts = Columns(instance.plan_shape, tuple(values)), parts_of(instance, plan or _guess(instance, random))
+    columns, parts = Columns(instance.plan_shape, tuple(values), instance.carries_over), parts_of(instance, plan or _guess(instance, random))
     point = parts._replace(variables=list(values.values())).joined().round(6)
     constraints = [_constraint(f"rule {number}", columns, point, random) for number in range(random.integers(1, 5))]
     for is_limited in (random.random() < 0.4, True):
@@ -41,7 +43,7 @@ def with_rough_constraints(instance: Instance, seed: int, plan: Plan | None = No
             variant = instance.replace(variables=variables, constraints=constraints + last)
         except InputError:  # nothing limits a surplus, or it is past a limit on input
             continue
-        return variant, plan and Plan(plan.production, plan.setup, plan.shortage, values or None)
+        return variant, plan and replace(plan, variables=values or None)
     return instance, plan
 
 
@@ -58,8 +60,9 @@ def _with_waste(instance: Instance, plan: Plan, random: np.random.Generator) -> 
     if "capacity" in values:
         capacity = values["capacity"].reshape(instance.shape[1:]).copy()
         capacity[cell[1:]] = round(capacity[cell[1:]] + load, 6)
-        roomier = instance.replace(capacity=capacity.reshape(values["capacity"].shape))
-    wasteful = Plan(made.reshape(instance.plan_shape), setup.reshape(instance.plan_shape), plan.shortage)
+        with suppress(InputError):  # there would be room for too many batches
+            roomier = instance.replace(capacity=capacity.reshape(values["capacity"].shape))
+    wasteful = replace(plan, production=made.reshape(instance.plan_shape), setup=setup.reshape(instance.plan_shape))
     is_taken = random.random() < 0.6 and check_plan(roomier, wasteful, 1e-13).feasible
     return (roomier, wasteful) if is_taken else (instance, plan)
 
@@ -87,11 +90,11 @@ def _constraint(name: str, columns: Columns, point: np.ndarray, random: np.rando
     numbers: Parts = columns.split(np.arange(len(columns)))
     terms: list[tuple[float, int]] = []
     for _ in range(random.choice([1, 1, 2, 3, 5])):
-        kind = random.choice([0, 1, 2, 3][: 3 + bool(columns.names)])
+        kind = random.choice([0, 1, 2, 3][: 3 + bool(columns.names)] + [4] * columns.has_carried)
         index: list[Any] = random.integers(numbers[kind].shape).tolist()
-        for axis in range(len(index) if kind < 3 else 0):
+        for axis in range(len(index) if kind != 3 else 0):
             index[axis] = slice(None) if random.random() < (0.5 if (kind < 2 and axis == 1) else 0.15) else index[axis]
-        size = random.choice([1, random.integers(1, 30) / 10]) * (random.choice([1, 15]) if kind in (0, 3) else 1)
+        size = random.choice([1, random.integers(1, 30) / 10]) * (random.choice([1, 15]) if kind in (0, 3, 4) else 1)
         value = round(float(size * random.choice([1, 1, -1])), 1)
         terms += [(value, column) for column in np.ravel(numbers[kind][tuple(index)]).tolist()]
     activity = sum(Decimal(repr(value)) * Decimal(repr(float(point[column]))) for value, column in terms)

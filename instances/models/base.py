@@ -121,9 +121,11 @@ class Instance(ABC):
             state["name"] = "" if values.get("name") is None else _text(values["name"])
         state["sizes"], state["given"] = sizes, frozenset(key for key in values if values[key] is not None)
         state["variables"] = variables = parse_variables(values.get("variables"))
-        state["constraints"] = parse_constraints(values.get("constraints"), Columns(self.plan_shape, variables.names))
+        state["constraints"] = parse_constraints(
+            values.get("constraints"), Columns(self.plan_shape, variables.names, self.carries_over)
+        )
         self.check_fields()
-        if self.constraints:
+        if self.constraints and not self.has_links:
             self._check_surplus()
 
     @property
@@ -140,6 +142,25 @@ class Instance(ABC):
     def plan_shape(self) -> tuple[int, ...]:
         """The shape of a plan's `production` and `setup`."""
         return tuple(self.sizes[axis] for axis in self.plan_axes)
+
+    @property
+    def carries_over(self) -> bool:
+        """Whether some machine keeps its setup from one period to the next. A plan then has `carried`."""
+        return False
+
+    @property
+    def has_links(self) -> bool:
+        """Whether it has a bill of materials, a lead time or carry-over."""
+        return False
+
+    @property
+    def total_amounts(self) -> FloatArray:
+        """The size of each item's amounts: all of its demand and its opening stock."""
+        return np.asarray(self.demand.sum(axis=1) + self.initial_stock)
+
+    def closing_stock(self, production: FloatArray, lost: FloatArray | float = 0.0) -> FloatArray:
+        """`[item, period]`, less what is owed."""
+        return np.asarray(np.cumsum(np.reshape(production, self.shape).sum(axis=1) + lost, axis=1) - self.due)
 
     @cached_property
     def due(self) -> FloatArray:
@@ -230,10 +251,14 @@ class Instance(ABC):
         tolerance: float,
         lost: FloatArray | float = 0.0,
         may_be_late: BoolArray | bool = False,
+        so_far: FloatArray | None = None,
     ) -> FloatArray:
-        """The closing stock: negative if short, and 0 where it is only rounding. Unmet demand goes into `audit`."""
-        so_far = np.cumsum(self.demand, axis=1)
-        stock = np.cumsum(plan.production.reshape(self.shape).sum(axis=1) + lost, axis=1) - self.due
+        """The closing stock: negative if short, and 0 where it is only rounding. Unmet demand goes into `audit`.
+
+        The tolerance is a share of `so_far`, which by default is the demand so far.
+        """
+        so_far = np.cumsum(self.demand, axis=1) if so_far is None else so_far
+        stock = self.closing_stock(plan.production, lost)
         stock[(stock >= -tolerance * so_far) & (stock <= 2 * margin(so_far, self.shape[2]))] = 0.0
         is_short = stock < 0
         if is_short.any():
@@ -246,6 +271,7 @@ class Instance(ABC):
 
     def label(self, axis: str, index: int) -> str:
         """The user's name for a position on an axis, or its number counted from 1."""
+        axis = axis.replace("p", "i")
         labels = next((getattr(self, key) for key, letter in self.labelled.items() if letter == axis), None)
         return labels[index] if labels else str(index + 1)
 
@@ -323,6 +349,7 @@ class Instance(ABC):
         if demand.ndim != 2 or demand.size == 0:
             raise InputError("demand: must be two-dimensional, with at least one item and one period")
         sizes = {"i": demand.shape[0], "j": 1, "t": demand.shape[1]}
+        sizes |= {"p": sizes["i"]} if arrays.get("bom") is not None else {}
         for axis, name in self.sized_by.items():
             if arrays[name] is None:
                 continue

@@ -9,14 +9,24 @@ import numpy as np
 from instances.decimals import total
 from instances.errors import InputError
 from instances.fields import BoolArray, Field, FloatArray, first_index
-from instances.limits import MAX_BATCH_TERMS, MAX_BATCHES, MAX_MACHINE_PERIODS, MAX_SHARED_TERMS
+from instances.limits import (
+    MAX_BATCH_TERMS,
+    MAX_BATCHES,
+    MAX_BOM_ITEMS,
+    MAX_MACHINE_PERIODS,
+    MAX_MAGNITUDE,
+    MAX_SHARED_TERMS,
+)
 from instances.models.base import ITEM_FIELDS, LABELS, Instance, Shop
-from instances.models.plant_audit import audit_rules
+from instances.models.bom import Bom
+from instances.models.plant_audit import audit_links, audit_rules
 from instances.models.plant_clashes import clashes
+from instances.models.plant_links import LinkedNeeds, find_linked_needs, linked_clashes
 from instances.models.plant_needs import Needs, Rules, find_needs
 from instances.plan import Audit, Plan
 
 _USES = ("shared_unit_use", "shared_setup_use", "shared_stock_use")
+_LINKS = ("bom", "lead_time", "carry_over")
 
 
 class Plant(Instance):
@@ -25,6 +35,9 @@ class Plant(Instance):
     All demand is met by the last period, lots may overshoot it, and all stock in hand pays the holding cost. Without
     `capacity` there is one unlimited machine. In `backlog_cost` and `max_stock`, `None` means "never late" and "no
     ceiling" for that item or entry, and is stored as infinity.
+
+    A unit of item k takes `bom[i, k]` of item i from stock, in the period in which it is made. A lot arrives `lead_time`
+    periods later. A machine with `carry_over` keeps one setup from each period to the next.
 
     >>> plant = Plant(demand=[[40, 0, 60], [10, 10, 10]], holding_cost=1, backlog_cost=[3, None], min_lot=25)
     >>> plant.shape, plant.backlog_cost[:, 0], plant.rules_in_use
@@ -49,6 +62,9 @@ class Plant(Instance):
         Field("overtime_cost", "jt", "absent", needs="overtime_limit"),
         Field("shared_capacity", "rt", "absent"),
         *(Field(name, "ir", "absent", needs="shared_capacity") for name in _USES),
+        Field("bom", "ip", "absent"),
+        Field("lead_time", "i", "absent", kind="count"),
+        Field("carry_over", "j", "absent", kind="flag"),
     )
     plan_axes: ClassVar[str] = "ijt"
     sized_by: ClassVar[Mapping[str, str]] = {"j": "capacity", "r": "shared_capacity"}
@@ -71,6 +87,9 @@ class Plant(Instance):
     shared_unit_use: FloatArray | None
     shared_setup_use: FloatArray | None
     shared_stock_use: FloatArray | None
+    bom: FloatArray | None
+    lead_time: FloatArray | None
+    carry_over: BoolArray | None
 
     @cached_property
     def rules(self) -> Rules:
@@ -79,10 +98,44 @@ class Plant(Instance):
 
         def filled(name: str) -> Any:
             absent = np.inf if name in ("capacity", "backlog_cost", "max_stock") else 0.0
-            value = getattr(self, name)
+            absent, value = False if name == "carry_over" else absent, getattr(self, name)
             return np.broadcast_to(absent, [sizes[axis] for axis in axes[name]]) if value is None else value
 
-        return Rules._make(map(filled, Rules._fields))
+        rules = Rules._make(map(filled, Rules._fields))
+        if self.bom is None:
+            return rules
+        return rules._replace(backlog_cost=np.where(self.bom.any(axis=1)[:, None], np.inf, rules.backlog_cost))
+
+    @property
+    def carries_over(self) -> bool:
+        return self.carry_over is not None and bool(self.carry_over.any())
+
+    @cached_property
+    def has_links(self) -> bool:
+        return any(np.any(getattr(self, name)) for name in _LINKS)
+
+    @cached_property
+    def structure(self) -> Bom:
+        """The bill of materials and the lead times, also where there are none."""
+        return Bom(self, self.bom, self.lead_time)
+
+    @cached_property
+    def linked_needs(self) -> LinkedNeeds:
+        """What takes the place of `needs` if it `has_links`."""
+        return find_linked_needs(self, self.rules, self.structure)
+
+    @property
+    def total_amounts(self) -> FloatArray:
+        if not self.has_links:
+            return super().total_amounts
+        lumps = self.min_stock.max(axis=1) + self.min_lot.max(axis=(1, 2)) + self.batch_size.max(axis=1)
+        return self.structure.exploded(super().total_amounts + lumps)
+
+    def closing_stock(self, production: FloatArray, lost: FloatArray | float = 0.0) -> FloatArray:
+        if not self.has_links:
+            return super().closing_stock(production, lost)
+        made = np.reshape(production, self.shape).sum(axis=1)
+        return np.asarray(np.cumsum(self.structure.delayed(made) - self.structure.taken(made), axis=1) - self.due)
 
     @cached_property
     def rules_in_use(self) -> tuple[str, ...]:
@@ -91,6 +144,7 @@ class Plant(Instance):
         is_used = {"backlog_cost": np.isfinite(rules.backlog_cost), "max_stock": np.isfinite(rules.max_stock)}
         for name in ("min_lot", "batch_size", "min_stock", "overtime_limit", *_USES):
             is_used[name] = getattr(rules, name) > 0
+        is_used |= {name: getattr(self, name) for name in _LINKS}
         return tuple(field.name for field in self.fields if np.any(is_used.get(field.name, False)))
 
     @cached_property
@@ -107,7 +161,13 @@ class Plant(Instance):
 
     @property
     def required_demand(self) -> FloatArray:
-        return np.diff(self.needs.least, prepend=0.0) if self.rules_in_use else super().required_demand
+        if not self.rules_in_use:
+            return super().required_demand
+        return np.diff((self.linked_needs if self.has_links else self.needs).least, prepend=0.0)
+
+    @property
+    def most_made(self) -> FloatArray:
+        return self.linked_needs.largest if self.has_links else super().most_made
 
     @property
     def most_needed(self) -> FloatArray:
@@ -131,14 +191,26 @@ class Plant(Instance):
                 f"batch_size: {runs:,} pairs of an item and a machine with batches x {periods:,} periods squared are "
                 f"past the limit of {MAX_BATCH_TERMS:,}"
             )
-        largest = self.demand.sum(axis=1) + self.min_stock.max(axis=1) + self.min_lot.max(axis=(1, 2))
-        largest += np.nan_to_num(self.pushed_surplus.max(axis=(1, 2)), posinf=0.0)
+        if self.bom is not None and self.shape[0] > MAX_BOM_ITEMS:
+            raise InputError(f"bom: {self.shape[0]:,} items are past the limit of {MAX_BOM_ITEMS:,}")
+        if self.has_links:
+            largest = self._largest_linked_lots()
+        else:
+            largest = self.demand.sum(axis=1) + self.min_stock.max(axis=1) + self.min_lot.max(axis=(1, 2))
+            largest += np.nan_to_num(self.pushed_surplus.max(axis=(1, 2)), posinf=0.0)
         if (is_too_fine := (self.batch_size > 0) & (self.batch_size * MAX_BATCHES < largest[:, None])).any():
             item, machine = first_index(is_too_fine)
             raise InputError(
                 f"batch_size, {self.where(i=item, j=machine)}: a lot could pass the limit of {MAX_BATCHES:,} batches; "
                 "write 0 for any amount"
             )
+
+    def _largest_linked_lots(self) -> FloatArray:
+        with np.errstate(over="ignore"):
+            for item in np.flatnonzero(~(self.total_amounts <= 1e6 * MAX_MAGNITUDE))[:1]:
+                raise InputError(f"bom, {self.where(i=item)}: what its parents take is past the limit of {MAX_MAGNITUDE:g}")
+        needs = self.linked_needs
+        return np.minimum(needs.fitting, needs.largest[:, None]).max(axis=(0, 2, 3))
 
     def check_shared_terms(self) -> None:
         """Refuse to build the rows of the shared resources if they would not fit in memory. Files may hold more."""
@@ -152,7 +224,12 @@ class Plant(Instance):
             )
 
     def audit_stock(self, plan: Plan, audit: Audit, tolerance: float) -> None:
-        audit_rules(self, self.rules, plan, audit, tolerance)
+        so_far = np.cumsum(self.demand, axis=1)
+        if self.has_links:
+            so_far += audit_links(self, self.rules, self.structure, plan, audit)
+        audit_rules(self, self.rules, plan, audit, tolerance, so_far)
 
     def first_clash(self) -> str | None:
+        if self.has_links:
+            return next(linked_clashes(self, self.rules, self.structure, self.linked_needs), None)
         return next(clashes(self, self.rules, self.needs), None) if self.rules_in_use else None

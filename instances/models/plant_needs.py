@@ -24,6 +24,7 @@ class Rules(NamedTuple):
     shared_unit_use: FloatArray
     shared_setup_use: FloatArray
     shared_stock_use: FloatArray
+    carry_over: BoolArray
 
     @property
     def may_be_late(self) -> BoolArray:
@@ -65,7 +66,7 @@ def find_needs(instance: Instance, rules: Rules) -> Needs:
     # Off the grid, `due` may be two margins of the opening stock from the truth. The limits yield that much.
     due, doubt, rounding = instance.due, 2 * margin(opening, periods) * ~grid.is_exact, margin(scale, periods)
     floors = grid.nearest(due + np.maximum(rules.min_stock - doubt, 0.0))
-    least = _never_falling(np.where(rules.may_be_late, 0.0, floors), rounding * ~grid.is_exact)
+    least = never_falling(np.where(rules.may_be_late, 0.0, floors), rounding * ~grid.is_exact)
     due = np.where(rules.may_be_late, due, np.minimum(due, least))
     most = np.minimum.accumulate(grid.nearest(instance.due + rules.max_stock + doubt)[:, ::-1], axis=1)[:, ::-1]
     most = np.where((most < least) & (most + rounding[:, -1:] >= least), least, most)
@@ -92,7 +93,7 @@ def rounded_down(amount: FloatArray, batch: FloatArray) -> FloatArray:
     return np.where(batch > 0, greatest_count(amount / size) * size, amount)
 
 
-def _never_falling(amounts: FloatArray, rounding: FloatArray) -> FloatArray:
+def never_falling(amounts: FloatArray, rounding: FloatArray) -> FloatArray:
     """The running maximum from 0, which ignores a rise of no more than `rounding`."""
     before = np.maximum.accumulate(np.pad(amounts[:, :-1], ((0, 0), (1, 0))), axis=1)
     return np.maximum.accumulate(np.where(amounts > before + rounding, amounts, 0.0), axis=1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from math import gcd
 
 from instances.proof.curves import (
@@ -18,10 +19,53 @@ from instances.proof.curves import (
 from instances.proof.model import Charge, Lot, Period, Ranges, rounded_up
 
 Price = Callable[[Charge], int]
+Program = Callable[[list[Period], Price, Ranges], int | None]
 
 
-def programs(item: list[Period]) -> list[Callable[[list[Period], Price, Ranges], int | None]]:
-    """The bounds that apply to an item, with the quicker one first."""
+def programs(item: list[Period], ranges: Ranges) -> list[Program]:
+    """The bounds that apply to an item within the root's `ranges`, with the quicker one first."""
+    machines = {lot.setup[2] for period in item for lot in period.lots if ranges[lot.setup][1]}
+    carried = {lot.setup[2] for lot in item[0].lots if lot.setup[0] == "carried"}
+    if not carried:
+        return _without_carry_over(item)
+    apart: list[Program] = [partial(_with_any_through, program) for program in _without_carry_over(item)]
+    is_plain = all(period.least == period.level and not any(lot.batch for lot in period.lots if lot.setup[2] in machines) for period in item)
+    return [partial(with_its_chain, *machines), apart[-1]] if is_plain and len(machines) == 1 and machines <= carried else apart
+
+
+def _with_any_through(program: Program, item: list[Period], price: Price, ranges: Ranges) -> int | None:
+    """The rows alone say when a setup is carried through, so it is wherever that earns something."""
+    cost = program(item, price, ranges)
+    return None if cost is None else cost + sum(min(price(lot.through), 0) for period in item for lot in period.lots if lot.through)
+
+
+def with_its_chain(machine: object, item: list[Period], price: Price, ranges: Ranges) -> int | None:
+    """As `with_any_lots`, for an item that is never late, on one machine that carries its setup over.
+
+    Each demand is met from the latest lot. A state is what a unit of that lot costs by now, and whether the setup is
+    carried into the period.
+    """
+    holding, before = [price(period.above) for period in item], 0
+    states: dict[tuple[int | None, int], int] = {(None, 0): 0}
+    for t, period in enumerate(item):
+        paid, carried = (lot for lot in period.lots if lot.setup[2] == machine)
+        rate, demand, before, after = price(paid.per_unit), period.level - before, period.level, {}
+        gain = min(rate + sum(holding[t:]), 0)
+        charges = [price(lot.per_setup) + gain * lot.surplus for lot in (paid, carried)]
+        for ((unit, is_in), cost), set_up in product(states.items(), range(ranges[paid.setup][0], ranges[paid.setup][1] + 1)):
+            if not ranges[carried.setup][0] <= is_in <= ranges[carried.setup][1]:
+                continue
+            ends = [(0, 0), (1, 0)] if set_up else [(0, 0), (1, price(carried.through))] if is_in and carried.through else [(0, 0)]
+            for (is_out, through), source in product(ends, {unit, rate} if set_up or is_in else {unit}):
+                if source is not None or not demand:
+                    total = cost + set_up * charges[0] + is_in * charges[1] + through + (source or 0) * demand
+                    state = None if source is None else source + holding[t], is_out
+                    after[state] = min(total, after.get(state, total))
+        states = after
+    return min(states.values(), default=None)
+
+
+def _without_carry_over(item: list[Period]) -> list[Program]:
     if any(lot.batch for lot in item[0].lots):
         return [partial(with_every_rule, splits_batches=True), with_every_rule]
     if all(period.level == period.due and not period.losable for period in item):

@@ -10,7 +10,8 @@ from instances.models import Instance
 from instances.proof.carriers import Fleet, Tariff
 from instances.proof.items import most_pieces, programs
 from instances.proof.lines import ProofError
-from instances.proof.model import Charge, Model
+from instances.proof.links import model_of
+from instances.proof.model import Charge
 from instances.proof.tree import Leaf
 
 
@@ -18,27 +19,24 @@ class Lagrangian:
     """The Lagrangian function of an instance, in whole numbers."""
 
     def __init__(self, instance: Instance) -> None:
-        self.model = model = Model(instance)
+        self.model = model = model_of(instance)
         self._carriers = [kind(model) for rows, kind in (("space", Fleet), ("resource", Tariff)) if rows in model.rows]
-        self._programs = [(item, programs(item)) for item in sorted(model.items, key=most_pieces)]
+        self._programs = [(item, programs(item, model.ranges)) for item in sorted(model.items, key=most_pieces)]
         get, unit, times = model.get, model.unit, range(model.periods)
-        limits, self._overtime = [], []
+        limits, self._options = [], list(model.options)
         for j in range(model.machines if "capacity" in model.rows else 0):
             for t in times:
                 limits.append((row := model.row("capacity", t, j), -get("capacity", j, t) * unit))
                 if hours := get("overtime_limit", j, t):
-                    self._overtime.append(Charge(get("overtime_cost", j, t) * hours, ((row, -hours * unit),)))
+                    self._options.append(Charge(get("overtime_cost", j, t) * hours, ((row, -hours * unit),)))
         for r in range(model.resources):
             limits += [(model.row("shared", t, r), -get("shared_capacity", r, t) * unit) for t in times]
-        for i, item in enumerate(model.items):  # a stock at its level is a constant in the constraints
-            for t, period in enumerate(item):
-                limits += [(row, use * (period.level - period.due)) for row, use in model.side.uses("stock", i, t)]
         self._variables = [
             (("variable", k), variable, Charge(variable["cost"], model.side.uses("variable", k)))
             for k, variable in enumerate(model.side.variables)
         ]
         self._has_no_choice = any(least > greatest for least, greatest in model.ranges.values())
-        self._constant = Charge(get("contract_fee") * model.periods * unit, tuple(limits))
+        self._constant = Charge(get("contract_fee") * model.periods * unit + model.constant.cost, (*limits, *model.constant.uses))
 
     def check(self, leaf: Leaf, claim: Fraction | None) -> None:
         """Raise `ProofError` unless the leaf has no plan that costs less than `claim`; or, without one, no plan."""
@@ -75,7 +73,7 @@ class Lagrangian:
                 total += prices[row] * use
             return total
 
-        total = price(self._constant) + sum(min(price(charge), 0) for charge in self._overtime)
+        total = price(self._constant) + sum(min(price(charge), 0) for charge in self._options)
         for row, quantity in model.counted.items():  # such a row's limit is the end that its price points at
             total -= prices[row] * ranges[quantity][prices[row] > 0] * model.unit**2
         for row, ends in model.side.ends.items():

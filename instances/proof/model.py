@@ -45,6 +45,7 @@ class Lot(NamedTuple):
     largest: int  # below `smallest` if the setup is impossible
     batch: int  # 0: any amount
     surplus: int  # the most of it that nobody needs, and that is bought for a discount or a constraint
+    through: Charge | None = None  # of a carried setup, if it is carried on with no setup
 
 
 class Period(NamedTuple):
@@ -82,6 +83,7 @@ class Model:
             resource=bool(lengths) and not self.has_trucks,
             count=1,
             batches=len(self._batched),
+            **self._further_rows(instance),
         )
         self.side = side = Side(instance, self._whole, self.unit, self.row_count)
         if side.ends:
@@ -92,16 +94,19 @@ class Model:
             for k, variable in enumerate(side.variables)
             if variable["whole"]
         }
-        self.items = [self._item(item) for item in range(items)]
+        self.options: list[Charge] = []
+        """Of further variables from 0 to 1."""
+        self.items, self.constant = self._items(items)
         self.counted: dict[int, Quantity] = {}
         """For each row that only adds up a quantity, that quantity."""
         for t in range(self.periods):
-            ends = [self.ranges[lot.setup] for item in self.items for lot in item[t].lots]
+            ends = [self.ranges[lot.setup] for item in self.items for lot in item[t].lots[: self.machines]]
             self.ranges["count", t] = sum(least for least, _ in ends), sum(greatest for _, greatest in ends)
             self.counted[self.row("count", t)] = "count", t
         for (i, j), number in self._batched.items():
             size = self.get("batch_size", i, j)
-            fitting = accumulate(max(period.lots[j].largest, 0) // size for period in self.items[i])
+            largest = (max(0, *(lot.largest for lot in period.lots if lot.setup[2] == j)) for period in self.items[i])
+            fitting = accumulate(amount // size for amount in largest)
             for t, most in enumerate(fitting):
                 self.ranges["batches", i, j, t] = 0, min(most, max(self.items[i][t].most, 0) // size)
                 self.counted[self.row("batches", t, number)] = "batches", i, j, t
@@ -124,9 +129,25 @@ class Model:
                     lists[field.name] = [lists[field.name]]
         numbers = {*_flat(list(lists.values())), *side_numbers(instance)}
         exact = {number: Fraction(repr(number)) for number in numbers - {inf}}
-        self.unit = lcm(*(number.denominator for number in exact.values())) ** 2 * _FINENESS
+        self.unit = lcm(*(number.denominator for number in exact.values())) ** self._factors(instance) * _FINENESS
         self._whole = whole = {number: int(fraction * self.unit) for number, fraction in exact.items()}
         self._fields: dict[str, Any] = {name: _looked_up(nested, whole) for name, nested in lists.items()}
+
+    def _factors(self, instance: Instance) -> int:
+        """The most numbers of the instance that are multiplied with each other."""
+        return 2
+
+    def _further_rows(self, instance: Instance) -> dict[str, int]:
+        return {}
+
+    def _carries(self, j: int) -> bool:
+        return bool(self.get("carry_over", j))
+
+    def _items(self, count: int) -> tuple[list[list[Period]], Charge]:
+        """Also the constant: a stock at its level counts in the constraints."""
+        items = [self._item(i) for i in range(count)]
+        stocks = ((i, t, period.level - period.due) for i, item in enumerate(items) for t, period in enumerate(item))
+        return items, Charge(0, tuple((row, use * held) for i, t, held in stocks for row, use in self.side.uses("stock", i, t)))
 
     def _number_rows(self, **per_period: int) -> None:
         self.rows: dict[str, range] = {}
@@ -209,33 +230,21 @@ class Model:
         get, unit, batch = self.get, self.unit, self.get("batch_size", i, j)
         setup_uses, unit_uses = self._shared("shared_setup_use", i, t), self._shared("shared_unit_use", i, t)
         unit_cost, surplus = get("unit_cost", i, j, t), 0
-        limits = [  # for each resource: what there is, what the setup takes, and what a unit takes
-            (get("shared_capacity", r, t), get("shared_setup_use", i, r), get("shared_unit_use", i, r))
-            for r in range(self.resources)
-        ]
         if "capacity" in self.rows:
             row, times = self.row("capacity", t, j), (get("setup_time", i, j, t), get("unit_time", i, j, t))
             setup_uses, unit_uses = (*setup_uses, (row, times[0])), (*unit_uses, (row, times[1]))
-            limits.append((get("capacity", j, t) + get("overtime_limit", j, t), *times))
         if "container_size" in self._fields:
             unit_uses += ((self.row("space", t), unit),)
         if "segment_length" in self._fields:
             use, starts = get("resource_use", i, t), [*accumulate(get("segment_length"), initial=0)]
             unit_uses += ((self.row("space" if self.has_trucks else "resource", t), use),)
             unit_cost += use * get("segment_rate", 0, t) // unit if self.has_trucks else 0  # `unit` makes this exact
-            limits.append((starts.pop(), 0, use))
+            starts.pop()
             discounts = [start for k, start in enumerate(starts) if get("segment_fixed_cost", k, t) < 0]
             surplus = rounded_up(max(discounts, default=0) * unit, use) if use else 0
 
         side, setup, setup_cost = self.side, ("setup", i, j, t), get("setup_cost", i, j, t)
-        is_eligible, own_end = get("eligible", i, j, absent=1) > 0, side.greatest("production", i, j, t)
-        fitting = (inf if own_end is None else max(own_end, -1)) if is_eligible else -1
-        for there_is, per_setup, per_unit in limits:
-            if per_setup > there_is:
-                fitting = -1
-            elif per_unit:
-                fitting = min(fitting, rounded_up((there_is - per_setup) * unit, per_unit))
-        fitting = fitting // batch * batch if batch and 0 < fitting < inf else fitting
+        is_eligible, fitting = get("eligible", i, j, absent=1) > 0, self._fitting(i, j, t)
         asked = int(max(min(pushed, fitting), 0))  # an instance in which it is infinite is refused
         smallest, largest = get("min_lot", i, j, t), max(needed, surplus, get("min_lot", i, j, t))
         if batch:
@@ -245,7 +254,7 @@ class Model:
         is_free = setup_cost == smallest == 0 and not any(use for _, use in setup_uses) and not side.is_held(1, *setup)
         is_needed = (side.greatest("production", i, j, t, way=-1) or 0) < 0
         self.ranges[setup] = side.whole_range(
-            unit * (is_needed or (is_eligible and is_free)), unit * is_eligible, *setup
+            unit * (not self._carries(j) and (is_needed or (is_eligible and is_free))), unit * is_eligible, *setup
         )
         setup_uses, unit_uses = setup_uses + side.uses(*setup), unit_uses + side.uses("production", i, j, t)
         later = range(t, self.periods) if (i, j) in self._batched else ()
@@ -253,6 +262,26 @@ class Model:
         setup_uses += ((self.row("count", t), unit),)
         per_setup = Charge(setup_cost * unit, tuple((row, use * unit) for row, use in setup_uses))
         return Lot(setup, per_setup, Charge(unit_cost, unit_uses), per_batch, smallest, largest, batch, surplus)
+
+    def _fitting(self, i: int, j: int, t: int, is_paid: bool = True) -> float:
+        """The largest lot that there is room for beside its setup; -1 if there is none."""
+        get, batch, own_end = self.get, self.get("batch_size", i, j), self.side.greatest("production", i, j, t)
+        limits = [  # for each resource: what there is, what the setup takes, and what a unit takes
+            (get("shared_capacity", r, t), get("shared_setup_use", i, r), get("shared_unit_use", i, r))
+            for r in range(self.resources)
+        ]
+        if "capacity" in self.rows:
+            time = get("capacity", j, t) + get("overtime_limit", j, t)
+            limits.append((time, get("setup_time", i, j, t), get("unit_time", i, j, t)))
+        if "segment_length" in self._fields:
+            limits.append((sum(get("segment_length")), 0, get("resource_use", i, t)))
+        fitting = (inf if own_end is None else max(own_end, -1)) if get("eligible", i, j, absent=1) else -1
+        for there_is, per_setup, per_unit in limits:
+            if (left := there_is - per_setup * is_paid) < 0:
+                fitting = -1
+            elif per_unit:
+                fitting = min(fitting, rounded_up(left * self.unit, per_unit))
+        return fitting // batch * batch if batch and 0 < fitting < inf else fitting
 
     def _shared(self, name: str, i: int, t: int) -> tuple[tuple[int, int], ...]:
         return tuple((self.row("shared", t, r), self.get(name, i, r)) for r in range(self.resources))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from instances.errors import shown
 from instances.proof.lines import ProofError
+from instances.proof.links import ROWS
 from instances.proof.model import Model, Quantity, Ranges
 
 MAX_DEPTH = 100_000
@@ -90,7 +91,7 @@ def _prices(given: object, model: Model) -> list[float]:
             raise ProofError(f"this instance has no rows {shown(name)}, only: {', '.join(model.rows)}")
         if not _is_list_of(values, (int, float)) or len(values) != len(rows):
             raise ProofError(f"{name}: expected a list of {len(rows)} numbers")
-        if name in ("capacity", "shared", "space") and min(values) < 0:
+        if name in ("capacity", "shared", "space", *ROWS) and min(values) < 0:
             raise ProofError(f"{name}: the price {shown(min(values))} has the wrong sign for an upper limit")
         prices[rows.start : rows.stop] = values
     for number, (row, ends) in enumerate(model.side.ends.items(), start=1):

@@ -50,8 +50,8 @@ def parts_of(instance: Any, plan: Plan) -> Parts:
     """The value of each column in a plan."""
     setup, production = (np.reshape(array, instance.shape) for array in (plan.setup, plan.production))
     lost = plan.shortage if instance.loses_sales and plan.shortage is not None else 0.0
-    stock = np.cumsum(production.sum(axis=1) + lost, axis=1) - instance.due
-    return Parts(setup, production, stock, values_of(instance.variables, plan))
+    carried = () if not instance.carries_over else 0 * setup if plan.carried is None else plan.carried
+    return Parts(setup, production, instance.closing_stock(production, lost), values_of(instance.variables, plan), carried)
 
 
 def values_of(variables: Variables, plan: Plan) -> FloatArray:
@@ -65,11 +65,12 @@ def scales_of(instance: Any) -> Parts:
 
     An item's amounts are differences of its supply and its demand so far, and have the rounding of those.
     """
-    variables, amounts = instance.variables, instance.demand.sum(axis=1) + instance.initial_stock
+    variables, amounts = instance.variables, instance.total_amounts
     amounts = np.where(amounts > 0, amounts, amounts.max() or 1.0)
     lots, stock = np.broadcast_to(amounts[:, None, None], instance.shape), amounts[:, None] + 0 * instance.demand
     own = np.minimum(variables.upper - variables.lower, 1.0) + 1e-6 * np.abs(variables.lower)
-    return Parts(np.zeros(instance.shape), lots, stock, own * ~variables.whole)
+    nothing = np.zeros(instance.shape)
+    return Parts(nothing, lots, stock, own * ~variables.whole, nothing if instance.carries_over else ())
 
 
 def _unusable(variables: Variables, given: object) -> list[str]:

@@ -17,15 +17,17 @@ Entry = dict[str, Any]
 
 
 class Parts(NamedTuple):
-    """Something for each column. The first two are `[item, machine, period]`, and `stock` is `[item, period]`."""
+    """Something for each column. `stock` is `[item, period]`, and the model's others are `[item, machine, period]`."""
 
     setup: Any
     production: Any
     stock: Any
     variables: Any
+    carried: Any = ()
+    """Only with carry-over. Its columns come before the variables."""
 
     def joined(self) -> FloatArray:
-        return np.concatenate(self, axis=None, dtype=float)
+        return np.concatenate([*self[:3], self.carried, self.variables], axis=None, dtype=float)
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,23 @@ class Columns:
     plan_shape: tuple[int, ...]
     names: tuple[str, ...] = ()
     """Of the user's variables."""
+    has_carried: bool = False
 
     @cached_property
     def arrays(self) -> dict[str, tuple[int, tuple[int, ...]]]:
         """The first column and the shape of each of the model's arrays."""
         shape, lots = self.plan_shape, prod(self.plan_shape)
-        return {"setup": (0, shape), "production": (lots, shape), "stock": (2 * lots, (shape[0], shape[-1]))}
+        arrays = {"setup": (0, shape), "production": (lots, shape), "stock": (2 * lots, (shape[0], shape[-1]))}
+        return arrays | ({"carried": (self._amounts.stop, shape)} if self.has_carried else {})
+
+    @property
+    def _amounts(self) -> range:
+        lots = prod(self.plan_shape)
+        return range(lots, 2 * lots + self.plan_shape[0] * self.plan_shape[-1])
+
+    def are_amounts(self, column: Indices) -> BoolArray:
+        """Which are lots or stocks."""
+        return (column >= self._amounts.start) & (column < self._amounts.stop)
 
     @cached_property
     def first_variable(self) -> int:
@@ -53,14 +66,15 @@ class Columns:
         """Views of `array[column]`."""
         items, periods, lots = self.plan_shape[0], self.plan_shape[-1], prod(self.plan_shape)
         setup, production = array[: 2 * lots].reshape(2, items, -1, periods)
-        stock = array[2 * lots : self.first_variable].reshape(items, periods)
-        return Parts(setup, production, stock, array[self.first_variable :])
+        stock, carried = array[2 * lots : self._amounts.stop], array[self._amounts.stop : self.first_variable]
+        carried = carried.reshape(setup.shape) if self.has_carried else carried
+        return Parts(setup, production, stock.reshape(items, periods), array[self.first_variable :], carried)
 
     def term(self, column: int) -> list[Any]:
         """The name and the indices of a column."""
         if column >= self.first_variable:
             return [self.names[column - self.first_variable]]
-        name = list(self.arrays)[column // self.arrays["production"][0]]
+        name = next(name for name, (first, _) in reversed(self.arrays.items()) if column >= first)
         first, shape = self.arrays[name]
         rest, indices = column - first, []
         for size in reversed(shape):

@@ -12,9 +12,9 @@ import numpy as np
 from instances.errors import InputError, shown, unknown
 from instances.fields import AXIS_NAMES
 from instances.limits import MAX_CONSTRAINTS, MAX_MAGNITUDE, MAX_TERMS, MAX_VARIABLES, MAX_WHOLE
-from instances.side.data import Columns, Constraints, Parts, Variables, added_up
+from instances.side.data import Columns, Constraints, Variables, added_up
 
-_RESERVED = Parts._fields[:3]
+_RESERVED = ("setup", "production", "stock", "carried")
 _NO_VARIABLES = Variables((), np.empty(0), np.empty(0), np.empty(0, bool), np.empty(0))
 
 
@@ -146,7 +146,7 @@ def _term(term: object, columns: Columns, variables: Mapping[str, int]) -> tuple
     value, name, *indices = term
     first, shape = columns.arrays.get(name) or (variables.get(name, -1), ())
     if first < 0:
-        raise unknown("name", name, [*_RESERVED, *get_close_matches(name[:100], columns.names[:1000], 3, 0.0)])
+        raise unknown("name", name, [*columns.arrays, *get_close_matches(name[:100], columns.names[:1000], 3, 0.0)])
     if len(indices) != len(shape):
         if any(isinstance(index, str) and (index in variables or index in _RESERVED) for index in indices):
             raise InputError("a product of two variables is not linear")

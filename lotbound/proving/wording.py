@@ -38,6 +38,9 @@ def _rounding_of_stock(problem: LotSizing) -> tuple[float, float]:
     keeps a forbidding cost that nobody pays from counting.
     """
     instance, (items, machines, periods) = problem.instance, problem.instance.shape
+    if instance.has_links:  # the echelon costs cancel, so a cost counts whether or not it is paid
+        rates = np.abs(problem.master.cost[:items, problem.setups // items :]).sum(axis=1)
+        return float((2 + periods) * np.spacing(instance.total_amounts) @ rates), 1.0
     values = instance.values()
     levels = (instance.due + values[name] for name in ("safety_stock", "min_stock") if name in values)
     lots = (values[name].reshape(items, -1) for name in ("min_lot", "batch_size") if name in values)
@@ -94,6 +97,10 @@ class Wording:
             return prices
         unscaled = np.minimum(np.maximum(prices / self._size, self._least), self._most[int(bound == inf)])
         families = {name: unscaled[first:stop] for name, first, stop in self._families}
+        for name in families.keys() & self._problem.row_places.keys():
+            exists = self._problem.row_places[name]
+            np.place(whole := np.zeros(len(exists)), exists, families[name])
+            families[name] = whole
         if self._problem.side and "constraints" in families:  # a proof has one price for both ends
             families["constraints"] = self._problem.side.rows.by_constraint(families["constraints"])
         parts = (

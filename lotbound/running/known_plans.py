@@ -37,7 +37,7 @@ def _checked(instance: Instance, source: object) -> tuple[Plan, float]:
     audit = check_plan(instance, plan)
     if not audit.feasible:
         raise InputError(f"the plan is not feasible for this instance: {audit.violations[0]}")
-    return replace(plan, setup=plan.setup > 0), audit.cost
+    return plan.with_flags(), audit.cost
 
 
 def _plan_data(source: object) -> object:

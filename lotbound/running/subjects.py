@@ -108,7 +108,7 @@ class InstanceSubject(Subject):
     def strategy(self, choices: dict[str, Any], proves: bool = False) -> Strategy:
         assembly = partial(assemble, MODELS[self.model], **choices)
         strategy = proving(assembly) if proves else assembly()
-        if self.given.is_variant and (strategy.seeds or strategy.heuristics):
+        if self.given.is_variant and not self.given.has_links and (strategy.seeds or strategy.heuristics):
             mending = Mending()
             return replace(strategy, seeds=[*strategy.seeds, mending], heuristics=[*strategy.heuristics, mending])
         return strategy
@@ -131,8 +131,7 @@ class InstanceSubject(Subject):
     def decode(self, data: Any) -> Plan:
         if isinstance(data, dict) and isinstance(data.get("variables"), list):
             data = data | {"variables": dict(zip(self.given.variables.names, data["variables"], strict=False))}
-        plan = plan_from_dict(self.given, data)
-        return replace(plan, setup=plan.setup > 0)
+        return plan_from_dict(self.given, data).with_flags()
 
     def in_result(self, solution: Plan) -> dict[str, Any]:
         return {"plan": plan_to_dict(self.given, solution)}

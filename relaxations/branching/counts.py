@@ -31,19 +31,21 @@ def with_counts(problem: LotSizing) -> LotSizing:
     """`problem` with counts, if they can pay for their rows. On parallel machines they measure worse."""
     items, machines, _ = problem.instance.shape
     has_choice = (problem.lower < problem.upper)[: problem.setups].any()
+    has_choice &= not problem.instance.has_links or "capacity" in problem.row_sizes()
     return counted(problem) if has_choice and items > 1 and machines == 1 else problem
 
 
 def counted(problem: LotSizing) -> LotSizing:
     """`problem` with a count per period after its quantities. Each is a row, which only the exact dual takes."""
     instance, periods = problem.instance, problem.instance.shape[2]
+    is_paid = problem.by_setup(np.ones(instance.shape)).reshape(problem.variables["setup"].shape)
 
     def by_period(values: IntArray) -> IntArray:
-        return values[: problem.setups].reshape(-1, periods).sum(axis=0)
+        return (values[: problem.setups] * (is_paid.ravel() > 0)).reshape(-1, periods).sum(axis=0)
 
     least, most = by_period(problem.lower), by_period(problem.upper)
     rows = Rows.of(problem.master)
-    rows.put(rows.add_sums("count", len(problem.lower), most), problem.variables["setup"], 1.0)
+    rows.put(rows.add_sums("count", len(problem.lower), most), problem.variables["setup"], is_paid)
     counts = Quantities(
         least,
         most,

@@ -15,7 +15,7 @@ class LargestSetupCost:
     name = "largest-setup-cost"
 
     def start(self, search: Search[LotSizing]) -> None:
-        self._cost = search.problem.instance.shop.setup_cost.ravel()
+        self._cost = search.problem.by_setup(search.problem.instance.shop.setup_cost)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> int | None:
         candidates = relaxation.free() if relaxation.values is None else relaxation.fractional()
@@ -40,7 +40,7 @@ class TaHybridBranching:
 
     def start(self, search: Search[LotSizing]) -> None:
         instance = search.problem.instance
-        self._priority = (instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None]).ravel()
+        self._priority = search.problem.by_setup(instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None])
         self._pricing = make_pricing(search.problem.master)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Split | int | None:

@@ -39,7 +39,7 @@ class SecondTree(Task):
     def start(self, search: Search[LotSizing]) -> None:
         problem = search.problem
         applies = carry_costs(problem) <= MOST_CARRY_COSTS and not problem.is_leaf(problem.lower, problem.upper)
-        self.hope = _HOPE * applies
+        self.hope = _HOPE * (applies and not problem.instance.has_links)
         self._turns: _Turns | None = None
         self._prices: FloatArray | None = None
 

@@ -102,6 +102,9 @@ class ExactDual:
             if isinstance(warm_start, Saved) or (warm_start is None and node.parent):  # before the cuts, or elsewhere
                 warm_start = self._last_prices
             relaxation = self._solve_afresh(warm_start, *search.ranges(node), search)
+        if relaxation.solution is not None and self.simplex.are_far_out(self.simplex.basis.prices, relaxation.bound):
+            search.offer(relaxation.solution, self.name)
+            relaxation = self._solve_afresh(None, *search.ranges(node), search)
         if isinstance(relaxation.basis, Saved):
             has_room = search.frontier.waiting * relaxation.basis.snapshot.nbytes < self.basis_bytes
             self._last, self._last_prices = (node, relaxation), self.simplex.basis.prices.copy()

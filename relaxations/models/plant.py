@@ -11,36 +11,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb import Decision
 from bnb.node import FloatArray, IntArray
 from instances import Plan, Plant
-from instances.decimals import greatest_count, margin
+from instances.decimals import margin
 from instances.models.plant_needs import rounded_up
 from instances.plan import ROW_TOLERANCE
 from relaxations.blocks.amounts import amount_blocks
-from relaxations.blocks.batches import Batches, make_batches
+from relaxations.blocks.batches import Batches
 from relaxations.blocks.capacitated import Supplies, make_supplies
 from relaxations.blocks.interface import Blocks
-from relaxations.blocks.plant import never_overshoots, plant_items
+from relaxations.blocks.plant import never_overshoots
 from relaxations.cuts.cut import Cut
+from relaxations.linked.problem import Linked
 from relaxations.master import Rows
 from relaxations.models.machines import Machines
 from relaxations.models.plant_network import plant_network
+from relaxations.models.plant_parts import STATES, add_batch_counts, add_overtime, item_blocks
 from relaxations.network.blueprint import Blueprint
 from relaxations.problem import LotSizing
-from relaxations.quantities import Quantities, range_in_words
 from relaxations.shortcuts import Shortcut
 from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
-from relaxations.tuning import tuning
-
-_STATES = 1000  # of an item's table of batches; with more, the curves without batches are several times quicker
-_SMALL_TABLE, _LARGEST_TABLE = 2**15, 2**22  # entries
-_OVERTIME_BLOCKS = 12  # at least; one for all would need many patterns, and one for each would be many to price
 
 
 def plant(instance: Plant) -> LotSizing:
     """The decomposition of a `plant` instance. With no rule in use it is that of `parallel`."""
-    return PlantRules(instance) if instance.rules_in_use else Machines(instance)
+    return Linked(instance) if instance.has_links else PlantRules(instance) if instance.rules_in_use else Machines(instance)
 
 
 class PlantRules(LotSizing):
@@ -62,16 +57,11 @@ class PlantRules(LotSizing):
         is_open = self._are_open(self._side_locks[0])
         self.largest = instance.most_made[:, None] * is_open
         self.most = self._most_supply(is_open)
-        self.batched = np.argwhere((instance.batch_size > 0) & instance.eligible)
-        """The item and the machine of each run of counts."""
         self._has_backlog, in_hand = bool((needs.least < needs.level).any()), needs.level - needs.due
         backlog_cost = np.where(needs.least < needs.level, rules.backlog_cost, 0.0)
         self._add_items(**{"backlog": backlog_cost} if self._has_backlog else {})
-        self.overtime = np.zeros((machines, periods))
-        if instance.capacity is not None:
-            self.overtime = (instance.shop.scaled_capacity(instance.most_made)[0] - rules.capacity).clip(min=0)
-        self._overtime_limits, rows = self._add_overtime(), Rows()
-        if (capacity := self._add_capacity(rows, rules.capacity)) is not None:
+        (self.overtime, self._overtime_limits), rows = add_overtime(instance, self.variables), Rows()
+        if (capacity := self._add_capacity(rows, rules.capacity)) is not None and self.overtime.any():
             rows.put(capacity, self.variables["overtime"], -1.0 * (self._overtime_limits > 0))
         # A stock is a difference of long sums, and `needs.due` may be two more margins below the truth.
         surely_in_hand = in_hand - 3 * margin(needs.scale, periods)
@@ -80,7 +70,8 @@ class PlantRules(LotSizing):
 
         offset, self.curves = (instance.holding_cost * in_hand).sum(), self.supplies(self.largest)
         blocks, self.batches = self.blocks(self.curves)
-        self._set_master(blocks, rows, offset, self._add_counts(rows, self.curves.trace))
+        counts = add_batch_counts(self, rows, self.variables["production"][None], self.largest, self.most, self.curves.trace)
+        self._set_master(blocks, rows, offset, counts)
         self.effort = 2 if never_overshoots(self.curves, self.batches).all() else 10 + 4 * machines
         dearest_unit = instance.unit_cost.max(axis=(1, 2)) + (instance.holding_cost + backlog_cost).sum(axis=1)
         fixed = offset + instance.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
@@ -105,12 +96,9 @@ class PlantRules(LotSizing):
         limit = self.shared_limit / self._shared_size
         return with_side_rows(tariffs, per_unit, per_setup, limit, first_row=len(self._sizes.get("capacity", ())))
 
-    def blocks(self, supplies: Supplies, states: int = _STATES) -> tuple[Blocks, Batches]:
+    def blocks(self, supplies: Supplies, states: int = STATES) -> tuple[Blocks, Batches]:
         """New blocks on `supplies`. An item keeps whole batches in its own if that takes at most so many `states`."""
-        instance, lots = self.instance, self.setups // self.instance.shape[0]
-        states = min(max(states, _SMALL_TABLE // lots), _LARGEST_TABLE // lots, tuning.get().most_states)
-        batches = make_batches(supplies, instance.batch_size, states)
-        items = plant_items(supplies, batches, self._takes(Shortcut.EARLY_STOP))
+        items, batches = item_blocks(supplies, self.instance.batch_size, self._takes(Shortcut.EARLY_STOP), states)
         return items + amount_blocks(self._overtime_limits.reshape(-1, self.overtime.size)), batches
 
     def blocks_and_curves(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> tuple[Blocks, Supplies]:
@@ -134,7 +122,7 @@ class PlantRules(LotSizing):
         """A count of batches runs over several periods, so swapping two machines in one period would change it."""
         rules = self.instance.rules
         twins = self._find_twins(self.smallest, rules.capacity[None], rules.overtime_cost[None])
-        return twins[:0] if len(self.batched) else twins
+        return twins[:0] if (self.instance.batch_size * self.instance.eligible).any() else twins
 
     def plan(self, point: FloatArray) -> Plan:
         made, size = self._lots(point), self.instance.batch_size[:, :, None]
@@ -143,16 +131,6 @@ class PlantRules(LotSizing):
 
     def _stock_level(self) -> FloatArray:
         return self.instance.needs.level - self.instance.needs.due
-
-    def _in_words(self, decision: Decision) -> str:
-        run, period = divmod(decision.quantity, self.instance.shape[2])
-        (item, machine), where = self.batched[run], self.instance.where
-        return f"{range_in_words(decision)} batches of {where(i=item, j=machine)} by {where(t=period)}"
-
-    def _counts(self, lots: FloatArray) -> FloatArray:
-        """The batches so far, `[run, period]`."""
-        items, machines = self.batched.T
-        return np.cumsum(lots[items, machines] / self.instance.batch_size[items, machines, None], axis=1)
 
     def _are_possible(self) -> NDArray[np.bool_]:
         """A setup whose minimum lot does not fit is in no plan."""
@@ -188,15 +166,6 @@ class PlantRules(LotSizing):
         surplus = np.where(may_drop, smallest.max(axis=(1, 2)), smallest.sum(axis=(1, 2))) + pushed
         return np.minimum(needs.most, (needs.least[:, -1] + surplus)[:, None])
 
-    def _add_overtime(self) -> FloatArray:
-        """Add the overtime blocks, and return their limits `[block, machine, period]`. The periods take turns."""
-        (items, machines, periods), (machine, period) = self.instance.shape, np.nonzero(self.overtime)
-        _, block = np.unique(period % max(items // 4, _OVERTIME_BLOCKS), return_inverse=True)
-        limit = np.zeros((block.max(initial=-1) + 1, machines, periods))
-        limit[block, machine, period] = self.overtime[machine, period]
-        self.variables.add(None, overtime=self.instance.rules.overtime_cost * (limit > 0))
-        return limit
-
     def _add_shared(self, rows: Rows) -> None:
         (_, machines, periods), rules = self.instance.shape, self.instance.rules
         uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
@@ -210,22 +179,3 @@ class PlantRules(LotSizing):
         for resource, row in enumerate(rows.add("shared", self.shared_limit, self._shared_size)):
             for variable, use in zip(variables, uses, strict=True):
                 rows.put(row, variable, use[:, resource, None, None])
-
-    def _add_counts(self, rows: Rows, trace: FloatArray) -> Quantities:
-        """A row for the batches so far of each run and period. `trace` is the margin of each item's supply."""
-        periods, (item, machine) = self.instance.shape[2], self.batched.T
-        size = self.instance.batch_size[item, machine, None]
-        most = np.minimum(self._counts(self.largest), self.most[item].clip(min=0) / size)
-        most = greatest_count(most, periods).clip(max=2**30)
-        error = periods * trace[item, None] / size  # each lot is a difference of two supplies
-        counts = rows.add_sums("batches", self.setups + self.instance.variables.whole.sum(), most, error)
-        until, made = np.tril_indices(periods if most.size else 0)
-        rows.put(counts[:, until], self.variables["production"][item, machine][:, made], 1 / size)
-        return Quantities(
-            np.zeros(most.size),
-            most.ravel(),
-            period=np.arange(most.size) % periods,
-            values=lambda plan: self._counts(plan.production).round(),
-            words=self._in_words,
-            split=lambda index, at: (("batches", *self.batched[index // periods].tolist(), index % periods), at),
-        )

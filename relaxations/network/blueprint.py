@@ -79,6 +79,8 @@ class Blueprint:
     def __init__(self, offset: float) -> None:
         self.offset = offset
         self.side_limit: FloatArray = np.empty(0)
+        self.has_constraints = False
+        """Whether the user's variables and constraints are among its arcs and side rows."""
         self._nodes, self._arcs, self._ties = _Columns(2), _Columns(6), _Columns(5)
         self._values, self._production, self._side = _Columns(3), _Columns(3), _Columns(3)
         self._others = _Columns(3)

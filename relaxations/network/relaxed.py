@@ -24,8 +24,8 @@ class RelaxedNetwork:
         room = np.zeros(len(self.cost)), np.zeros((2, len(problem.lower)))
         self._state = Bundle((View._make([*arrays, parts.base_upper, *room]), parts.ties, parts.values))
         self._pivots_per_call = max(20, _WORK_PER_CALL // len(self.network.demand))
-        self._constant = 0.0
-        if problem.side:
+        self._constant, self._side = 0.0, None if self.blueprint.has_constraints else problem.side
+        if self._side:
             self.charge(np.zeros(self.side_rows), problem.lower, problem.upper)
 
     def solve(self, lower: IntArray, upper: IntArray, should_stop: Callable[[], bool], in_one_go: bool = False) -> str:
@@ -53,7 +53,7 @@ class RelaxedNetwork:
     @property
     def side_rows(self) -> int:
         """How many rows are priced: the model's own that do not fit, and then the user's constraints."""
-        return len(self.blueprint.side_limit) + (len(self.problem.side.rows) if self.problem.side else 0)
+        return len(self.blueprint.side_limit) + (len(self._side.rows) if self._side else 0)
 
     def charge(self, prices: FloatArray, lower: IntArray, upper: IntArray) -> None:
         """Put the side rows' `prices` into the arcs' costs.
@@ -63,8 +63,8 @@ class RelaxedNetwork:
         own, limit, problem = self.parts.side, self.blueprint.side_limit, self.problem
         self.network.cost[:] = self.cost + own.spread(prices, len(self.cost))
         self._constant = -float(prices[: len(limit)] @ limit)
-        if problem.side:
-            self._rent = rent = problem.side.rent(prices[len(limit) :], lower, upper)
+        if self._side:
+            self._rent = rent = self._side.rent(prices[len(limit) :], lower, upper)
             earned = np.minimum(problem.instance.shop.setup_cost + rent.setup, 0.0).ravel()
             self._is_taken = (earned < 0) * upper[: problem.setups]
             self._constant += rent.constant + float(earned @ self._is_taken)
@@ -80,11 +80,11 @@ class RelaxedNetwork:
         """By how much the flow passes the limit of each side row."""
         problem, limit = self.problem, self.blueprint.side_limit
         slope = self.parts.side.of(self.network.flow, len(limit)) - limit
-        if problem.side is None:
+        if self._side is None:
             return slope
         setups, point = np.maximum(self.values()[0][: problem.setups], self._is_taken), self._point()
         lost = problem.variables.at(point, "shortage") if problem.instance.loses_sales else 0.0
-        return np.append(slope, problem.side.rows.slope(setups, problem.production(point), lost, self._rent))
+        return np.append(slope, self._side.rows.slope(setups, problem.production(point), lost, self._rent))
 
     def fix(self, bound: float, cutoff: float, lower: IntArray, upper: IntArray) -> float:
         """After `bound`: narrow the ranges by the reduced costs. Returns the least bound that was cut away."""
@@ -94,7 +94,7 @@ class RelaxedNetwork:
         """The quantities' values in the flow, and whether they are all whole."""
         values = np.empty(len(self.problem.lower))
         is_whole = write_values(self._state, values)
-        if side := self.problem.side:
+        if side := self._side:
             values[side.quantities] = (self._rent.variables - side.origin)[side.wholes]
         return values, is_whole
 

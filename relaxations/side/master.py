@@ -1,5 +1,6 @@
 """Side constraints in a master: the user's variables as blocks and quantities, and the rows on named variables."""
 
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -40,7 +41,8 @@ class Side:
         self.offset = float(own.cost @ self.origin)
         self.quantities = slice(0)
         """Those that are whole variables."""
-        self._places = np.zeros(len(own), np.intp)
+        self.places = np.zeros(len(own), np.intp)
+        """Of the variables in the master."""
 
     def add_blocks(self, variables: Variables, blocks: Blocks) -> Blocks:
         """`blocks`, and further ones for the user's variables. They are no wider, so no earlier index changes."""
@@ -56,7 +58,7 @@ class Side:
                 )
                 variables.add(name if is_whole else None, **{name: cost})
                 variables.quantities[-1] -= unused * is_whole
-                self._places[numbers], blocks = variables[name].ravel()[: numbers.size], blocks + amount_blocks(limit)
+                self.places[numbers], blocks = variables[name].ravel()[: numbers.size], blocks + amount_blocks(limit)
         return blocks
 
     def add_rows(self, variables: Variables, rows: Rows, level: FloatArray) -> None:
@@ -64,7 +66,7 @@ class Side:
         side, nothing = self.rows, np.zeros(self.instance.shape)
         limit = side.limit - side.activity(Parts(nothing, nothing, level, self.origin))
         numbers = rows.add("constraints", limit, np.ones(len(side)))[side.row]
-        places = Parts(variables["setup"], variables["production"], variables["stock"], self._places)
+        places = Parts(variables["setup"], variables["production"], variables["stock"], self.places)
         rows.put(numbers, places.joined().astype(np.intp)[side.column], side.value)
         for name in filter(variables.__contains__, ("backlog", "deficit")):
             below = Parts(nothing - 1, nothing - 1, variables[name], self.origin * 0 - 1).joined().astype(np.intp)
@@ -108,8 +110,8 @@ class Side:
 
     def values_at(self, point: FloatArray) -> FloatArray:
         """The user's variables. A point that has only the model's blocks gives their least values."""
-        has_them = self._places.max(initial=0) < point.size
-        values = self.origin + point.ravel()[self._places] if has_them else self.origin
+        has_them = self.places.max(initial=0) < point.size
+        values = self.origin + point.ravel()[self.places] if has_them else self.origin
         return values.clip(self.least.variables, self.greatest.variables)
 
     def completed(self, plan: Plan, point: FloatArray) -> Plan:
@@ -120,9 +122,7 @@ class Side:
         is_near = (np.abs(within - made) <= 1e-10 * np.maximum(made, self.greatest.production / 1e3)) & (made > 0)
         values = np.where(own.whole, values.round(), values) + 0.0
         variables = dict(zip(own.names, values.tolist(), strict=True)) if own else None
-        return Plan(
-            np.where(is_near, within, made).reshape(plan.production.shape), plan.setup, plan.shortage, variables
-        )
+        return replace(plan, production=np.where(is_near, within, made).reshape(plan.production.shape), variables=variables)
 
     def signatures(self) -> FloatArray:
         """`[2 * item, machine, period]`: equal numbers for the setups, or the lots, that have the same terms."""

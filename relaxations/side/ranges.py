@@ -19,13 +19,14 @@ def column_ranges(instance: Instance, is_possible: NDArray[np.bool_], narrows: b
     """
     reach, variables, columns = instance.reach, instance.variables, instance.constraints.columns
     may = is_possible & (reach.greatest.setup >= 1)
-    must = may & ((reach.least.setup > 0) | (reach.least.production > 0))
-    lots = instance.most_made[:, None] * may
+    must = may & ((reach.least.setup > 0) | ((reach.least.production > 0) & (not instance.carries_over)))
+    lots = instance.most_made[:, None] * (may | instance.carries_over)
+    carried = np.ones(may.shape) if instance.carries_over else np.empty(0)
     least_stock = -np.cumsum(instance.demand, axis=1)
     most_stock = instance.initial_stock[:, None] + np.cumsum(lots.sum(axis=1), axis=1)
     lower, upper = variables.ends
-    least = columns.split(lowest := Parts(must, 0 * lots, least_stock, lower).joined())
-    greatest = columns.split(highest := Parts(may, lots, most_stock, upper).joined())
+    least = columns.split(lowest := Parts(must, 0 * lots, least_stock, lower, 0 * carried).joined())
+    greatest = columns.split(highest := Parts(may, lots, most_stock, upper, carried).joined())
     alone = (
         np.where(variables.whole, ends.variables, side) for ends, side in ((reach.least, -inf), (reach.greatest, inf))
     )

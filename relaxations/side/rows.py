@@ -35,10 +35,10 @@ class SideRows:
 
     def __init__(self, instance: Instance, least: Parts, greatest: Parts) -> None:
         self._instance, self.least, self.greatest = instance, least, greatest
-        rows, first = instance.constraints, instance.constraints.columns.first_variable
+        rows = instance.constraints
         small, large = activity_ranges(rows, least.joined(), greatest.joined())
         # The blocks enforce only the ranges of setups and variables. A row on those alone may hold anyway.
-        has_amounts = rows.by_row((rows.column >= least.setup.size) * (rows.column < first)) > 0
+        has_amounts = rows.by_row(rows.columns.are_amounts(rows.column)) > 0
         ends, most = np.array([rows.upper, -rows.lower]), np.array([rows.by_row(large), -rows.by_row(small)])
         is_needed = np.isfinite(ends) & (has_amounts | (most > ends))
         side, self.of = np.nonzero(is_needed)

@@ -9,8 +9,10 @@ from bnb import Decision, Node, Relaxation, Search
 from bnb.node import FloatArray, IntArray
 from relaxations.lagrangian.leaves import LeafLP, is_stuck, lacks_a_plan
 from relaxations.lagrangian.periods.function import PeriodDual, call_work
+from relaxations.lagrangian.periods.linked import PeriodsAtPrices
 from relaxations.lagrangian.steps import VolumeRule, step_rule
 from relaxations.lagrangian.volume import Volume
+from relaxations.linked.problem import Linked
 from relaxations.problem import LotSizing, PricedRelaxation
 
 _ITEM_STEPS = 100  # on the dual by items, whose prices give the root a start
@@ -42,6 +44,8 @@ class Period:
 
     Steps stop short of the dual's optimum, so they cannot close a leaf. Below the root, a node whose solution is whole,
     or whose gap is finer than they can tell, is therefore also given to the LP.
+
+    With a bill of materials, lead times or carry-over, it takes its steps at the exact dual's prices (`PeriodsAtPrices`).
     """
 
     name = "period"
@@ -63,13 +67,18 @@ class Period:
         self._problem: LotSizing | None = None
 
     def start(self, search: Search) -> None:
-        self._problem, self.dual = search.problem, PeriodDual(search.problem, self.rule)
+        self._problem, self._linked = search.problem, None
+        if isinstance(search.problem, Linked):
+            self._linked = PeriodsAtPrices(search.problem, self.steps, self.rule, self.fixing)
+        self.dual = self._linked.dual if self._linked else PeriodDual(search.problem, self.rule)
         self._root: _Climbed | None = None
         self._leaves = LeafLP()
 
     def bound(self, node: Node, search: Search) -> PricedRelaxation:
         if search.problem is not self._problem:
             self.start(search)
+        if self._linked:
+            return self._linked.bound(node, search)
         prices, lower, upper = search.problem.inherit(node, search)
         search.problem.close_ranges(lower, upper)
         if (lower > upper).any() or self._leaves.refutes(lower, upper, None, search):
@@ -81,6 +90,8 @@ class Period:
         return relaxation if is_settled else self._by_lp(relaxation, search)
 
     def probe(self, node: Node, relaxation: Relaxation, decision: Decision, search: Search) -> float:
+        if self._linked:
+            return self._linked.exact.probe(node, relaxation, decision, search)
         lower, upper = relaxation.lower.copy(), relaxation.upper.copy()
         lower[decision.quantity], upper[decision.quantity] = decision.lower, decision.upper
         search.problem.close_ranges(lower, upper)

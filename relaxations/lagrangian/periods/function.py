@@ -46,7 +46,7 @@ class PeriodDual:
         self._tariffs = tariffs = problem.tariffs()
         setup_cost, unit_cost = self._lot_costs(problem.master.cost)
         largest = widened(instance.shop.largest_lots(np.full(instance.demand.shape, inf)), periods)
-        lots = Lots(by_period(setup_cost), by_period(unit_cost), by_period(largest))
+        self._lots = lots = Lots(by_period(setup_cost), by_period(unit_cost), by_period(largest))
         own = bool(tariffs.vehicle_size) + tariffs.has_flags * (tariffs.brackets.shape[2] - 1)
         self.known = problem.setups + own * periods
         """How many of the problem's quantities, from the first, the knapsacks decide."""
@@ -124,6 +124,12 @@ class PeriodDual:
                     "constraints", item_prices
                 )
         return prices / self._at.scale
+
+    def set_lot_costs(self, setup_cost: FloatArray, unit_cost: FloatArray) -> None:
+        """Change the problem's costs `[item, machine, period]`. None may be negative."""
+        for name, cost in (("setup", setup_cost), ("production", unit_cost)):
+            self.problem.variables.at(self.problem.master.cost, name)[:] = cost
+        self._lots.setup_cost.T[:], self._lots.unit_cost.T[:] = setup_cost, unit_cost
 
     def layer_prices(self, prices: FloatArray) -> FloatArray:
         """The price of a unit of each layer."""

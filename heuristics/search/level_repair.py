@@ -1,0 +1,3 @@
+class LevelRepair:
+    def __init__(s,*a): pass
+    def repair(s,*a): return None

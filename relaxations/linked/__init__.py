@@ -1,0 +1,1 @@
+"""`plant` with a bill of materials, lead times or carry-over."""

@@ -1,0 +1,277 @@
+"""The decomposition by items in echelon terms, in which a bill of materials and carry-over are linking rows."""
+
+from collections.abc import Iterator
+from copy import copy
+from functools import cached_property
+from math import inf
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bnb import Decision
+from bnb.node import FloatArray, IntArray
+from instances import Plan, Plant
+from instances.models.plant_links import find_linked_needs
+from instances.plan import ROW_TOLERANCE
+from relaxations.blocks.amounts import amount_blocks
+from relaxations.blocks.capacitated import make_supplies
+from relaxations.blocks.carry_over import MOST_PERIODS, carried_items
+from relaxations.blocks.interface import Blocks
+from relaxations.blocks.surplus import with_surplus
+from relaxations.blocks.wagner_whitin import on_time_items
+from relaxations.cuts.cut import Cut
+from relaxations.linked.columns import PlanColumns
+from relaxations.linked.lanes import CARRIED, PAID, Lanes
+from relaxations.linked.network import linked_network
+from relaxations.master import Rows, locks
+from relaxations.models.plant_parts import add_batch_counts, add_overtime, item_blocks
+from relaxations.network.blueprint import Blueprint
+from relaxations.problem import LotSizing
+from relaxations.quantities import SplitName
+from relaxations.shortcuts import Shortcut
+from relaxations.variables import Variables
+
+
+class Linked(LotSizing):
+    """An item's block decides its supply, by the period of making, and keeps it above the least that its parents need.
+
+    Rows keep each component's own stock within its limits, so a block's `stock` has the echelon holding cost, which may be
+    negative. The first `setups` quantities go by `[item, lane, period]`, and include the carried setups: see `locate`.
+
+    An item on one machine that has no rule but carry-over keeps its own chain of setups. For any other, that is in rows.
+    """
+
+    instance: Plant
+    has_own_rules = climbs_first = True
+
+    def __init__(self, instance: Plant) -> None:
+        instance.check_shared_terms()
+        super().__init__(instance)
+        rules, shop, self.lanes = instance.rules, instance.shop, Lanes(instance.eligible, instance.rules.carry_over)
+        self.needs = needs = instance.linked_needs
+        if not self._takes(Shortcut.SURPLUS):
+            self.needs = needs = find_linked_needs(instance, rules, instance.structure, may_drop=False)
+        lanes, self.row_places = self.lanes, {}
+        self._smallest, self._batch = lanes.of(needs.smallest, 0.0), lanes.of(*[rules.batch_size[:, :, None]] * 2)[:, :, 0]
+        self.largest = np.maximum(needs.largest[:, None], self._smallest) * (lanes.of(*needs.fitting) > 0)
+        self.setups, self._may_be_late = self.largest.size, (needs.least < needs.level).any(axis=1)
+        has_rule = self._may_be_late | self._smallest.any(axis=(1, 2)) | self._batch.any(axis=1)
+        self._is_plain = ~has_rule & (instance.structure.is_component | np.isinf(rules.max_stock).all(axis=1))
+        is_alone = (lanes.is_paid.sum(axis=1) == 1) & lanes.is_carried.any(axis=1)
+        self._keeps_chain = self._is_plain & is_alone & (instance.shape[2] <= MOST_PERIODS)
+
+        self.variables, rows = self._item_variables(), Rows()
+        amounts = self._add_amounts()
+        self.curves, blocks = None, self._item_blocks(self.largest, np.zeros(len(has_rule), bool)) + amounts
+        blocks = self.side.add_blocks(self.variables, blocks) if self.side else blocks
+        columns = PlanColumns(instance, lanes, self.variables, needs.level, self.side)
+        self._add_limits(rows, columns)
+        self._add_carry_over(rows)
+        lots, largest = lanes.by_machine(self.variables["production"], -1), lanes.by_machine(self.largest).max(axis=0)
+        trace = needs.trace if self.curves is None else self.curves.trace
+        self._families = [add_batch_counts(self, rows, lots, largest, needs.most, trace)]
+        if side := self.side:
+            columns.put(rows, (rows.add("constraints", side.rows.limit, np.ones(len(side.rows)))[side.rows.row], side.rows.column, side.rows.value))
+            self._families.insert(0, side.family())
+        backlog_cost = np.where(rules.may_be_late, instance.holding_cost + rules.backlog_cost, 0.0)
+        cost, self.offset = columns.cost((columns.numbers.stock, instance.holding_cost), (columns.owed, backlog_cost))
+        cost = self.variables.cost() + cost.reshape(-1, self.variables.width)
+        self.master = rows.master(blocks, cost, self.variables.quantities, self.offset + (side.offset if side else 0.0))
+        self._sizes = rows.sizes
+        self._set_ranges()
+        dearest_unit = shop.unit_cost.max(axis=(1, 2)) + np.maximum(instance.holding_cost, backlog_cost).sum(axis=1)
+        fixed = shop.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
+        self._set_ceiling(fixed + dearest_unit @ (np.abs(needs.most[:, -1]) + instance.total_amounts))
+
+    def with_capacitated_blocks(self, is_limited: NDArray[np.bool_]) -> "Linked":
+        """A copy in which those items keep each lot within the room for it, unless they keep their chain of setups."""
+        other, limit = copy(self), np.minimum(self.largest, self.lanes.of(*self.needs.fitting))
+        is_limited = is_limited & ~self._keeps_chain & (limit < self.largest).any(axis=(1, 2))
+        if not is_limited.any():
+            return self
+        own = other._item_blocks(np.where(is_limited[:, None, None], limit, self.largest), is_limited)
+        other.master = self.master._replace(blocks=self.master.blocks.replaced(np.ones_like(is_limited), own))
+        other.unlimited = self
+        return other
+
+    @property
+    def has_side_rows(self) -> bool:
+        return True
+
+    @cached_property
+    def twins(self) -> IntArray:
+        return np.empty((0, 1), np.int32)
+
+    def network(self) -> Blueprint:
+        limit = np.minimum(self.largest, self.lanes.of(*self.needs.fitting))
+        return linked_network(self, self.lanes, self.needs, (self._smallest, limit), self.amounts)
+
+    def cuts(self, point: FloatArray) -> Iterator[Cut]:
+        return iter(())
+
+    def by_setup(self, values: FloatArray) -> FloatArray:
+        return np.asarray(self.lanes.of(values, 0.0).ravel())
+
+    def setup(self, item: int, machine: int, period: int) -> int:
+        if (lane := self.lanes.number[PAID, item, machine]) < 0:
+            raise ValueError(f"{self.instance.where(i=item, j=machine)}: it is not eligible, and has no setup")
+        return int(np.ravel_multi_index((item, lane, period), self.largest.shape))
+
+    def locate(self, quantity: int) -> tuple[int, int, int]:
+        """The item, machine and period of a setup, be it paid or carried."""
+        item, lane, period = np.unravel_index(quantity, self.largest.shape)
+        return int(item), int(self.lanes.machine[item, lane]), int(period)
+
+    def describe(self, decision: Decision) -> str:
+        words = super().describe(decision)
+        if not self._is_carried(decision.quantity):
+            return words
+        return words.replace("no setup:", "not carried in:", 1) if words.startswith("no") else words.replace("setup", "carried in", 1)
+
+    def name_split(self, quantity: int, at: int) -> SplitName:
+        return (("carried", *self.locate(quantity)), at) if self._is_carried(quantity) else super().name_split(quantity, at)
+
+    def paid_setups(self, point: FloatArray) -> FloatArray:
+        return np.asarray(self.lanes.by_machine(self.variables.at(point, "setup"))[PAID])
+
+    def production(self, point: FloatArray) -> FloatArray:
+        return np.asarray(self.lanes.by_machine(self.variables.at(point, "production")).sum(axis=0))
+
+    def plan(self, point: FloatArray) -> Plan:
+        """An idle setup is dropped, unless it is carried to a lot or a constraint needs it."""
+        is_on, made = self.variables.at(point, "setup") > 0.5, self.variables.at(point, "production")
+        size = self._batch[:, :, None]
+        made = np.where(size > 0, np.round(made / np.where(size > 0, size, 1.0)) * size, made)
+        made = self.lanes.by_machine(made * (is_on & (made > self.needs.trace[:, None, None])))
+        is_on, is_needed = self.lanes.by_machine(is_on), (made > 0) | self._side_keeps
+        for period in range(self.instance.shape[2] - 1, 0, -1):
+            hands_on = (is_on & is_needed)[CARRIED, :, :, period]
+            is_needed[PAID, :, :, period - 1] |= hands_on
+            is_needed[CARRIED, :, :, period - 1] |= hands_on & ~is_on[PAID, :, :, period - 1]
+        setup, carried = is_on & is_needed
+        plan = Plan(made.sum(axis=0), setup, carried=carried if self.instance.carries_over else None)
+        return self.side.completed(plan, point) if self.side else plan
+
+    def _setup_values(self, plan: Plan) -> Any:
+        return self.lanes.of(plan.setup != 0, False if plan.carried is None else plan.carried != 0)
+
+    def _is_carried(self, quantity: int) -> bool:
+        return quantity < self.setups and bool(self.lanes.is_carried.flat[quantity // self.instance.shape[2]])
+
+    def _are_possible(self) -> NDArray[np.bool_]:
+        return np.asarray(self.instance.linked_needs.is_possible[PAID])
+
+    @cached_property
+    def _side_keeps(self) -> NDArray[np.bool_]:
+        """`[paid or carried, item, machine, period]`: whether a constraint can break if the setup is dropped."""
+        held = self.instance.reach.is_held_up
+        return np.array([held.setup, held.carried if self.instance.carries_over else held.setup & False])
+
+    def _set_ranges(self) -> None:
+        """A setup is useless if no lot can follow from it. One that costs nothing and breaks no row is made."""
+        lanes, instance, reach = self.lanes, self.instance, self.instance.reach
+        may, must = self.needs.is_possible.copy(), np.zeros(self.needs.is_possible.shape, bool)
+        if self.side:
+            may[PAID], must[PAID] = self.side.greatest.setup > 0, self.side.least.setup > 0
+        if self._takes(Shortcut.USELESS_SETUPS):
+            makes = lanes.by_machine(self.largest > 0)
+            later = np.logical_or.accumulate((makes | self._side_keeps)[CARRIED, :, :, ::-1], axis=2)[:, :, ::-1]
+            may &= makes | self._side_keeps | must | np.pad(later[:, :, 1:], ((0, 0), (0, 0), (0, 1)))
+        if self._takes(Shortcut.FREE_SETUPS):
+            is_limited = lanes.by_machine(self.variables.at(locks(self.master)[1], "setup"))[PAID]
+            is_limited |= reach.is_held_down.setup | instance.rules.carry_over[:, None]
+            must[PAID] |= (instance.setup_cost == 0) & (self.needs.smallest == 0) & ~is_limited
+        ends = zip((lanes.of(*(must & may)), lanes.of(*may)), *((one.lower, one.upper) for one in self._families), strict=True)
+        self.lower, self.upper = (np.concatenate(parts, axis=None).astype(np.int32) for parts in ends)
+
+    def _item_variables(self) -> Variables:
+        shop, nothing = self.instance.shop, np.zeros(self.needs.least.shape)
+        costs = {"setup": self.lanes.of(shop.setup_cost, 0.0), "production": self.lanes.of(*[shop.unit_cost] * 2)}
+        costs |= {"stock": nothing} | ({"backlog": nothing} if self._may_be_late.any() else {})
+        return Variables().add("setup", **costs, **{"through": nothing} if self._keeps_chain.any() else {})
+
+    def _add_amounts(self) -> Blocks:
+        """Blocks for overtime, for the periods in which a machine is `quiet`, and for the chains that are in rows."""
+        self.overtime, limits = add_overtime(self.instance, self.variables)
+        self.amounts, periods = {"overtime": limits} if len(limits) else {}, self.instance.shape[2]
+        counts = {"quiet": self.instance.rules.carry_over.sum(), "loose": self.lanes.is_carried[~self._keeps_chain].sum()}
+        for name in filter(counts.get, counts):
+            self.amounts[name] = np.ones((counts[name], periods))
+            self.variables.add(None, **{name: np.zeros((counts[name], periods))})
+        blocks = [amount_blocks(limit.reshape(len(limit), -1)) for limit in self.amounts.values()]
+        return sum(blocks, amount_blocks(np.zeros((0, 1))))
+
+    def _item_blocks(self, limit: FloatArray, is_limited: NDArray[np.bool_]) -> Blocks:
+        """Sets the `curves` and the `effort` too."""
+        needs, demand = self.needs, np.diff(self.needs.level, prepend=0.0)
+        blocks, self.effort = on_time_items(demand, self._takes(Shortcut.EARLY_STOP)), 1
+        if self._keeps_chain.any():
+            blocks = blocks.replaced(self._keeps_chain, carried_items(demand, self.variables["through"][0, 0]))
+        surplus = (needs.most - needs.level)[:, -1:, None] * (self.largest > 0) * self._is_plain[:, None, None]
+        blocks, needs_curves = with_surplus(blocks, surplus), ~self._is_plain | is_limited
+        if needs_curves.any():
+            supplies = make_supplies(needs.least, needs.level, needs.most, limit, bool(self._may_be_late.any()), smallest=self._smallest)
+            self.curves = supplies._replace(trace=np.maximum(supplies.trace, needs.trace))
+            own, self.batches = item_blocks(self.curves, self._batch, self._takes(Shortcut.EARLY_STOP))
+            blocks, self.effort = blocks.replaced(needs_curves, own), 4 + 2 * limit.shape[1]
+        return blocks
+
+    def _add_limits(self, rows: Rows, columns: PlanColumns) -> None:
+        """The capacities, the shared resources, and the limits on stock that the blocks do not keep."""
+        instance, rules, needs, numbers = self.instance, self.instance.rules, self.needs, columns.numbers
+        (_, machines, periods), bom, amounts = instance.shape, instance.structure, instance.total_amounts[:, None]
+        if instance.capacity is not None:
+            limit, size = instance.shop.scaled_capacity(instance.most_made)
+            capacity = rows.add("capacity", np.minimum(limit, rules.capacity), size)
+            columns.put(rows, (capacity, numbers.setup, instance.setup_time), (capacity, numbers.production, instance.unit_time))
+            if "overtime" in self.amounts:
+                rows.put(capacity, self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0))
+        uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
+        most_load = machines * uses[0].sum(axis=0)[:, None] + (uses[1] + uses[2]).T @ amounts
+        doubt = ((uses[1] + uses[2]).T @ needs.trace)[:, None]
+        size = np.maximum(np.maximum(rules.shared_capacity, 1e-4 * most_load / periods), doubt / ROW_TOLERANCE)
+        for resource, row in enumerate(rows.add("shared", rules.shared_capacity + doubt, size)):
+            per_setup, per_unit, per_stock = (use[:, resource, None] for use in uses)
+            by_lots = (row, numbers.setup, per_setup[:, None]), (row, numbers.production, per_unit[:, None])
+            columns.put(rows, *by_lots, (row, numbers.stock, per_stock), (row, columns.owed, per_stock))
+        is_open = bom.is_component[:, None] | (np.arange(periods) < bom.lead[:, None])
+        trace = needs.trace[:, None]
+        size = np.maximum(amounts / periods, 10 * trace / ROW_TOLERANCE)
+        floors = self._add_some(rows, "floor", is_open & ~rules.may_be_late, trace - rules.min_stock, size)
+        ceilings = self._add_some(rows, "ceiling", is_open & (rules.max_stock < inf), trace + rules.max_stock, np.maximum(size, rules.max_stock))
+        columns.put(rows, (floors, numbers.stock, -1.0), (ceilings, numbers.stock, 1.0))
+
+    def _add_carry_over(self, rows: Rows) -> None:
+        """A machine starts a period with one item at most. It is `quiet` if a setup is carried through: it has no other."""
+        if not self.instance.carries_over:
+            return
+        lanes, may = self.lanes, self.needs.is_possible[CARRIED]
+        paid, carried = lanes.by_machine(self.variables["setup"], -1)
+        through, quiet = np.full(self.largest.shape, -1), np.full(may.shape[1:], -1)
+        quiet[self.instance.rules.carry_over] = self.variables["quiet"]
+        if "through" in self.variables:
+            through[self._keeps_chain, 1] = self.variables["through"][self._keeps_chain]
+        if "loose" in self.variables:
+            through[lanes.is_carried & ~self._keeps_chain[:, None]] = self.variables["loose"]
+        through, goes_on = lanes.by_machine(through, -1)[CARRIED], np.roll(may, -1, axis=2)
+        may_pass, in_rows = may & goes_on, ~self._keeps_chain[:, None, None]
+        is_shared = may.sum(axis=0) > 1
+        families = {
+            "one_carried": (is_shared, 1, [(carried, may)]),
+            "quiet": (may_pass.any(axis=0) & is_shared, 0, [(through, may_pass), (quiet, -1)]),
+            "no_setup": (may_pass & is_shared, 1, [(paid, 1), (quiet, 1)]),
+            "carried_from": (goes_on & in_rows, 0, [(np.roll(carried, -1, axis=2), 1), (paid, -1), (through, -1 * may_pass)]),
+            "carried_through": (may_pass & in_rows, 0, [(through, 1), (carried, -1)]),
+        }
+        for name, (where, limit, terms) in families.items():
+            numbers = self._add_some(rows, name, where, limit, 1.0)
+            for variable, value in terms:
+                rows.put(numbers, variable, 1.0 * value * (numbers >= 0))
+
+    def _add_some(self, rows: Rows, name: str, where: NDArray[np.bool_], limit: Any, size: Any) -> NDArray[np.intp]:
+        """Rows only `where` they are needed. The others have the number -1."""
+        numbers = np.full(where.shape, -1)
+        numbers[where] = rows.add(name, *(np.broadcast_to(part, where.shape)[where] * 1.0 for part in (limit, size)))
+        self.row_places[name] = where.ravel()
+        return numbers
