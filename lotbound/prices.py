@@ -22,7 +22,7 @@ Prices = dict[str, Any]
 Answer = TypeVar("Answer")
 
 _FOLLOW_THE_LIMITS = Shortcut.FREE_SETUPS | Shortcut.USELESS_SETUPS | Shortcut.SURPLUS | Shortcut.VARIABLE_RANGES
-_FOLLOW_THE_LIMITS |= Shortcut.VEHICLE_COUNTS | Shortcut.VEHICLE_LOADS
+_FOLLOW_THE_LIMITS |= Shortcut.VEHICLE_COUNTS | Shortcut.VEHICLE_LOADS | Shortcut.QUIET_MACHINES
 """These would change a plan's decisions, or take a limit's price for themselves."""
 _NOISE = 1e-11  # of the cost: a scaled row's price below this is rounding
 
@@ -58,7 +58,8 @@ def plan_prices(instance: Instance, plan: Plan, most_work: float = inf) -> Price
 
 def root_relaxation(instance: Instance) -> Root | None:
     """The relaxation of the model's paper, with a row for each constraint. `None` if it has no solution."""
-    problem = MODELS[instance.model].problem(instance)
+    with without_shortcuts(Shortcut.QUIET_MACHINES):
+        problem = MODELS[instance.model].problem(instance)
     if (solved := solve_master(problem, problem.lower, problem.upper)) is None:
         return None
     (bound, prices, point), shape, at = solved, instance.plan_shape, problem.variables.at

@@ -32,6 +32,7 @@ class Shortcut(Flag):
     """A large node with every decision made is solved as a network, which gives no prices for the linking rows."""
     SURPLUS = auto()
     """An item ends with less surplus than its largest minimum lot or batch."""
+    QUIET_MACHINES = auto()
     VARIABLE_RANGES = auto()
     """A variable of one's own keeps to the values that its constraints allow, and that can be of use."""
 

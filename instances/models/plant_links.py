@@ -50,7 +50,7 @@ def find_linked_needs(instance: Instance, rules: Rules, bom: Bom, may_drop: bool
     late = bom.advanced(np.where(rules.may_be_late, due, 0.0))
     level = np.where(late > least + trace[:, None], late, least)
     smallest, fitting, is_possible = _lots(instance, rules, bom)
-    enough = _Surplus(instance, rules, bom, smallest, fitting, is_possible, may_drop).most()
+    enough = _Surplus(instance, rules, bom, smallest, fitting, is_possible, may_drop).most(least, trace)
     enough = np.where(enough > least[:, -1] + 2 * trace, enough + _SPARE * (enough - least[:, -1]), least[:, -1])
     # A component's ceiling is on what its parents leave, so it is no limit on its supply alone.
     tops = bom.advanced(np.where(bom.is_component[:, None], inf, due + rules.max_stock))
@@ -108,9 +108,9 @@ class _Surplus:
         self._held = remaining(instance.holding_cost)
         self._waste = np.where(fits > 0, instance.shop.unit_cost + bom.advanced(self._held)[:, None], inf).min(axis=1)
 
-    def most(self) -> FloatArray:
+    def most(self, least: FloatArray, trace: FloatArray) -> FloatArray:
         bom, most = self._bom, np.zeros(len(self._hard))
-        own, (prefix, blocked) = (self._instance.due + self._rules.min_stock).max(axis=1), self._whole_trees()
+        own, prefix, blocked = (self._instance.due + self._rules.min_stock).max(axis=1), self._prefix(least, trace), self._blocked()
         for item in bom.order:
             (parents, taken), (components, quantity) = bom.parents(item), bom.components(item)
             enough = max(own[item] + taken @ most[parents], 0.0)
@@ -131,24 +131,38 @@ class _Surplus:
             hard[item] = min(hard[item], max(last[item] + taken @ hard[parents], 0.0))
         return hard
 
-    def _whole_trees(self) -> tuple[FloatArray, FloatArray]:
-        """The `prefix` and what is `blocked` of each item.
+    def _prefix(self, least: FloatArray, trace: FloatArray) -> FloatArray:
+        """How many of each item's first units can hold opening stock of any level. Those of its least supply may.
+
+        In each period a component first serves its demand, and the least supplies of all parents.
+        """
+        bom = self._bom
+        spare, prefix = -self._instance.due - bom.taken(least), np.zeros(len(least))
+        for item in reversed(bom.order):
+            below, quantity = bom.components(item)
+            further = spare[below] * (spare[below] > 2 * trace[below, None]) / quantity[:, None]
+            made_by = np.maximum.accumulate(least[item] + further.max(axis=0, initial=0.0))
+            prefix[item], lead = made_by[-1], bom.lead[item]
+            spare[item, lead:] += made_by[: len(made_by) - lead]
+        return prefix
+
+    def _blocked(self) -> FloatArray:
+        """How many of each item's units cannot be cut together with their components.
 
         With batches a cut must be long enough to save more than the `remainders` cost that it leaves in stock. Each of the
         `edges` of lots and floors on any level can spoil one such cut.
         """
-        instance, (prefix, fixed, edges, remainders) = self._instance, np.zeros((4, len(self._hard)))
+        instance, (fixed, edges, remainders) = self._instance, np.zeros((3, len(self._hard)))
         floors, left = self._rules.min_stock.sum(axis=1), np.where(self._is_limited, inf, self._held[:, 0])
         left = np.multiply(left, self._batch, out=np.zeros(len(left)), where=self._batch > 0)
         for item in reversed(self._bom.order):
             below, quantity = self._bom.components(item)
-            prefix[item] = ((instance.initial_stock[below] + prefix[below]) / quantity).max(initial=0.0)
             fixed[item] = self._minimum_lots[item] + self._pushed[item] + ((fixed + floors)[below] / quantity).sum()
             edges[item] = self._lots[item] + 1 + (edges[below] + instance.shape[2]).sum()
             remainders[item] = (remainders + left)[below].sum()
         with np.errstate(divide="ignore", invalid="ignore"):
             cut = self._batch + np.where((remainders > 0) & (self._lots > 0), remainders / self._waste.min(axis=1), 0.0)
-        return prefix, fixed + edges * cut
+        return fixed + edges * cut
 
     def _unlimited(self, item: int) -> str:
         cause = "a constraint" if self._instance.constraints and np.isinf(self._pushed).any() else "its components' batches"

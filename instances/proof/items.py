@@ -43,26 +43,33 @@ def with_its_chain(machine: object, item: list[Period], price: Price, ranges: Ra
     """As `with_any_lots`, for an item that is never late, on one machine that carries its setup over.
 
     Each demand is met from the latest lot. A state is what a unit of that lot costs by now, and whether the setup is
-    carried into the period.
+    carried into the period. A lot has the charges of the carried one only where its setup is carried through.
     """
     holding, before = [price(period.above) for period in item], 0
     states: dict[tuple[int | None, int], int] = {(None, 0): 0}
     for t, period in enumerate(item):
         paid, carried = (lot for lot in period.lots if lot.setup[2] == machine)
-        rate, demand, before, after = price(paid.per_unit), period.level - before, period.level, {}
-        gain = min(rate + sum(holding[t:]), 0)
-        charges = [price(lot.per_setup) + gain * lot.surplus for lot in (paid, carried)]
-        for ((unit, is_in), cost), set_up in product(states.items(), range(ranges[paid.setup][0], ranges[paid.setup][1] + 1)):
-            if not ranges[carried.setup][0] <= is_in <= ranges[carried.setup][1]:
+        rates, demand, before, after = (price(paid.per_unit), price(carried.per_unit)), period.level - before, period.level, {}
+        gains = (min(rate + sum(holding[t:]), 0) * lot.surplus for rate, lot in zip(rates, (paid, carried), strict=True))
+        charges = [price(lot.per_setup) + gain for lot, gain in zip((paid, carried), gains, strict=True)]
+        through = price(carried.through) if carried.through else None
+        for set_up, is_in, is_out in product(_values(ranges[paid.setup]), _values(ranges[carried.setup]), (0, 1)):
+            is_through = is_out > set_up
+            if is_through and (not is_in or through is None):
                 continue
-            ends = [(0, 0), (1, 0)] if set_up else [(0, 0), (1, price(carried.through))] if is_in and carried.through else [(0, 0)]
-            for (is_out, through), source in product(ends, {unit, rate} if set_up or is_in else {unit}):
-                if source is not None or not demand:
-                    total = cost + set_up * charges[0] + is_in * charges[1] + through + (source or 0) * demand
-                    state = None if source is None else source + holding[t], is_out
-                    after[state] = min(total, after.get(state, total))
+            move = set_up * charges[0] + is_in * charges[1] + is_through * (through or 0)
+            for (unit, was_in), cost in states.items():
+                for source in ({unit, rates[is_through]} if set_up or is_in else {unit}) if was_in == is_in else ():
+                    if source is not None or not demand:
+                        total = cost + move + (source or 0) * demand
+                        state = None if source is None else source + holding[t], is_out
+                        after[state] = min(total, after.get(state, total))
         states = after
     return min(states.values(), default=None)
+
+
+def _values(ends: tuple[int, int]) -> range:
+    return range(ends[0], ends[1] + 1)
 
 
 def _without_carry_over(item: list[Period]) -> list[Program]:

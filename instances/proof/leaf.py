@@ -26,9 +26,10 @@ class Lagrangian:
         limits, self._options = [], list(model.options)
         for j in range(model.machines if "capacity" in model.rows else 0):
             for t in times:
-                limits.append((row := model.row("capacity", t, j), -get("capacity", j, t) * unit))
+                rows = [model.row(name, t, j) for name in ("capacity", "busy") if name in model.rows]
+                limits += [(row, -get("capacity", j, t) * unit) for row in rows]
                 if hours := get("overtime_limit", j, t):
-                    self._options.append(Charge(get("overtime_cost", j, t) * hours, ((row, -hours * unit),)))
+                    self._options.append(Charge(get("overtime_cost", j, t) * hours, tuple((row, -hours * unit) for row in rows)))
         for r in range(model.resources):
             limits += [(model.row("shared", t, r), -get("shared_capacity", r, t) * unit) for t in times]
         self._variables = [

@@ -9,12 +9,14 @@ from collections.abc import Iterable
 from graphlib import TopologicalSorter
 from itertools import accumulate, product
 from math import inf
+from operator import add
 from typing import Any
 
 from instances.models import Instance
 from instances.proof.model import Charge, Lot, Model, Period, rounded_up
+from instances.proof.side import Uses
 
-ROWS = ("floor", "ceiling", "one_carried", "quiet", "no_setup", "carried_from", "carried_through")
+ROWS = ("floor", "ceiling", "one_carried", "quiet", "no_setup", "carried_from", "carried_through", "busy")
 
 
 def model_of(instance: Instance) -> Model:
@@ -38,8 +40,8 @@ class LinkedModel(Model):
 
     def _further_rows(self, instance: Instance) -> dict[str, int]:
         items, machines, _ = instance.shape
-        carries = any(map(self._carries, range(machines)))
-        return dict(zip(ROWS, [items] * 2 + [machines * carries] * 2 + [items * machines * carries] * 3, strict=True))
+        carries, has_capacity = any(map(self._carries, range(machines))), "capacity" in self._fields
+        return dict(zip(ROWS, [items] * 2 + [machines * carries] * 2 + [items * machines * carries] * 3 + [machines * carries * has_capacity], strict=True))
 
     def _may_be_late(self, i: int, t: int) -> bool:
         return not self._parents[i] and super()._may_be_late(i, t)
@@ -55,7 +57,7 @@ class LinkedModel(Model):
             asked = [due[t] + get("min_stock", i, t) + self._taken(i, lambda k, t=t: least[k][t]) for t in times]
             least[i] = [*accumulate((0 if self._may_be_late(i, t) else asked[t] for t in arrivals), max, initial=0)][1:]
             level[i] = [max(one, due[t] * self._may_be_late(i, t)) for one, t in zip(least[i], arrivals, strict=True)]
-        most, constants = self._most(), []
+        most, constants = self._most(least), []
         for i, t in product(range(count), times):
             arrived = level[i][t - self._lead[i]] if t >= self._lead[i] else 0
             stock = arrived - self._taken(i, lambda k, t=t: level[k][t]) - self._due[i][t]
@@ -121,14 +123,19 @@ class LinkedModel(Model):
         uses = [(row, use * self.unit) for row, use in self.side.uses(*setup)]
         uses += [(self.row("one_carried", t, j), one), (self.row("carried_through", t, cell), -one)]
         uses += [(self.row("carried_from", t - 1, cell), one)] if t else []
-        through = (hands_on, -one), (self.row("quiet", t, j), one), (self.row("carried_through", t, cell), one)
+        through: Uses = (hands_on, -one), (self.row("quiet", t, j), one), (self.row("carried_through", t, cell), one)
         largest = int(min(needed, self._fitting(i, j, t, is_paid=False)))
         carried = paid._replace(setup=setup, per_setup=Charge(0, tuple(uses)), smallest=0, largest=largest)
-        own = (*paid.per_setup.uses, (hands_on, -one), (self.row("no_setup", t, cell), one))
+        own: Uses = (*paid.per_setup.uses, (hands_on, -one), (self.row("no_setup", t, cell), one))
+        if "busy" in self.rows:  # a setup that is carried through takes all regular time, and its lot takes none
+            busy = self.row("busy", t, j)
+            through += ((busy, self.get("capacity", j, t) * self.unit),)
+            own += ((busy, self.get("setup_time", i, j, t) * self.unit),)
+            paid = paid._replace(per_unit=paid.per_unit._replace(uses=(*paid.per_unit.uses, (busy, self.get("unit_time", i, j, t)))))
         passes = may and t < self.periods - 1
         return paid._replace(per_setup=paid.per_setup._replace(uses=own)), carried._replace(through=Charge(0, through) if passes else None)
 
-    def _most(self) -> dict[int, int]:
+    def _most(self, least: dict[int, list[int]]) -> dict[int, int]:
         """The limit on each item's supply that docs/models/plant.md proves, under "How much is made"."""
         get, side, unit, times = self.get, self.side, self.unit, range(self.periods)
         cells, items = list(product(range(self.machines), times)), range(len(self._order))
@@ -153,11 +160,14 @@ class LinkedModel(Model):
             pushed[i], minimum_lots[i] = min(_total(own), hard[i]), sum(smallest.values())
             overshoot[i] = _total([pushed[i], sum(lumps) if is_held else max(lumps, default=0)])
 
-        prefix, fixed, edges, remainders, blocked, most = (dict[int, Any]() for _ in range(6))
+        prefix, fixed, edges, remainders, blocked, spare, most = (dict[int, Any]() for _ in range(7))
         batch = [max(get("batch_size", i, j) * (get("eligible", i, j) > 0) for j in range(self.machines)) for i in items]
         for k in reversed(self._order):
             below = [(i, get("bom", i, k)) for i in self._components[k]]
-            prefix[k] = max((_over(unit, get("initial_stock", i) + prefix[i], b) for i, b in below), default=0)
+            further = (max([0, *(_over(unit, spare[i][t], b) for i, b in below)]) for t in times)
+            made_by = [0] * self._lead[k] + [*accumulate(map(add, least[k], further), max)]
+            taken = [self._taken(k, {parent: least[parent][t] for parent in self._parents[k]}.get) for t in times]
+            prefix[k], spare[k] = made_by[-1], [made_by[t] - self._due[k][t] - taken[t] for t in times]
             inherited = (_over(unit, _total([fixed[i], *get("min_stock", i)]), b) for i, b in below)
             fixed[k] = _total([minimum_lots[k], pushed[k], *inherited])
             edges[k] = len(fits[k]) + 1 + sum(edges[i] + self.periods for i, _ in below)

@@ -143,14 +143,15 @@ class Linked(LotSizing):
         is_on, made = self.variables.at(point, "setup") > 0.5, self.variables.at(point, "production")
         size = self._batch[:, :, None]
         made = np.where(size > 0, np.round(made / np.where(size > 0, size, 1.0)) * size, made)
-        made = self.lanes.by_machine(made * (is_on & (made > self.needs.trace[:, None, None])))
-        is_on, is_needed = self.lanes.by_machine(is_on), (made > 0) | self._side_keeps
+        is_on = self.lanes.by_machine(is_on)
+        made = self.lanes.by_machine(made * (made > self.needs.trace[:, None, None])).sum(axis=0) * is_on.any(axis=0)
+        is_needed = np.array([made > 0, (made > 0) & ~is_on[PAID]]) | self._side_keeps
         for period in range(self.instance.shape[2] - 1, 0, -1):
             hands_on = (is_on & is_needed)[CARRIED, :, :, period]
             is_needed[PAID, :, :, period - 1] |= hands_on
             is_needed[CARRIED, :, :, period - 1] |= hands_on & ~is_on[PAID, :, :, period - 1]
         setup, carried = is_on & is_needed
-        plan = Plan(made.sum(axis=0), setup, carried=carried if self.instance.carries_over else None)
+        plan = Plan(made, setup, carried=carried if self.instance.carries_over else None)
         return self.side.completed(plan, point) if self.side else plan
 
     def _setup_values(self, plan: Plan) -> Any:
@@ -268,6 +269,24 @@ class Linked(LotSizing):
             numbers = self._add_some(rows, name, where, limit, 1.0)
             for variable, value in terms:
                 rows.put(numbers, variable, 1.0 * value * (numbers >= 0))
+        if self.instance.capacity is not None and self._takes(Shortcut.QUIET_MACHINES):
+            self._add_busy(rows, through, may_pass, may_pass.any(axis=0) & is_shared)
+
+    def _add_busy(self, rows: Rows, through: NDArray[np.intp], may_pass: NDArray[np.bool_], where: NDArray[np.bool_]) -> None:
+        """The capacity once more, where a setup that is carried through takes all regular time, and its lot takes none.
+
+        Nothing else is made in such a period, so every plan keeps these rows. Without them the LP carries a fraction of
+        each item's setup through every period.
+        """
+        instance, regular = self.instance, self.instance.rules.capacity
+        limit, size = instance.shop.scaled_capacity(instance.most_made)
+        busy = self._add_some(rows, "busy", where & (instance.shop.capacity <= limit), regular, size)
+        terms = [(through, regular * may_pass)]
+        for name, time in (("setup", instance.setup_time), ("production", instance.unit_time)):
+            terms.append((self.lanes.by_machine(self.variables[name])[PAID], time * instance.eligible[:, :, None]))
+        terms += [(self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0))] if "overtime" in self.amounts else []
+        for variable, value in terms:
+            rows.put(busy, variable, value * (busy >= 0))
 
     def _add_some(self, rows: Rows, name: str, where: NDArray[np.bool_], limit: Any, size: Any) -> NDArray[np.intp]:
         """Rows only `where` they are needed. The others have the number -1."""
