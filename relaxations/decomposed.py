@@ -27,6 +27,10 @@ class Decomposed(ABC):
     rounding = 0.0
     effort = 1
     """The time that a block takes per variable, as a multiple of a Wagner-Whitin block's."""
+    poor_gap = inf
+    """At the root, a plan with a wider gap is as good as none."""
+    density = 1.0
+    """The share of its inverse that a pivot is expected to touch."""
     climbs_first = False
     """Whether the simplex starts by subgradient steps where it has no prices. A model has `WarmUp` for that."""
     _plain: Self | None = None

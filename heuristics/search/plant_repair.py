@@ -215,9 +215,13 @@ def _within(limit: FloatArray, room: FloatArray, per_unit: FloatArray | float) -
     return np.where(room >= 0, np.minimum(limit, fitting), 0.0)
 
 
+def _repair_of_a_level(problem: LotSizing, seed: int) -> Repair:
+    return PlantRepair(problem, seed) if isinstance(problem, PlantRules) else Replanning(problem, seed)
+
+
 def _make_repair(problem: LotSizing, seed: int) -> Repair:
     if isinstance(problem, Linked):
-        return LevelRepair(problem, seed, _make_repair)
+        return LevelRepair(problem, seed, _repair_of_a_level)
     return (
         PlantRepair(problem, seed) if isinstance(problem, PlantRules) else TOLEDO_ARMENTANO.make_repair(problem, seed)
     )

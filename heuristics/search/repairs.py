@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from bnb import Node, Relaxation, Search, Task
 from bnb.node import FloatArray
+from bnb.scheduler import EASY
 from heuristics.papers.lagrangian import MakeRepair, Repair, is_quick_to_repair, moves_per_repair
 from heuristics.search.replanning import Replanning, suits_replanning
 from instances import Plan
@@ -23,6 +24,10 @@ class Repairs(Task):
     def start(self, search: Search) -> None:
         self._repair: Repair | None = None
         self._last: Node | None = None
+
+    def first_turn(self, search: Search) -> float:
+        """Level by level, a repair takes longer than many whole searches."""
+        return EASY * search.problem.instance.has_links
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
         if node is self._last or (point := getattr(relaxation, "point", None)) is None or not self._suits(search):

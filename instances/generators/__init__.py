@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from instances.generators.absi import absi_kedad_sidhoum
 from instances.generators.molina import molina, van_norden_van_de_velde
+from instances.generators.multi_level import multi_level
 from instances.generators.plant import plant
 from instances.generators.rizk import rizk
 from instances.generators.shapes import any_shape, shaped
@@ -17,6 +18,7 @@ __all__ = [
     "absi_kedad_sidhoum",
     "any_shape",
     "molina",
+    "multi_level",
     "plant",
     "rizk",
     "shaped",
@@ -35,6 +37,7 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "van-norden-van-de-velde": van_norden_van_de_velde,
     "rizk": rizk,
     "plant": plant,
+    "multi-level": multi_level,
     "trigeiro-like": trigeiro_like,
     "shaped": shaped,
     "any-shape": any_shape,

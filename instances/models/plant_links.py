@@ -94,6 +94,7 @@ class _Surplus:
         self._instance, self._rules, self._bom, reach = instance, rules, bom, instance.reach
         fits = np.minimum(fitting.max(axis=0), reach.greatest.production.clip(min=0))
         self._hard, self._lots = self._hard_limits(fits), (fits > 0).sum(axis=(1, 2))
+        self._room = fits.sum(axis=1).cumsum(axis=1)
         later = np.logical_or.accumulate(reach.is_held_up.stock[:, ::-1], axis=1)[:, ::-1]
         is_pushed = reach.is_held_up.production | bom.advanced(later)[:, None]
         self._pushed = np.minimum(np.where(is_pushed, fits, 0.0).sum(axis=(1, 2)), self._hard)
@@ -141,7 +142,7 @@ class _Surplus:
         for item in reversed(bom.order):
             below, quantity = bom.components(item)
             further = spare[below] * (spare[below] > 2 * trace[below, None]) / quantity[:, None]
-            made_by = np.maximum.accumulate(least[item] + further.max(axis=0, initial=0.0))
+            made_by = np.maximum.accumulate(np.minimum(least[item] + further.max(axis=0, initial=0.0), self._room[item]))
             prefix[item], lead = made_by[-1], bom.lead[item]
             spare[item, lead:] += made_by[: len(made_by) - lead]
         return prefix

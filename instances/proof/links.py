@@ -165,7 +165,8 @@ class LinkedModel(Model):
         for k in reversed(self._order):
             below = [(i, get("bom", i, k)) for i in self._components[k]]
             further = (max([0, *(_over(unit, spare[i][t], b) for i, b in below)]) for t in times)
-            made_by = [0] * self._lead[k] + [*accumulate(map(add, least[k], further), max)]
+            room = accumulate((_total(fits[k].get((j, t), 0) for j in range(self.machines)) for t in times), lambda *two: _total(two))
+            made_by = [0] * self._lead[k] + [*accumulate(map(min, map(add, least[k], further), room), max)]
             taken = [self._taken(k, {parent: least[parent][t] for parent in self._parents[k]}.get) for t in times]
             prefix[k], spare[k] = made_by[-1], [made_by[t] - self._due[k][t] - taken[t] for t in times]
             inherited = (_over(unit, _total([fixed[i], *get("min_stock", i)]), b) for i, b in below)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bnb import Decision
+from bnb import Decision, Relaxation
 from bnb.node import FloatArray, IntArray
 from instances import Plan, Plant
 from instances.models.plant_links import find_linked_needs
@@ -32,6 +32,8 @@ from relaxations.quantities import SplitName
 from relaxations.shortcuts import Shortcut
 from relaxations.variables import Variables
 
+_NEARLY = 0.9
+
 
 class Linked(LotSizing):
     """An item's block decides its supply, by the period of making, and keeps it above the least that its parents need.
@@ -44,6 +46,7 @@ class Linked(LotSizing):
 
     instance: Plant
     has_own_rules = climbs_first = True
+    density, poor_gap = 0.05, 0.02
 
     def __init__(self, instance: Plant) -> None:
         instance.check_shared_terms()
@@ -109,6 +112,14 @@ class Linked(LotSizing):
 
     def cuts(self, point: FloatArray) -> Iterator[Cut]:
         return iter(())
+
+    def head_start(self, relaxation: Relaxation) -> tuple[IntArray, IntArray] | None:
+        """Make the setups that the relaxation has nearly made. Each would take many pivots on its own."""
+        if relaxation.values is None:
+            return None
+        lower, own = relaxation.lower.copy(), slice(self.setups)
+        lower[own] = np.maximum(lower[own], (relaxation.values[own] > _NEARLY) * relaxation.upper[own])
+        return lower, relaxation.upper
 
     def by_setup(self, values: FloatArray) -> FloatArray:
         return np.asarray(self.lanes.of(values, 0.0).ravel())

@@ -14,7 +14,7 @@ A row's slack is measured from one end of its range: the upper at a positive pri
 from math import inf
 
 from bnb.jit import step
-from bnb.jit.vectors import copy, dot, dot_difference, fill
+from bnb.jit.vectors import add_scaled, copy, dot, dot_difference, fill
 from bnb.node import FloatArray
 from instances.plan import ROW_TOLERANCE
 from relaxations.lagrangian.dual import Pricing, dual_value, price_variables
@@ -67,16 +67,21 @@ def survey(master: Master, basis: Basis, work: Scratch) -> None:
 
 
 @step
-def compute_weights(master: Master, basis: Basis, weights: FloatArray) -> None:
+def compute_weights(master: Master, basis: Basis, work: Scratch, is_afresh: bool) -> None:
     """The slots' values solve the linking rows, and each key takes what is left of its block's 1.
 
     A slack's weight is only what takes it out of its range, so like a forbidden pattern it must leave unless that is 0.
+    Unless it `is_afresh`, only the change of the residual is solved for, which is mostly in a few rows.
     """
-    blocks = len(weights) - len(basis.owner)
+    blocks, weights = len(master.cost), work.weights
     fill(weights[:blocks], 1.0)
-    solve_for_slots(basis, basis.residual, weights[blocks:])
+    for row in range(len(basis.owner)):
+        work.column[row] = basis.residual[row] - (0.0 if is_afresh else work.solved[row])
+        work.solved[row] = basis.residual[row]
+    solve_for_slots(basis, work.column, work.by_slot)
     for slot in range(len(basis.owner)):
-        weight, owner = weights[blocks + slot], basis.owner[slot]
+        weight, owner = work.by_slot[slot] + (0.0 if is_afresh else work.values[slot]), basis.owner[slot]
+        work.values[slot] = weight
         if owner >= 0:
             weights[owner] -= weight
         elif basis.prices[~owner] == 0:
@@ -107,7 +112,10 @@ def move_key_to_slot(master: Master, basis: Basis, work: Scratch, block: int) ->
         basis.inverse[place, slot] = work.column[place]
     index, pattern = blocks + slot, basis.patterns[blocks + basis.place[slot]]
     copy(basis.patterns[block], work.entering)
+    add_scaled(basis.residual, -1.0, work.solved)
     replace_key(master, basis, block, pattern)
+    add_scaled(basis.residual, 1.0, work.solved)
+    work.values[slot] = work.weights[block]
     copy(work.entering, pattern)
     work.forbidden[block], work.forbidden[index] = work.forbidden[index], work.forbidden[block]
     work.weights[block], work.weights[index] = work.weights[index], work.weights[block]

@@ -64,6 +64,9 @@ class DualSimplex:
         """The prices at which the Lagrangian gave the bound of the last `solve`."""
         work = Scratch(
             weights=np.zeros(blocks + rows),
+            lengths=np.zeros(blocks + rows),
+            values=np.zeros(rows),
+            solved=np.zeros(rows),
             forbidden=np.zeros(blocks + rows, np.int32),
             slots_of=np.zeros(blocks, np.int32),
             active=np.zeros(blocks, np.intp),
@@ -76,7 +79,7 @@ class DualSimplex:
             squares=np.empty((2, places, places)),
         )
         self.state = Bundle((master, self.basis, work, self.pricing, self.point, self.values, problem.twins))
-        self.pivot_work = 4 * problem.effort * blocks * width + rows * min(places, 500)
+        self.pivot_work = 4 * problem.effort * blocks * width + int(problem.density * rows * min(places, 500))
         self.pivots_per_call = max(1, _WORK_PER_CALL // self.pivot_work)
         self._ascent = Ascent(problem, rule=VolumeRule()) if problem.climbs_first else None
         self._most_pivots = 2000 + 200 * rows + 20 * blocks

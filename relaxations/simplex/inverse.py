@@ -12,6 +12,8 @@ from bnb.node import FloatArray
 from relaxations.master import Master, add_usage
 from relaxations.simplex.state import AGE, SIZE, STALE, Basis, Scratch
 
+_NOISE = 1e-12  # the rows are scaled, so an entry below this is rounding
+
 
 @step
 def stored_at(basis: Basis, index: int) -> int:
@@ -68,11 +70,16 @@ def exchange(master: Master, basis: Basis, work: Scratch, slot: int, owner: int)
         copy(work.entering, basis.patterns[blocks + basis.place[slot]])
     _write_column(master, basis, slot, work.column)
     solve_for_slots(basis, work.column, work.by_slot)
-    pivot = work.by_slot[slot]
+    pivot, noise = work.by_slot[slot], _NOISE * min(abs(work.by_slot[slot]), 1.0)
+    value = work.values[slot] / pivot
+    add_scaled(work.by_slot, -value, work.values)
+    work.values[slot] = value
+    for other in range(len(work.by_slot)):
+        work.by_slot[other] = work.by_slot[other] if abs(work.by_slot[other]) > noise else 0.0
     for place in range(basis.counts[SIZE]):
         if basis.inverse[place, slot] != 0:
             entry = basis.inverse[place, slot] / pivot
-            add_scaled(work.by_slot, -entry, basis.inverse[place])
+            _eliminate(work.by_slot, -entry, basis.inverse[place])
             basis.inverse[place, slot], squares = entry, squares + entry * entry
     if owner < 0:
         _send_slack_home(basis, work, slot, ~owner)
@@ -92,6 +99,7 @@ def _send_slack_home(basis: Basis, work: Scratch, slot: int, row: int) -> None:
             )
         copy(basis.patterns[blocks + freed], basis.patterns[blocks + basis.place[slot]])
         basis.owner[slot], work.forbidden[blocks + slot] = basis.owner[row], work.forbidden[blocks + row]
+        work.values[slot], work.values[row] = work.values[row], work.values[slot]
     if freed != last:
         copy(basis.patterns[blocks + last], basis.patterns[blocks + freed])
         copy(basis.inverse[last], basis.inverse[freed])
@@ -120,8 +128,16 @@ def invert(master: Master, basis: Basis, work: Scratch) -> bool:
         spend(size * len(column))
         for other in range(size):
             if core[other, place] != 0:
-                add_scaled(column, core[other, place], basis.inverse[other])
+                _eliminate(column, core[other, place], basis.inverse[other])
     return True
+
+
+@step
+def _eliminate(source: FloatArray, factor: float, out: FloatArray) -> None:
+    """`add_scaled`, where what cancels becomes 0. Rounding would fill a sparse inverse, and no line could be skipped."""
+    for index in range(len(out)):
+        total = out[index] + factor * source[index]
+        out[index] = total if abs(total) > _NOISE else 0.0
 
 
 @step
@@ -156,6 +172,6 @@ def _gauss_jordan(matrix: FloatArray, inverse: FloatArray, order: int) -> bool:
         for row in range(order):
             factor = matrix[row, column]
             if row != column and factor != 0:
-                add_scaled(matrix[column, :order], -factor, matrix[row, :order])
-                add_scaled(inverse[column, :order], -factor, inverse[row, :order])
+                _eliminate(matrix[column, :order], -factor, matrix[row, :order])
+                _eliminate(inverse[column, :order], -factor, inverse[row, :order])
     return True

@@ -33,6 +33,7 @@ BOUND_ONLY, WITH_POINT, WITH_FIXING = range(3)
 _REFACTORISE_AFTER = 150  # pivots
 _STALL = 20  # pivots without progress, before the leaving variable is drawn at random
 _LONG_STALL = 40  # and, beyond the number of rows, before the caller is told
+_DOUBT = 0.7
 _TRACE = PRIMAL_TOLERANCE / 100  # a pattern with no more weight is left out of a mixture
 _AGREEMENT = 1e-10  # between the simplex's objective and the Lagrangian
 
@@ -52,7 +53,9 @@ def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, i
             basis.counts[AGE] = NO_BASIS
         if basis.counts[AGE] == NO_BASIS and restart(master, basis, pricing) == inf:
             return CUT_OFF, inf, pivots
-        if basis.counts[AGE] == 0 or pivots == 0:
+        is_afresh = basis.counts[AGE] == 0 or pivots == 0
+        if is_afresh:
+            fill(work.lengths, 0.0)
             price_variables(master, basis.prices, pricing.priced)
             survey(master, basis, work)
         objective = _objective(master, basis, work, pricing)
@@ -61,8 +64,12 @@ def pivot(state: Bundle, cutoff: float, most_pivots: int) -> tuple[int, float, i
         slack = DUAL_TOLERANCE * abs(objective)
         stalled, best = 0 if objective > best + slack else stalled + 1, max(best, objective)
 
-        compute_weights(master, basis, work.weights)
-        leaving = _choose_leaving(basis, work, pivots if stalled > _STALL else 0)
+        while True:  # weights that were updated do not end a solve
+            compute_weights(master, basis, work, is_afresh)
+            leaving = _choose_leaving(basis, work, pivots if stalled > _STALL else 0)
+            if leaving >= 0 or is_afresh:
+                break
+            is_afresh = True
         if leaving < 0 or pivots == most_pivots:
             return FRACTIONAL if leaving < 0 else UNFINISHED, objective, pivots
         if stalled > _LONG_STALL + len(basis.prices):
@@ -144,13 +151,18 @@ def _size(master: Master, basis: Basis) -> float:
 def _choose_leaving(basis: Basis, work: Scratch, shuffle: int) -> int:
     """Dual steepest edge: the infeasible variable along whose edge the bound rises fastest, or -1.
 
+    An edge is measured again only if its last length, which is trusted less with each pivot, would let it win.
     A nonzero `shuffle` weights the candidates pseudo-randomly, which breaks a cycle.
     """
     leaving, steepest = -1, 0.0
     for index in range(len(work.weights)):
         weight, must_be_zero = work.weights[index], work.forbidden[index] != 0
         if weight < -PRIMAL_TOLERANCE or (must_be_zero and weight > PRIMAL_TOLERANCE):
-            length = write_edge(basis, index, work.column)
+            if not shuffle and weight * weight < steepest * work.lengths[index]:
+                work.lengths[index] *= _DOUBT
+                continue
+            work.lengths[index] = length = write_edge(basis, index, work.column)
+            work.lengths[index] *= _DOUBT
             if weight * weight <= 1e-26 * length:
                 continue  # a long row of the inverse has magnified the rounding of the residual
             score = weight * weight / length
@@ -212,7 +224,7 @@ def _patterns_agree(master: Master, basis: Basis, work: Scratch, values: FloatAr
     If one does not, a value is moved half a unit its way. Any rule then branches so that one child has lost it.
     """
     blocks = len(master.cost)
-    compute_weights(master, basis, work.weights)
+    compute_weights(master, basis, work, True)
     for index in range(len(work.weights)):
         block = index if index < blocks else basis.owner[index - blocks]
         if block >= 0 and work.weights[index] > _TRACE and not work.forbidden[index]:

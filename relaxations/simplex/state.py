@@ -33,6 +33,9 @@ class Scratch(NamedTuple):
     """Room for one pivot."""
 
     weights: FloatArray  # [block + slot]: the basic variables' values
+    lengths: FloatArray  # [block + slot]: about the squared length of each one's edge
+    values: FloatArray  # [slot]: the inverse times `solved`
+    solved: FloatArray  # [row]: the residual as it was when the weights were last computed
     forbidden: IntArray  # [block + slot]: whether the pattern breaks the node's ranges
     slots_of: IntArray  # [block]: how many slots the block owns
     active: NDArray[np.intp]  # [block]
