@@ -67,6 +67,7 @@ nav:
       - transport: models/transport.md
       - piecewise: models/piecewise.md
       - plant: models/plant.md
+      - Levels and carry-over: models/levels.md
   - Experiment:
       - Plug-ins: plug-ins.md
       - Blocks and decompositions: blocks.md

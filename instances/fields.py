@@ -30,15 +30,18 @@ class Field:
     needs: str | None = None
     """The field without which this one means nothing."""
 
-    def parse(self, value: object) -> FloatArray:
-        """`value` as a rectangular array of admissible numbers, with only the axes that it was given."""
+    def parse(self, value: object, labels: Mapping[str, object] | None = None) -> FloatArray:
+        """`value` as a rectangular array of admissible numbers, with only the axes that it was given.
+
+        `labels`, by axis, name a faulty number's place.
+        """
         if isinstance(value, list | tuple):
             value = _blanks_filled(value, len(self.axes)) if self.may_be_blank else value
             self._check_lists(value, self._outline(value), ())
         elif not hasattr(value, "__array__"):
             self._check_entry(value, ())
         elif np.asarray(value).dtype.kind not in ("fiub" if self.kind == "flag" else "fiu"):
-            return self.parse(np.asarray(value).tolist())
+            return self.parse(np.asarray(value).tolist(), labels)
         if np.ma.is_masked(value):
             raise InputError(f"{self.name}: has masked entries")
         try:
@@ -50,7 +53,7 @@ class Field:
         for faulty, cause in self.faults(array):
             if faulty.any():
                 index = first_index(faulty)
-                raise InputError(f"{self.place(index)}: {cause.format(shown(float(array[index])))}")
+                raise InputError(f"{self.place(index, labels)}: {cause.format(shown(float(array[index])))}")
         return array
 
     def faults(self, array: FloatArray) -> Iterator[tuple[BoolArray, str]]:
@@ -80,10 +83,14 @@ class Field:
         typed = padded.astype(bool) if self.kind == "flag" else padded
         return np.broadcast_to(typed, tuple(sizes[axis] for axis in self.axes))
 
-    def place(self, index: tuple[int, ...]) -> str:
-        """Where an entry is, counted from 1: `demand, item 2, period 3`."""
-        steps = (f"{AXIS_NAMES[axis]} {at + 1}" for axis, at in zip(self.axes, index, strict=False))
-        return ", ".join((self.name, *steps))
+    def place(self, index: tuple[int, ...], labels: Mapping[str, object] | None = None) -> str:
+        """Where an entry is, counted from 1: `demand, item 2 ('rye'), period 3`."""
+        steps = [self.name]
+        for axis, at in zip(self.axes, index, strict=False):
+            own = (labels or {}).get(axis)
+            label = f" ({shown(own[at])})" if isinstance(own, list | tuple) and at < len(own) else ""
+            steps.append(f"{AXIS_NAMES[axis]} {at + 1}{label}")
+        return ", ".join(steps)
 
     def _too_deep(self) -> InputError:
         axes = ", ".join(AXIS_NAMES[axis] for axis in self.axes)

@@ -112,10 +112,7 @@ class Limits:
     def _far_amount(self) -> float:
         """Beyond the demand, the floors and the lots, and beyond what any one term needs to outweigh its constraint."""
         instance, rows, values = self.instance, self.instance.constraints, self.instance.values()
-        own = (
-            instance.total_amounts.sum()
-            + sum(values[name].sum() for name in _LIFTED_TO_0 if name in values)
-        )
+        own = instance.total_amounts.sum() + sum(values[name].sum() for name in _LIFTED_TO_0 if name in values)
         size = rows.columns.split(sizes := np.full(len(rows.columns), own))
         size.setup[:], size.variables[:] = 1.0, np.maximum(-instance.variables.lower, instance.variables.upper)
         size.carried[:], is_amount = 1.0, rows.columns.are_amounts(rows.column)

@@ -2,6 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
+
+from numpy.typing import NDArray
 
 from instances.fields import BoolArray, FloatArray
 
@@ -24,6 +27,11 @@ class Plan:
     """The value of each variable of one's own, by its name."""
     carried: BoolArray | None = None
     """In a `plant` with carry-over: whether each machine starts each period set up for each item."""
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        """The lots and the setups by name, with those that are carried over if the plan can have any."""
+        carried = {} if self.carried is None else {"carried": self.carried}
+        return {"production": self.production, "setup": self.setup, **carried}
 
     def with_flags(self) -> "Plan":
         """A copy whose setups are true or false, where a file had them as numbers."""

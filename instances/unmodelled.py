@@ -6,10 +6,8 @@ from instances.errors import InputError, shown
 
 # A rule that a model gains becomes a field, and moves from here to the synonyms in `files.tables.names`.
 _UNMODELLED = {
-    "a bill of materials": r"\bboms?\b|bills? ?of ?materials?|stückliste|gozinto|^(components?|parents?|successors?)$"
-    r"|(parent|component) (item|product|part|qty|quantity)|quantity per parent|product structure",
-    "a lead time": r"lead ?times?|\blt\b|lieferzeit|(delivery|transit|replenishment) (time|days)|d[ée]lai",
-    "setup carry-over": r"set ?ups? ?(carry|cross) ?overs?|^carry ?over( set ?ups?)?$|linked lots?|initial set ?ups?$",
+    "a setup that is split between periods": r"set ?ups? ?(cross ?overs?|splitting)",
+    "a setup from before the first period": r"initial set ?ups?$",
     "changeovers that depend on the sequence": r"sequence ?dependent|(changeover|set ?up)( costs?| times?)? matri"
     r"|^changeovers?$",
     "a maximum lot": r"\bmax(imum|imal)? ?(lot|order|batch|run|qty|quantity|production|output)",
@@ -31,8 +29,8 @@ def words_of(text: str) -> str:
 def rule_named(text: str, whole: bool = False) -> str | None:
     """The rule that `text` asks for, if no model has it. With `whole`, all its words must say so.
 
-    >>> rule_named("lead_time"), rule_named("Setup carry-over"), rule_named("Setup time")
-    ('a lead time', 'setup carry-over', None)
+    >>> rule_named("shelf_life"), rule_named("Max. lot"), rule_named("Setup time")
+    ('a shelf life', 'a maximum lot', None)
     """
     words = words_of(text)
     return next((rule for rule, one in _PATTERNS.items() if (one.fullmatch if whole else one.search)(words)), None)

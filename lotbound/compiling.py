@@ -25,7 +25,7 @@ SAMPLES: dict[str, Callable[[], list[Instance]]] = {
     "piecewise": lambda: [
         generators.rizk(4, 8, fleet=fleet, holding="high").replace(setup_cost=15) for fleet in ("public", "private")
     ],
-    "plant": lambda: [generators.plant(4, 2, 6, load=0.95)],
+    "plant": lambda: [generators.plant(4, 2, 6, load=0.95), generators.multi_level(5, 2, 5, carry_over=True)],
 }
 """For each model, an instance that needs a tree for each of its decompositions."""
 

@@ -26,6 +26,7 @@ def result_html(result: Any, title: str, has_plan: bool = True) -> str:
     if has_plan and result.plan and (audit := result.audit()):
         axes = instance.plan_axes
         arrays = {"production": (result.plan.production, axes)}
+        arrays |= {} if result.plan.carried is None else {"carried": (1.0 * result.plan.carried, axes)}
         arrays |= {name: (audit.series[name], "it") for name in ITEM_SERIES if name in audit.series}
         for name in filter(("load", "overtime", "shared_load").__contains__, audit.series):
             arrays[name] = audit.series[name], instance.axes_of(name, audit.series[name])

@@ -227,7 +227,9 @@ class LotSizing(Decomposed):
 
     def quantities(self, plan: Plan) -> IntArray:
         """The value of each quantity in `plan`."""
-        values = np.concatenate([self._setup_values(plan), *(family.values(plan) for family in self._families)], axis=None)
+        values = np.concatenate(
+            [self._setup_values(plan), *(family.values(plan) for family in self._families)], axis=None
+        )
         return values.clip(self.lower, self.upper).astype(np.int32)
 
     def production(self, point: FloatArray) -> FloatArray:

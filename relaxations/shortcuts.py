@@ -33,6 +33,7 @@ class Shortcut(Flag):
     SURPLUS = auto()
     """An item ends with less surplus than its largest minimum lot or batch."""
     QUIET_MACHINES = auto()
+    """A setup that is carried through a period takes all of its machine's regular time."""
     VARIABLE_RANGES = auto()
     """A variable of one's own keeps to the values that its constraints allow, and that can be of use."""
 

@@ -62,7 +62,9 @@ class Campaign:
     ) -> None:
         self.folder, self._has_rivals = folder, has_rivals
         self._draw = partial(draw_trial, seed, models=list(models), is_tight=is_tight, verifies=verifies)
-        self._draw = partial(self._draw, bounding=bounding, has_slack=has_slack, has_variants=has_variants, has_links=has_links)
+        self._draw = partial(
+            self._draw, bounding=bounding, has_slack=has_slack, has_variants=has_variants, has_links=has_links
+        )
         self._path = folder / "soak.json"
         self._identity = {
             "seed": seed,
@@ -71,7 +73,13 @@ class Campaign:
             "verify": verifies,
             "rivals": has_rivals,
         }
-        self._identity |= {"bounding": bounding, "slack": has_slack, "variants": has_variants, "links": has_links, "code": _code_digest()}
+        self._identity |= {
+            "bounding": bounding,
+            "slack": has_slack,
+            "variants": has_variants,
+            "links": has_links,
+            "code": _code_digest(),
+        }
         make_folder(folder)
         self.tally = self._read() if self._path.exists() else Tally()
 

@@ -31,7 +31,10 @@ def soak(
     ] = None,
     links: Annotated[
         bool | None,
-        Option("--links/--no-links", help="A bill of materials, lead times or carry-over in every plant, or in none. Else in a third."),
+        Option(
+            "--links/--no-links",
+            help="A bill of materials, lead times or carry-over in every plant, or in none. Else in a third.",
+        ),
     ] = None,
     seed: Annotated[int, Option(min=0)] = 0,
     workers: Annotated[int | None, Option(min=1, max=256, help="Processes. By default one per core.")] = None,
@@ -56,7 +59,10 @@ def soak(
         raise InputError("--no-rivals: needs --verify or --no-slack, or nothing would check the bounds")
     for peer in PEERS.values() if rivals and slack is not False else ():
         peer.require()
-    campaign, due = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack, variants, links), 0.0
+    campaign, due = (
+        Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack, variants, links),
+        0.0,
+    )
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

@@ -41,9 +41,15 @@ def _plan_at(instance: Instance, mip: Mip, values: FloatArray) -> Plan:
     is_ready = (part("setup") > 0.5) | (False if carried is None else carried)
     production = (part("make") * (part("make") > 1e-9) * is_ready).reshape(instance.plan_shape)
     shortage = part("shortage") if instance.loses_sales else None
-    setup = (part("setup") > 0.5).reshape(instance.plan_shape) if instance.is_variant or instance.has_links else production > 0
+    setup = (
+        (part("setup") > 0.5).reshape(instance.plan_shape)
+        if instance.is_variant or instance.has_links
+        else production > 0
+    )
     own = values[mip.columns["variable"]] if instance.is_variant else np.empty(0)
-    variables = dict(zip(instance.variables.names, np.where(instance.variables.whole, own.round(), own).tolist(), strict=True))
+    variables = dict(
+        zip(instance.variables.names, np.where(instance.variables.whole, own.round(), own).tolist(), strict=True)
+    )
     return Plan(production, setup, shortage, variables or None, carried)
 
 

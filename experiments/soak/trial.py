@@ -88,7 +88,11 @@ def draw_trial(
     if verifies and "bounding" in options and not can_prove(BOUNDINGS[str(options["bounding"])]):
         del options["bounding"]
     options |= {"bounding": bounding} if bounding else {}
-    if plain.model == "plant" and plain.shape[2] < LONG and (has_links or (has_links is None and random.random() < 1 / 3)):
+    if (
+        plain.model == "plant"
+        and plain.shape[2] < LONG
+        and (has_links or (has_links is None and random.random() < 1 / 3))
+    ):
         plain, plan = with_rough_links(plain, int(random.integers(2**62)), plan)
     if has_variants or (has_variants is None and random.random() < 1 / 3):
         plain, plan = with_rough_constraints(plain, int(random.integers(2**62)), plan)

@@ -66,7 +66,8 @@ def _judge(trial: Trial, proof: Path | None, observer: object) -> Verdict:
         return Verdict(result.status, False, "refused proof", str(error))
     except Exception as error:
         return Verdict("error", False, "error", f"{type(error).__name__}: {error}")
-    if result.status == "interrupted" or (result.status == "time_limit" and instance.shape[2] <= SHORT):
+    is_stuck = result.status == "interrupted" and not _is_open_by_rounding(result)
+    if is_stuck or (result.status == "time_limit" and instance.shape[2] <= SHORT):
         return Verdict(result.status, False, "no proof", f"plan {result.objective}, bound {result.bound}")
     if result.plan is not None and not check_plan(instance, result.plan).feasible:
         return Verdict(result.status, False, "wrong plan", check_plan(instance, result.plan).violations[0])
@@ -88,3 +89,11 @@ def _known_plans(trial: Trial) -> Iterable[tuple[str, Plan]]:
     if trial.plan is not None:
         return [("the generator", trial.plan)]
     return rival_plans(tamed(trial.plain)) if trial.has_rivals else ()
+
+
+def _is_open_by_rounding(result: lotbound.Result) -> bool:
+    """Whether only that gap is left which echelon costs leave where they cancel. docs/exactness.md states it."""
+    instance = result.instance
+    if not instance.has_links or result.objective is None or result.bound is None:
+        return False
+    return bool(result.objective - result.bound <= 1e-13 * instance.holding_cost.sum(axis=1) @ instance.total_amounts)

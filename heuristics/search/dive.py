@@ -27,7 +27,9 @@ class Dive(Task):
         self._last: Node | None = None
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if node is self._last or (search.incumbent and (self._last or not (self.improves or search.gap > search.problem.poor_gap))):
+        if node is self._last or (
+            search.incumbent and (self._last or not (self.improves or search.gap > search.problem.poor_gap))
+        ):
             return None
         self._last = node
         self._subtrees = self._subtrees or Subtrees(search.problem.plain)
@@ -36,7 +38,11 @@ class Dive(Task):
     def _dives(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
         objective, nodes = search.objective, 2 * len(relaxation.fractional()) + 10
         affordable = search.scheduler.longest_step / 2 / subtrees.pivot_work / nodes
-        pivots = min(_PIVOTS_PER_NODE, affordable) if search.incumbent and (self.improves or search.gap <= search.problem.poor_gap) else inf
+        pivots = (
+            min(_PIVOTS_PER_NODE, affordable)
+            if search.incumbent and (self.improves or search.gap <= search.problem.poor_gap)
+            else inf
+        )
         if narrowed := subtrees.problem.head_start(relaxation):
             yield from subtrees.search(*narrowed, relaxation, None, nodes, search, pivots)
         if search.objective == objective:

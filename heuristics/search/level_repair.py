@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from math import inf
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -20,16 +19,16 @@ from relaxations.models.plant import plant
 
 _WORK_PER_LEVEL = 1e7  # to build its instance
 _DARING = (0.0, 0.0, 0.1, 0.3, 1.0)
-_OF_ITEMS = ("setup_cost", "unit_cost", "unit_time", "setup_time", "eligible", "min_lot", "batch_size")
-_OF_ITEMS += ("shared_unit_use", "shared_setup_use", "shared_stock_use")
+_OF_LOTS = ("setup_cost", "unit_cost", "unit_time", "setup_time", "eligible", "min_lot", "batch_size")
+_OF_ITEMS = (*_OF_LOTS, "shared_unit_use", "shared_setup_use", "shared_stock_use")
 
 
 class LevelRepair:
     """Once its parents are planned, a level is a plain `plant`, whose relaxed solution `make_repair` turns into a plan.
 
     Its holding costs are the echelon ones, with what the prices charge for taking components early, as Tempelmeier and
-    Derstroff (1996) have them. A parent that works ahead can leave its components no plan. So it may be ahead of its latest
-    lots only by a share of what they have to spare. Each attempt draws that share anew.
+    Derstroff (1996) have them. A parent that works ahead can leave its components no plan. So it may be ahead of its
+    latest lots only by a share of what they have to spare. Each attempt draws that share anew.
     """
 
     def __init__(self, problem: Linked, seed: int, make_repair: MakeRepair) -> None:
@@ -61,7 +60,9 @@ class LevelRepair:
         plan = side.completed(plan, point) if side else plan
         return None if self.problem.evaluate(plan) is None else plan
 
-    def _attempt(self, holding: FloatArray, rent: Any, daring: float, should_stop: Callable[[], bool]) -> FloatArray | None:
+    def _attempt(
+        self, holding: FloatArray, rent: Any, daring: float, should_stop: Callable[[], bool]
+    ) -> FloatArray | None:
         instance, bom = self.problem.instance, self.problem.instance.structure
         made, tops = np.zeros(instance.shape), self._greatest_supplies(daring)
         for level in range(bom.level.max() + 1):
@@ -79,7 +80,7 @@ class LevelRepair:
         return made
 
     def _plans(self, problem: LotSizing, rent: Any, should_stop: Callable[[], bool]) -> Iterator[Plan | None]:
-        """One level's, from its relaxed solution and from its latest lots. The second start is safe where time is short."""
+        """One level's, from its relaxed solution and from its latest lots, which are safe where time is short."""
         instance, prices, ascent = problem.instance, np.zeros(len(problem.master.limit)), Ascent(problem)
         assert isinstance(instance, Plant)
         if (size := problem.row_sizes().get("capacity")) is not None:
@@ -106,27 +107,33 @@ class LevelRepair:
         spare = np.where(most < level[:, -1:], np.maximum(most - level, 0.0), inf)
         data = {name: values[name][items] for name in _OF_ITEMS if name in values}
         data |= {"demand": np.diff(level, prepend=0.0)[items].clip(min=0), "holding_cost": holding[items]}
-        data |= {"max_stock": spare[items], "backlog_cost": np.where(needs.least < needs.level, bom.advanced(rules.backlog_cost), inf)[items]}
+        backlog_cost = np.where(needs.least < needs.level, bom.advanced(rules.backlog_cost), inf)
+        data |= {"max_stock": spare[items], "backlog_cost": backlog_cost[items]}
         if instance.shared_capacity is not None:
             taken = rules.shared_unit_use.T @ made.sum(axis=1) + rules.shared_setup_use.T @ (made > 0).sum(axis=1)
             data["shared_capacity"] = (rules.shared_capacity - taken).clip(min=0)
         if instance.capacity is not None:
             load = (instance.unit_time * made + instance.setup_time * (made > 0)).sum(axis=0)
             own, below = (self._load[some].sum(axis=0) for some in (items, bom.level > bom.level[items[0]]))
-            share = np.divide(own.sum(axis=1), (own + below).sum(axis=1), out=np.ones(len(own)), where=below.any(axis=1))[:, None]
+            both = (own + below).sum(axis=1)
+            share = np.divide(own.sum(axis=1), both, out=np.ones(len(own)), where=below.any(axis=1))[:, None]
             left = rules.capacity + self._saved_by_carrying() - load
-            regular, in_all = (np.minimum(time - below, own + share * (time - below - own)).clip(min=0) for time in (left, left + rules.overtime_limit))
+            regular, in_all = (
+                np.minimum(time - below, own + share * (time - below - own)).clip(min=0)
+                for time in (left, left + rules.overtime_limit)
+            )
             data |= {"capacity": regular, "overtime_limit": in_all - regular, "overtime_cost": rules.overtime_cost}
         return Plant(**data)
 
     def _greatest_supplies(self, daring: float) -> FloatArray:
-        """From the lowest level up: an item may be ahead by its part of what its machines and components have to spare."""
+        """From the lowest level up: an item may be ahead by its part of what machines and components can spare."""
         instance, least, bom = self.problem.instance, self._supply, self.problem.instance.structure
         idle = np.cumsum(instance.rules.capacity - self._load.sum(axis=0), axis=1).clip(min=0)
         work = self._load.sum(axis=2, keepdims=True)
         with np.errstate(all="ignore"):
             by_machine = daring * idle * work / work.sum(axis=0) / instance.unit_time
-        by_time = np.where(instance.eligible[:, :, None], np.nan_to_num(by_machine, nan=inf, posinf=inf), 0.0).sum(axis=1)
+        by_machine = np.nan_to_num(by_machine, nan=inf, posinf=inf)
+        by_time = np.where(instance.eligible[:, :, None], by_machine, 0.0).sum(axis=1)
         needed, ahead = bom.taken(least), np.full(least.shape, inf)
         there_is = bom.delayed(least) - needed - instance.due - instance.rules.min_stock
         for item in reversed(bom.order):

@@ -62,10 +62,13 @@ def _arrivals(instance: Plant, made: Indices) -> Indices:
 
 
 def _add_links(mip: Mip, instance: Plant, setup: Indices, made: Indices) -> None:
-    """What parents take, and carry-over as Suerie and Stadtler (2003) have it. `alone` is a period without any setup."""
+    """What parents take, and carry-over after Suerie and Stadtler (2003). `alone` is a period without any setup."""
     bom, needs = instance.structure, instance.linked_needs
     mip.put(mip.rows["balance"][bom.component, None], made[bom.parent], -bom.quantity[:, None, None])
-    largest, link = np.minimum(needs.fitting, needs.largest[:, None]), mip.add_rows("needs_setup", upper=0.0, where=made >= 0)
+    largest, link = (
+        np.minimum(needs.fitting, needs.largest[:, None]),
+        mip.add_rows("needs_setup", upper=0.0, where=made >= 0),
+    )
     mip.put(link, made, 1.0)
     mip.put(link, setup, -largest[0])
     if not instance.carries_over:
@@ -86,7 +89,7 @@ def _add_links(mip: Mip, instance: Plant, setup: Indices, made: Indices) -> None
 
 
 def _by_echelons(instance: Plant) -> Mip:
-    """The textbook form, and the share of each rise of an item's least supply that each setup makes, paid or carried."""
+    """The textbook form, and the share of each rise of a least supply that each setup makes, paid or carried."""
     mip, need = textbook(instance), np.diff(instance.linked_needs.least, prepend=0.0)
     share = add_shares(mip, mip.columns["setup"], need, np.zeros(1), in_time(instance))
     if instance.carries_over:

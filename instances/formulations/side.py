@@ -13,7 +13,11 @@ def add_side(mip: Mip, instance: Instance) -> None:
     least, greatest = variables.ends
     own = mip.add_columns("variable", variables.cost, greatest, variables.whole, lower=least)
     stock, owed = _stock_columns(mip, instance)
-    added = Parts(mip.columns["setup"], mip.columns["make"], stock, own, mip.columns.get("carried", ())).joined().astype(np.intp)
+    added = (
+        Parts(mip.columns["setup"], mip.columns["make"], stock, own, mip.columns.get("carried", ()))
+        .joined()
+        .astype(np.intp)
+    )
     taken = np.full(len(added), -1)
     rows.columns.split(taken).stock[:, : owed.shape[1]] = owed
     is_range = np.isfinite(rows.lower) & np.isfinite(rows.upper) & (rows.lower < rows.upper)

@@ -27,11 +27,12 @@ def multi_level(
 ) -> Plant:
     """Items on so many `levels`, each of which has more than the one above. Only the first has demand.
 
-    In an `assembly` structure each component has one parent, and in a `general` one up to two. Demand has the coefficient
-    of `variation`. Each item adds 1 to the holding cost of its components, and its setup cost makes a lot for `cycle`
-    periods economic. It has one machine, and the machines go by level. Lot for lot takes the share `load` of a machine's
-    time on average, and a setup the share `setup_time` of an item's mean load. The capacity is raised where that plan would
-    not fit, so there always is one. Components have the `lead_time`, and opening stock for as long.
+    In an `assembly` structure each component has one parent, and in a `general` one up to two. Demand has the
+    coefficient of `variation`. Each item adds 1 to the holding cost of its components, and its setup cost makes a lot
+    for `cycle` periods economic. It has one machine, and the machines go by level. Lot for lot takes the share `load`
+    of a machine's time on average, and a setup the share `setup_time` of an item's mean load. The capacity is raised
+    where that plan would not fit, so there always is one. Components have the `lead_time`, and opening stock for as
+    long.
 
     >>> multi_level(lead_time=1, carry_over=True).rules_in_use
     ('bom', 'lead_time', 'carry_over')
@@ -50,13 +51,13 @@ def multi_level(
     random, lead = random_source(seed, items, machines, periods), min(lead_time, periods)
     ends = np.arange(1, levels + 1) + ((items - levels) * (np.arange(1, levels + 1) / levels) ** 1.5).round()
     level, bom = np.searchsorted(ends, np.arange(items), "right"), np.zeros((items, items))
-    for item in np.flatnonzero(level):
+    for item in np.flatnonzero(level).tolist():
         above = np.flatnonzero(level == level[item] - 1)
         bom[item, [above[item % len(above)], random.choice(above)][: 1 + (structure == "general")]] = 1
     mean = random.integers(30, 101, items)[:, None] * (level == 0)[:, None]
     demand = (mean * random.gamma(1 / max(variation, 1e-3) ** 2, max(variation, 1e-3) ** 2, (items, periods))).round()
     made, opening, holding_cost = demand.copy(), np.zeros(items), np.ones(items)
-    for item in np.flatnonzero(level):
+    for item in np.flatnonzero(level).tolist():
         needed = bom[item] @ made
         opening[item], made[item, : periods - lead] = needed[:lead].sum(), needed[lead:]
     for item in reversed(range(items)):

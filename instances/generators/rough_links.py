@@ -17,7 +17,7 @@ def with_rough_links(instance: Instance, seed: int, plan: Plan | None = None) ->
     A `plan` stays feasible: the demand gives way to what the parents take, and the opening stock covers just the rest.
     """
     assert isinstance(instance, Plant)
-    random, (items, machines, periods) = np.random.default_rng([seed, 2]), instance.shape
+    random, (items, machines, _) = np.random.default_rng([seed, 2]), instance.shape
     while True:
         is_on, rank = random.random(3) < [0.7, 0.35, 0.5], random.permutation(items)
         bom = random.choice([0, 0, 0.1, 0.5, 1, 1, 2, 3], (items, items)) * (rank[:, None] > rank) * is_on[0]
@@ -26,7 +26,9 @@ def with_rough_links(instance: Instance, seed: int, plan: Plan | None = None) ->
         if not any(array.any() for array in links.values()):
             continue
         try:
-            return (_with_room(instance, links, random), None) if plan is None else _around(instance, links, plan, random)
+            return (
+                (_with_room(instance, links, random), None) if plan is None else _around(instance, links, plan, random)
+            )
         except InputError:  # nothing limits a surplus
             continue
 
@@ -55,7 +57,9 @@ def _around(instance: Plant, links: dict[str, Any], plan: Plan, random: np.rando
     changes = {"demand": demand.clip(min=0) + 0.0, "initial_stock": (instance.initial_stock + extra[:, 0]).round(6)}
     setup, carried = made > 0, np.zeros(made.shape, bool)
     for machine, period in np.argwhere(links["carry_over"][:, None] & (np.arange(made.shape[2]) > 0)):
-        before = setup[:, machine, period - 1] if setup[:, machine, period - 1].any() else carried[:, machine, period - 1]
+        before = (
+            setup[:, machine, period - 1] if setup[:, machine, period - 1].any() else carried[:, machine, period - 1]
+        )
         for item in random.permutation(np.flatnonzero(before))[:1]:
             setup[item, machine, period], carried[item, machine, period] = False, True
     linked = replace(plan, production=made, setup=setup, carried=carried if links["carry_over"].any() else None)

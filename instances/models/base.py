@@ -104,7 +104,8 @@ class Instance(ABC):
             if key not in known:
                 check_field_is_modelled(key)
                 raise unknown(f"{self.model} field", key, known)
-        arrays = {field.name: _parse(field, values.get(field.name)) for field in self.fields}
+        labels = {axis: values.get(key) for key, axis in self.labelled.items()} | {"p": values.get("items")}
+        arrays = {field.name: _parse(field, values.get(field.name), labels) for field in self.fields}
         for field in self.fields:
             if field.needs and arrays[field.name] is not None and arrays[field.needs] is None:
                 raise InputError(f"{field.name}: means nothing without {field.needs}, which is missing")
@@ -365,9 +366,9 @@ def _rebuild(model: type[Instance], values: dict[str, Any]) -> Instance:
     return model(**values)
 
 
-def _parse(field: Field, value: object) -> FloatArray | None:
+def _parse(field: Field, value: object, labels: Mapping[str, object]) -> FloatArray | None:
     if value is not None:
-        array = field.parse(value)
+        array = field.parse(value, labels)
         return None if field.may_be_blank and array.size and np.isinf(array).all() else array
     if field.default == "required":
         raise InputError(f"{field.name}: this field is required, but is missing")

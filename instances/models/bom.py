@@ -55,7 +55,9 @@ class Bom:
 
     def advanced(self, values: FloatArray) -> FloatArray:
         """The other way. A period from which nothing arrives has the last value."""
-        return np.take_along_axis(values, (np.arange(self._periods) + self.lead[:, None]).clip(max=self._periods - 1), 1)
+        return np.take_along_axis(
+            values, (np.arange(self._periods) + self.lead[:, None]).clip(max=self._periods - 1), 1
+        )
 
     def exploded(self, amounts: FloatArray) -> FloatArray:
         """`amounts[item]`, and all that it takes of each item to make them."""

@@ -36,8 +36,8 @@ class Plant(Instance):
     `capacity` there is one unlimited machine. In `backlog_cost` and `max_stock`, `None` means "never late" and "no
     ceiling" for that item or entry, and is stored as infinity.
 
-    A unit of item k takes `bom[i, k]` of item i from stock, in the period in which it is made. A lot arrives `lead_time`
-    periods later. A machine with `carry_over` keeps one setup from each period to the next.
+    A unit of item k takes `bom[i, k]` of item i from stock, in the period in which it is made. A lot arrives
+    `lead_time` periods later. A machine with `carry_over` keeps one setup from each period to the next.
 
     >>> plant = Plant(demand=[[40, 0, 60], [10, 10, 10]], holding_cost=1, backlog_cost=[3, None], min_lot=25)
     >>> plant.shape, plant.backlog_cost[:, 0], plant.rules_in_use
@@ -104,7 +104,7 @@ class Plant(Instance):
         rules = Rules._make(map(filled, Rules._fields))
         if self.bom is None:
             return rules
-        return rules._replace(backlog_cost=np.where(self.bom.any(axis=1)[:, None], np.inf, rules.backlog_cost))
+        return rules._replace(backlog_cost=np.where(self.bom.any(axis=1, keepdims=True), np.inf, rules.backlog_cost))
 
     @property
     def carries_over(self) -> bool:
@@ -191,8 +191,8 @@ class Plant(Instance):
                 f"batch_size: {runs:,} pairs of an item and a machine with batches x {periods:,} periods squared are "
                 f"past the limit of {MAX_BATCH_TERMS:,}"
             )
-        if self.bom is not None and self.shape[0] > MAX_BOM_ITEMS:
-            raise InputError(f"bom: {self.shape[0]:,} items are past the limit of {MAX_BOM_ITEMS:,}")
+        if self.bom is not None:
+            self.check_bom_size(self.shape[0])
         if self.has_links:
             largest = self._largest_linked_lots()
         else:
@@ -205,10 +205,17 @@ class Plant(Instance):
                 "write 0 for any amount"
             )
 
+    @staticmethod
+    def check_bom_size(items: int) -> None:
+        if items > MAX_BOM_ITEMS:
+            raise InputError(f"bom: {items:,} items are past the limit of {MAX_BOM_ITEMS:,}")
+
     def _largest_linked_lots(self) -> FloatArray:
         with np.errstate(over="ignore"):
             for item in np.flatnonzero(~(self.total_amounts <= 1e6 * MAX_MAGNITUDE))[:1]:
-                raise InputError(f"bom, {self.where(i=item)}: what its parents take is past the limit of {MAX_MAGNITUDE:g}")
+                raise InputError(
+                    f"bom, {self.where(i=item)}: what its parents take is past the limit of {MAX_MAGNITUDE:g}"
+                )
         needs = self.linked_needs
         return np.minimum(needs.fitting, needs.largest[:, None]).max(axis=(0, 2, 3))
 

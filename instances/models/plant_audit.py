@@ -32,7 +32,9 @@ def audit_links(instance: Instance, rules: Rules, bom: Bom, plan: Plan, audit: A
     return np.asarray(taken.sum(axis=1, keepdims=True))
 
 
-def audit_rules(instance: Instance, rules: Rules, plan: Plan, audit: Audit, tolerance: float, so_far: FloatArray) -> None:
+def audit_rules(
+    instance: Instance, rules: Rules, plan: Plan, audit: Audit, tolerance: float, so_far: FloatArray
+) -> None:
     """Add to an `audit` that already has the machines' load. The tolerance on stock is a share of `so_far`."""
     report = partial(_report, instance, audit)
     made, least, batch = plan.production, rules.min_lot, rules.batch_size

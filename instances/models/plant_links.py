@@ -1,7 +1,8 @@
 """What a `plant` with a bill of materials, lead times or carry-over asks of each item.
 
-Here an item's *supply* is all that it has made up to a period, whether or not that has arrived. Its least supply is that of
-material requirements planning: the parents' least supplies and its own demand, a lead time later, less the opening stock.
+Here an item's *supply* is all that it has made up to a period, whether or not that has arrived. Its least supply is
+that of material requirements planning: the parents' least supplies and its own demand, a lead time later, less the
+opening stock.
 """
 
 from collections.abc import Iterator
@@ -44,9 +45,9 @@ def find_linked_needs(instance: Instance, rules: Rules, bom: Bom, may_drop: bool
     scale = bom.exploded(instance.demand.sum(axis=1) + instance.initial_stock + rules.min_stock.max(axis=1))
     trace = margin(scale, periods + 4 * bom.level + np.bincount(bom.component, minlength=len(scale)))
     least = np.zeros(due.shape)
-    for level in range(bom.level.max() + 1):
+    for depth in range(bom.level.max() + 1):
         asked = bom.advanced(np.where(rules.may_be_late, 0.0, due + rules.min_stock + bom.taken(least)))
-        least[bom.level == level] = never_falling(asked, trace[:, None])[bom.level == level]
+        least[bom.level == depth] = never_falling(asked, trace[:, None])[bom.level == depth]
     late = bom.advanced(np.where(rules.may_be_late, due, 0.0))
     level = np.where(late > least + trace[:, None], late, least)
     smallest, fitting, is_possible = _lots(instance, rules, bom)
@@ -69,16 +70,18 @@ def _lots(instance: Instance, rules: Rules, bom: Bom) -> tuple[FloatArray, Float
     fitting[:, ~np.broadcast_to(bom.arrives[:, None], smallest.shape)] = 0.0
     is_possible = (fitting + margin(fitting) >= smallest * is_paid) & shop.eligible[:, :, None]
     is_possible[1] &= rules.carry_over[:, None] & (np.arange(instance.shape[2]) > 0)
-    return smallest, np.where(is_possible, np.maximum(rounded_down(fitting, batch), smallest * is_paid), 0.0), is_possible
+    fitting = np.where(is_possible, np.maximum(rounded_down(fitting, batch), smallest * is_paid), 0.0)
+    return smallest, fitting, is_possible
 
 
 class _Surplus:
-    """How much of each item some optimal plan makes at most. docs/models/plant.md has the argument in full.
+    """How much of each item some optimal plan makes at most. docs/models/levels.md has the argument in full.
 
     Number an item's units in the order in which they are made and used. Those past `enough` are never needed. Cutting
-    them from their lot leaves their components in stock. Where that can cost more or break a limit, the item *converts*,
-    and they are cut together with the components that were made for them, on all levels. That is possible unless one of
-    those is opening stock, which is so only of a first `prefix`, or is `blocked` by a minimum lot, a floor or a constraint.
+    them from their lot leaves their components in stock. Where that can cost more or break a limit, the item
+    *converts*, and they are cut together with the components that were made for them, on all levels. That is possible
+    unless one of those is opening stock, which is so only of a first `prefix`, or is `blocked` by a minimum lot, a
+    floor or a constraint.
     """
 
     def __init__(
@@ -104,19 +107,22 @@ class _Surplus:
         self._overshoot = np.where(is_held, lumps.sum(axis=(1, 2)), lumps.max(axis=(1, 2))) + self._pushed
         self._minimum_lots = (smallest * is_possible[0] * (fits > 0)).sum(axis=(1, 2))
         self._batch = (rules.batch_size * instance.shop.eligible).max(axis=1)
-        self._is_limited = np.isfinite(rules.max_stock).any(axis=1) | rules.shared_stock_use.any(axis=1)
+        self._is_limited = np.asarray(np.isfinite(rules.max_stock).any(axis=1) | rules.shared_stock_use.any(axis=1))
         self._is_limited |= reach.is_held_down.stock.any(axis=1)
         self._held = remaining(instance.holding_cost)
         self._waste = np.where(fits > 0, instance.shop.unit_cost + bom.advanced(self._held)[:, None], inf).min(axis=1)
 
     def most(self, least: FloatArray, trace: FloatArray) -> FloatArray:
         bom, most = self._bom, np.zeros(len(self._hard))
-        own, prefix, blocked = (self._instance.due + self._rules.min_stock).max(axis=1), self._prefix(least, trace), self._blocked()
+        own = (self._instance.due + self._rules.min_stock).max(axis=1)
+        prefix, blocked = self._prefix(least, trace), self._blocked()
         for item in bom.order:
             (parents, taken), (components, quantity) = bom.parents(item), bom.components(item)
             enough = max(own[item] + taken @ most[parents], 0.0)
             saved = quantity @ self._held[components]
-            converts = self._is_limited[components].any() or (self._waste[item] < saved - margin(saved, len(saved))).any()
+            converts = (
+                self._is_limited[components].any() or (self._waste[item] < saved - margin(saved, len(saved))).any()
+            )
             limit = max(enough, prefix[item]) + blocked[item] if converts else enough + self._overshoot[item]
             most[item] = min(limit, self._hard[item])
             if most[item] == inf:
@@ -142,7 +148,9 @@ class _Surplus:
         for item in reversed(bom.order):
             below, quantity = bom.components(item)
             further = spare[below] * (spare[below] > 2 * trace[below, None]) / quantity[:, None]
-            made_by = np.maximum.accumulate(np.minimum(least[item] + further.max(axis=0, initial=0.0), self._room[item]))
+            made_by = np.maximum.accumulate(
+                np.minimum(least[item] + further.max(axis=0, initial=0.0), self._room[item])
+            )
             prefix[item], lead = made_by[-1], bom.lead[item]
             spare[item, lead:] += made_by[: len(made_by) - lead]
         return prefix
@@ -150,8 +158,8 @@ class _Surplus:
     def _blocked(self) -> FloatArray:
         """How many of each item's units cannot be cut together with their components.
 
-        With batches a cut must be long enough to save more than the `remainders` cost that it leaves in stock. Each of the
-        `edges` of lots and floors on any level can spoil one such cut.
+        With batches a cut must be long enough to save more than the `remainders` cost that it leaves in stock. Each of
+        the `edges` of lots and floors on any level can spoil one such cut.
         """
         instance, (fixed, edges, remainders) = self._instance, np.zeros((3, len(self._hard)))
         floors, left = self._rules.min_stock.sum(axis=1), np.where(self._is_limited, inf, self._held[:, 0])
@@ -166,10 +174,10 @@ class _Surplus:
         return fixed + edges * cut
 
     def _unlimited(self, item: int) -> str:
-        cause = "a constraint" if self._instance.constraints and np.isinf(self._pushed).any() else "its components' batches"
+        cause = "a constraint" if np.isinf(self._pushed).any() else "its components' batches"
         return (
-            f"{self._instance.where(i=item)}: {cause} can reward a surplus, and nothing limits its lots. Add a capacity "
-            "that they use, or a ceiling on the last stock of this item and of all that it goes into"
+            f"{self._instance.where(i=item)}: {cause} can reward a surplus, and nothing limits its lots. Add a "
+            "capacity that they use, or a ceiling on the last stock of this item and of all that it goes into"
         )
 
 
@@ -184,14 +192,16 @@ def linked_clashes(instance: Instance, rules: Rules, bom: Bom, needs: LinkedNeed
     for period, item in np.argwhere(((short > slack) & (np.arange(short.shape[1]) < bom.lead[:, None])).T)[:1]:
         users = [instance.where(i=one) for one in bom.parents(item)[0] if needs.least[one, period] > 0]
         yield (
-            f"{instance.where(i=item, t=period)}: {short[item, period]:.9g} more than the opening stock is needed by then"
+            f"{instance.where(i=item, t=period)}: {short[item, period]:.9g} more than the opening stock is needed"
             + f", with what it takes to make {' and '.join(users[:3])}" * bool(users)
             + f", but no lot can arrive before its lead time of {bom.lead[item]} has passed"
         )
     # The items that have one machine only load it with their least supply, and with a first setup.
-    least, is_alone = np.maximum(needs.least - slack, 0.0)[:, None], shop.eligible & (shop.eligible.sum(1) == 1)[:, None]
+    least = np.maximum(needs.least - slack, 0.0)[:, None]
+    is_alone = shop.eligible & (shop.eligible.sum(axis=1) == 1)[:, None]
     rate, setup = (np.minimum.accumulate(times, axis=2) for times in (shop.unit_time, shop.setup_time))
-    load, there_is = ((rate * least + setup * (least > 0)) * is_alone[:, :, None]).sum(axis=0), shop.capacity.cumsum(axis=1)
+    load = ((rate * least + setup * (least > 0)) * is_alone[:, :, None]).sum(axis=0)
+    there_is = shop.capacity.cumsum(axis=1)
     for period, machine in np.argwhere((load > there_is * (1 + 4 * TOLERANCE)).T)[:1]:
         yield (
             f"{instance.where(j=machine, t=period)} is overloaded: what must be made on it by then needs at least "

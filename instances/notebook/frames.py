@@ -1,5 +1,6 @@
 """A plan as a tidy pandas table: a row for each observation, and a column for each quantity."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from instances.plan import Plan
 
 Rows = Literal["lot", "item", "machine"]
 
-ITEM_SERIES = ("stock", "backlog", "deficit", "shortage")
+ITEM_SERIES = ("stock", "backlog", "deficit", "shortage", "taken")
 """Those of an audit's series that are `[item, period]`."""
 
 _Columns = dict[str, NDArray[Any]]
@@ -41,6 +42,7 @@ def plan_frame(instance: Instance, plan: Plan | None, by: Rows = "lot") -> Any:
         raise unknown("kind of row", by, tuple(choices))
     axes = choices[by]
     idle = Plan(np.zeros(instance.plan_shape), np.zeros(instance.plan_shape, dtype=bool))
+    idle = replace(idle, carried=idle.setup if instance.carries_over else None)
     columns = _columns(instance, plan or idle, axes)
     positions = np.indices([instance.sizes[axis] for axis in axes]).reshape(len(axes), -1)
     labels = {axis: getattr(instance, key) for key, axis in LABELS.items()}
@@ -55,7 +57,7 @@ def plan_frame(instance: Instance, plan: Plan | None, by: Rows = "lot") -> Any:
 
 def _columns(instance: Instance, plan: Plan, axes: str) -> _Columns:
     series = check_plan(instance, plan).series
-    lots: _Columns = {"production": plan.production, "setup": plan.setup.astype(bool)}
+    lots: _Columns = plan.with_flags().arrays()
     if axes == "ijt":
         return lots
     if axes == "it":

@@ -29,14 +29,25 @@ def programs(item: list[Period], ranges: Ranges) -> list[Program]:
     if not carried:
         return _without_carry_over(item)
     apart: list[Program] = [partial(_with_any_through, program) for program in _without_carry_over(item)]
-    is_plain = all(period.least == period.level and not any(lot.batch for lot in period.lots if lot.setup[2] in machines) for period in item)
-    return [partial(with_its_chain, *machines), apart[-1]] if is_plain and len(machines) == 1 and machines <= carried else apart
+    is_plain = all(
+        period.least == period.level and not any(lot.batch for lot in period.lots if lot.setup[2] in machines)
+        for period in item
+    )
+    return (
+        [partial(with_its_chain, min(machines)), apart[-1]]
+        if is_plain and len(machines) == 1 and machines <= carried
+        else apart
+    )
 
 
 def _with_any_through(program: Program, item: list[Period], price: Price, ranges: Ranges) -> int | None:
     """The rows alone say when a setup is carried through, so it is wherever that earns something."""
     cost = program(item, price, ranges)
-    return None if cost is None else cost + sum(min(price(lot.through), 0) for period in item for lot in period.lots if lot.through)
+    return (
+        None
+        if cost is None
+        else cost + sum(min(price(lot.through), 0) for period in item for lot in period.lots if lot.through)
+    )
 
 
 def with_its_chain(machine: object, item: list[Period], price: Price, ranges: Ranges) -> int | None:
@@ -49,8 +60,11 @@ def with_its_chain(machine: object, item: list[Period], price: Price, ranges: Ra
     states: dict[tuple[int | None, int], int] = {(None, 0): 0}
     for t, period in enumerate(item):
         paid, carried = (lot for lot in period.lots if lot.setup[2] == machine)
-        rates, demand, before, after = (price(paid.per_unit), price(carried.per_unit)), period.level - before, period.level, {}
-        gains = (min(rate + sum(holding[t:]), 0) * lot.surplus for rate, lot in zip(rates, (paid, carried), strict=True))
+        rates, demand, before = (price(paid.per_unit), price(carried.per_unit)), period.level - before, period.level
+        after: dict[tuple[int | None, int], int] = {}
+        gains = (
+            min(rate + sum(holding[t:]), 0) * lot.surplus for rate, lot in zip(rates, (paid, carried), strict=True)
+        )
         charges = [price(lot.per_setup) + gain for lot, gain in zip((paid, carried), gains, strict=True)]
         through = price(carried.through) if carried.through else None
         for set_up, is_in, is_out in product(_values(ranges[paid.setup]), _values(ranges[carried.setup]), (0, 1)):

@@ -29,7 +29,9 @@ class Lagrangian:
                 rows = [model.row(name, t, j) for name in ("capacity", "busy") if name in model.rows]
                 limits += [(row, -get("capacity", j, t) * unit) for row in rows]
                 if hours := get("overtime_limit", j, t):
-                    self._options.append(Charge(get("overtime_cost", j, t) * hours, tuple((row, -hours * unit) for row in rows)))
+                    self._options.append(
+                        Charge(get("overtime_cost", j, t) * hours, tuple((row, -hours * unit) for row in rows))
+                    )
         for r in range(model.resources):
             limits += [(model.row("shared", t, r), -get("shared_capacity", r, t) * unit) for t in times]
         self._variables = [
@@ -37,7 +39,9 @@ class Lagrangian:
             for k, variable in enumerate(model.side.variables)
         ]
         self._has_no_choice = any(least > greatest for least, greatest in model.ranges.values())
-        self._constant = Charge(get("contract_fee") * model.periods * unit + model.constant.cost, (*limits, *model.constant.uses))
+        self._constant = Charge(
+            get("contract_fee") * model.periods * unit + model.constant.cost, (*limits, *model.constant.uses)
+        )
 
     def check(self, leaf: Leaf, claim: Fraction | None) -> None:
         """Raise `ProofError` unless the leaf has no plan that costs less than `claim`; or, without one, no plan."""

@@ -28,7 +28,9 @@ class LinkedModel(Model):
     def __init__(self, instance: Instance) -> None:
         bom, count = getattr(instance, "bom", None), instance.shape[0]
         self._parents: list[list[int]] = [[] if bom is None else bom[i].nonzero()[0].tolist() for i in range(count)]
-        self._components: list[list[int]] = [[] if bom is None else bom[:, k].nonzero()[0].tolist() for k in range(count)]
+        self._components: list[list[int]] = [
+            [] if bom is None else bom[:, k].nonzero()[0].tolist() for k in range(count)
+        ]
         self._order = list(TopologicalSorter(dict(enumerate(self._parents))).static_order())
         super().__init__(instance)
 
@@ -41,7 +43,9 @@ class LinkedModel(Model):
     def _further_rows(self, instance: Instance) -> dict[str, int]:
         items, machines, _ = instance.shape
         carries, has_capacity = any(map(self._carries, range(machines))), "capacity" in self._fields
-        return dict(zip(ROWS, [items] * 2 + [machines * carries] * 2 + [items * machines * carries] * 3 + [machines * carries * has_capacity], strict=True))
+        machines *= carries
+        counts = [items] * 2 + [machines] * 2 + [items * machines] * 3 + [machines * has_capacity]
+        return dict(zip(ROWS, counts, strict=True))
 
     def _may_be_late(self, i: int, t: int) -> bool:
         return not self._parents[i] and super()._may_be_late(i, t)
@@ -49,7 +53,9 @@ class LinkedModel(Model):
     def _items(self, count: int) -> tuple[list[list[Period]], Charge]:
         get, times, unit = self.get, range(self.periods), self.unit
         self._lead = [min(get("lead_time", i) // unit, self.periods) for i in range(count)]
-        self._due = [[so_far - get("initial_stock", i) for so_far in accumulate(get("demand", i))] for i in range(count)]
+        self._due = [
+            [so_far - get("initial_stock", i) for so_far in accumulate(get("demand", i))] for i in range(count)
+        ]
         least: dict[int, list[int]] = {}
         level: dict[int, list[int]] = {}
         for i in self._order:
@@ -76,7 +82,9 @@ class LinkedModel(Model):
     def _taken(self, i: int, made: Any) -> Any:
         """What the parents take of item i, if `made(k)` is made of each. It is rounded up."""
         amounts = [(self.get("bom", i, k), made(k)) for k in self._parents[i]]
-        return inf if any(one == inf for _, one in amounts) else rounded_up(sum(b * one for b, one in amounts), self.unit)
+        return (
+            inf if any(one == inf for _, one in amounts) else rounded_up(sum(b * one for b, one in amounts), self.unit)
+        )
 
     def _stock(self, i: int, t: int) -> Charge:
         """Of a unit of the closing stock less what is owed."""
@@ -131,12 +139,16 @@ class LinkedModel(Model):
             busy = self.row("busy", t, j)
             through += ((busy, self.get("capacity", j, t) * self.unit),)
             own += ((busy, self.get("setup_time", i, j, t) * self.unit),)
-            paid = paid._replace(per_unit=paid.per_unit._replace(uses=(*paid.per_unit.uses, (busy, self.get("unit_time", i, j, t)))))
+            paid = paid._replace(
+                per_unit=paid.per_unit._replace(uses=(*paid.per_unit.uses, (busy, self.get("unit_time", i, j, t))))
+            )
         passes = may and t < self.periods - 1
-        return paid._replace(per_setup=paid.per_setup._replace(uses=own)), carried._replace(through=Charge(0, through) if passes else None)
+        return paid._replace(per_setup=paid.per_setup._replace(uses=own)), carried._replace(
+            through=Charge(0, through) if passes else None
+        )
 
     def _most(self, least: dict[int, list[int]]) -> dict[int, int]:
-        """The limit on each item's supply that docs/models/plant.md proves, under "How much is made"."""
+        """The limit on each item's supply that docs/models/levels.md proves, under "How much is made"."""
         get, side, unit, times = self.get, self.side, self.unit, range(self.periods)
         cells, items = list(product(range(self.machines), times)), range(len(self._order))
         fits = [{cell: fit for cell in cells if (fit := self._room(i, *cell)) > 0} for i in items]
@@ -153,19 +165,30 @@ class LinkedModel(Model):
             last = inf if top is None else _total([top, self._due[i][-1], self._taken(i, hard.get)])
             hard[i] = min(_total(fits[i].values()), max(last, 0))
             is_held_up = [*accumulate((side.is_held(-1, "stock", i, t) for t in reversed(times)), max)][::-1]
-            own = [fit for (j, t), fit in fits[i].items() if is_held_up[t + self._lead[i]] or side.is_held(-1, "production", i, j, t)]
-            smallest = {cell: self._smallest(i, *cell) * (self._fitting(i, *cell) >= self._smallest(i, *cell)) for cell in fits[i]}
+            own = [
+                fit
+                for (j, t), fit in fits[i].items()
+                if is_held_up[t + self._lead[i]] or side.is_held(-1, "production", i, j, t)
+            ]
+            smallest = {
+                cell: self._smallest(i, *cell) * (self._fitting(i, *cell) >= self._smallest(i, *cell))
+                for cell in fits[i]
+            }
             lumps = [max(amount, get("batch_size", i, j)) for (j, _), amount in smallest.items()]
             is_held = own or any(side.is_held(-1, name, i, *cell) for name in ("setup", "carried") for cell in cells)
             pushed[i], minimum_lots[i] = min(_total(own), hard[i]), sum(smallest.values())
             overshoot[i] = _total([pushed[i], sum(lumps) if is_held else max(lumps, default=0)])
 
         prefix, fixed, edges, remainders, blocked, spare, most = (dict[int, Any]() for _ in range(7))
-        batch = [max(get("batch_size", i, j) * (get("eligible", i, j) > 0) for j in range(self.machines)) for i in items]
+        batch = [
+            max(get("batch_size", i, j) * (get("eligible", i, j) > 0) for j in range(self.machines)) for i in items
+        ]
         for k in reversed(self._order):
             below = [(i, get("bom", i, k)) for i in self._components[k]]
             further = (max([0, *(_over(unit, spare[i][t], b) for i, b in below)]) for t in times)
-            room = accumulate((_total(fits[k].get((j, t), 0) for j in range(self.machines)) for t in times), lambda *two: _total(two))
+            room = accumulate(
+                (_total(fits[k].get((j, t), 0) for j in range(self.machines)) for t in times), lambda *two: _total(two)
+            )
             made_by = [0] * self._lead[k] + [*accumulate(map(min, map(add, least[k], further), room), max)]
             taken = [self._taken(k, {parent: least[parent][t] for parent in self._parents[k]}.get) for t in times]
             prefix[k], spare[k] = made_by[-1], [made_by[t] - self._due[k][t] - taken[t] for t in times]
@@ -179,7 +202,9 @@ class LinkedModel(Model):
         for k in self._order:
             enough = max(max(self._due[k][t] + get("min_stock", k, t) for t in times) + self._taken(k, most.get), 0)
             saved = [sum(get("bom", i, k) * held[i][t] for i in self._components[k]) for t in times]
-            converts = any(is_limited[i] for i in self._components[k]) or any(cost * unit < saved[t] for (_, t), cost in waste[k].items())
+            converts = any(is_limited[i] for i in self._components[k]) or any(
+                cost * unit < saved[t] for (_, t), cost in waste[k].items()
+            )
             most[k] = min(_total([max(enough, prefix[k]), blocked[k]] if converts else [enough, overshoot[k]]), hard[k])
         return most  # an instance in which one is infinite is refused
 
@@ -192,7 +217,11 @@ class LinkedModel(Model):
         if t + self._lead[i] >= self.periods:
             return 0
         paid = self._fitting(i, j, t)
-        return self._fitting(i, j, t, is_paid=False) if t and self._carries(j) else paid * (paid >= self._smallest(i, j, t))
+        return (
+            self._fitting(i, j, t, is_paid=False)
+            if t and self._carries(j)
+            else paid * (paid >= self._smallest(i, j, t))
+        )
 
 
 def _sum(charges: Iterable[tuple[Charge, int]], unit: int) -> Charge:

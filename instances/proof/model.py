@@ -147,7 +147,9 @@ class Model:
         """Also the constant: a stock at its level counts in the constraints."""
         items = [self._item(i) for i in range(count)]
         stocks = ((i, t, period.level - period.due) for i, item in enumerate(items) for t, period in enumerate(item))
-        return items, Charge(0, tuple((row, use * held) for i, t, held in stocks for row, use in self.side.uses("stock", i, t)))
+        return items, Charge(
+            0, tuple((row, use * held) for i, t, held in stocks for row, use in self.side.uses("stock", i, t))
+        )
 
     def _number_rows(self, **per_period: int) -> None:
         self.rows: dict[str, range] = {}

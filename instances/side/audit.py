@@ -51,7 +51,9 @@ def parts_of(instance: Any, plan: Plan) -> Parts:
     setup, production = (np.reshape(array, instance.shape) for array in (plan.setup, plan.production))
     lost = plan.shortage if instance.loses_sales and plan.shortage is not None else 0.0
     carried = () if not instance.carries_over else 0 * setup if plan.carried is None else plan.carried
-    return Parts(setup, production, instance.closing_stock(production, lost), values_of(instance.variables, plan), carried)
+    return Parts(
+        setup, production, instance.closing_stock(production, lost), values_of(instance.variables, plan), carried
+    )
 
 
 def values_of(variables: Variables, plan: Plan) -> FloatArray:

@@ -66,9 +66,11 @@ def size_in_words(instance: Instance) -> str:
 
 def _print_plan(instance: Instance, plan: Plan, audit: Audit) -> None:
     _print_by_period(instance, "Production", "item", _lots(instance, plan))
-    if (is_idle := (plan.setup > 0) & (plan.production == 0)).any():
-        idle = (row for row in _lots(instance, Plan(1.0 * is_idle, is_idle)) if row[1].any())
-        _print_by_period(instance, "Setups without a lot", "item", idle)
+    marks = {"Setups without a lot": (plan.setup > 0) & (plan.production == 0), "Setups carried in": plan.carried}
+    for title, is_marked in marks.items():
+        if is_marked is not None and is_marked.any():
+            marked = (row for row in _lots(instance, Plan(1.0 * is_marked, is_marked)) if row[1].any())
+            _print_by_period(instance, title, "item", marked)
     _print_by_name("Variables that are not 0", "variable", plan.variables or {})
     totals = list(_loads(instance, audit))
     for name, series in audit.series.items():
@@ -76,6 +78,8 @@ def _print_plan(instance: Instance, plan: Plan, audit: Audit) -> None:
             totals.append((name.replace("_", " "), series))
         elif instance.axes_of(name, series) == "it" and (name == "stock" or series.any()):
             rows = ((instance.label("i", item), row) for item, row in enumerate(series))
+            if name == "taken":
+                name, rows = "taken by parents", (row for row in rows if row[1].any())
             _print_by_period(instance, name.capitalize(), "item", rows)
     if totals:
         _print_by_period(instance, "Per period", "", iter(totals))

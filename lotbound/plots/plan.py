@@ -10,10 +10,15 @@ from bnb.plots.sizing import new_figure, panels_across
 from bnb.record.palette import brief
 from lotbound.plots.extras import plot_containers, plot_cost_curve, plot_deficits
 from lotbound.plots.load import plot_load, plot_resource
-from lotbound.plots.stock import plot_stock
+from lotbound.plots.stock import plot_stock, plot_taken
 from lotbound.plots.view import PlanView, Source
 
-_EXTRAS = {"deficit": plot_deficits, "containers": plot_containers, "resource_cost": plot_cost_curve}
+_EXTRAS = {
+    "deficit": plot_deficits,
+    "containers": plot_containers,
+    "resource_cost": plot_cost_curve,
+    "taken": plot_taken,
+}
 _MOST_MACHINES = 20
 
 

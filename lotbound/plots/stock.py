@@ -22,3 +22,14 @@ def plot_stock(result: Source, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color=BLACK, lw=0.6)
     legend_below(ax, keys, names)
     return ax
+
+
+def plot_taken(result: Source, ax: Axes | None = None) -> Axes:
+    """For a `plant` with a bill of materials: what the parents take from stock, stacked by component."""
+    plan = PlanView(result)
+    ax = plan.axes(ax, "Taken by parents")
+    taken = plan.array("taken", (plan.items, plan.periods))
+    keys, names = plan.stack(ax, taken)
+    used = [at for at, bars in enumerate(keys) if any(bar.get_height() for bar in bars)]
+    legend_below(ax, [keys[at] for at in used], [names[at] for at in used])
+    return ax

@@ -1,11 +1,11 @@
 """One item on one machine that carries its setup over: Wagner and Whitin's program, with the machine's state.
 
 The variables are those of `wagner_whitin` on two machines, of which the first has the paid setups and the second the
-carried ones. Further on is one for each period that the setup is *carried through*: into it and out of it, with no setup.
-A lot counts on the second machine only in such a period.
+carried ones. Further on is one for each period that the setup is *carried through*: into it and out of it, with no
+setup. A lot counts on the second machine only in such a period.
 
-Some cheapest pattern serves each demand from the latest lot. So a state is that lot, and whether the setup is carried in.
-Lot 0 is none, lot 2t + 1 is made in period t, and lot 2t + 2 is made there on a setup that is carried through.
+Some cheapest pattern serves each demand from the latest lot. So a state is that lot, and whether the setup is carried
+in. Lot 0 is none, lot 2t + 1 is made in period t, and lot 2t + 2 is made there on a setup that is carried through.
 """
 
 from math import inf
@@ -55,7 +55,9 @@ def _cheapest(
         least, chosen, latest = inf, 0, lot
         for way in range(4 * carried_in, 4 * carried_in + 4):
             for source in (lot, _new_lot(period, way, lot)):
-                cost = items.ways[period, way] + items.serving[period, source] + items.to_go[period + 1, way & 1, source]
+                cost = (
+                    items.ways[period, way] + items.serving[period, source] + items.to_go[period + 1, way & 1, source]
+                )
                 if cost < least:
                     least, chosen, latest = cost, way, source
         pattern[period], pattern[periods + period] = chosen >> 1 & 1, carried_in
@@ -70,7 +72,13 @@ def _cheapest(
 
 @step
 def _restricted(
-    items: _Items, item: int, price: FloatArray, lower: IntArray, upper: IntArray, lowered: FloatArray, raised: FloatArray
+    items: _Items,
+    item: int,
+    price: FloatArray,
+    lower: IntArray,
+    upper: IntArray,
+    lowered: FloatArray,
+    raised: FloatArray,
 ) -> float:
     """One forward pass gives the cheapest pattern with each way through each period."""
     periods, best = items.demand.shape[1], _costs_to_go(items, item, price, lower, upper)

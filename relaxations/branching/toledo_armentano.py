@@ -40,7 +40,9 @@ class TaHybridBranching:
 
     def start(self, search: Search[LotSizing]) -> None:
         instance = search.problem.instance
-        self._priority = search.problem.by_setup(instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None])
+        self._priority = search.problem.by_setup(
+            instance.shop.setup_cost + instance.shop.unit_cost * instance.demand[:, None]
+        )
         self._pricing = make_pricing(search.problem.master)
 
     def branch(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Split | int | None:

@@ -16,22 +16,24 @@ from relaxations.variables import Variables
 class PlanColumns:
     """Rows and costs are declared on `numbers`, which are the columns of the instance's constraints, and on `owed`.
 
-    A block's `stock` less its `backlog` is its supply above its level. So an item's own stock is that, a lead time earlier,
-    less the same of its parents, and plus a constant.
+    A block's `stock` less its `backlog` is its supply above its level. So an item's own stock is that, a lead time
+    earlier, less the same of its parents, and plus a constant.
     """
 
-    def __init__(self, instance: Plant, lanes: Lanes, variables: Variables, level: FloatArray, side: Side | None) -> None:
+    def __init__(
+        self, instance: Plant, lanes: Lanes, variables: Variables, level: FloatArray, side: Side | None
+    ) -> None:
         from scipy.sparse import csr_array
 
         columns, bom = instance.constraints.columns, instance.structure
         self.numbers = numbers = columns.split(np.arange(len(columns)))
         self.owed = len(columns) + np.arange(level.size).reshape(level.shape)
         setups, lots = (lanes.by_machine(variables[name], -1) for name in ("setup", "production"))
-        terms = [(numbers.setup, setups[PAID], 1.0), (numbers.production, lots, 1.0)]
+        terms: list[tuple[Any, Any, Any]] = [(numbers.setup, setups[PAID], 1.0), (numbers.production, lots, 1.0)]
         terms += [(numbers.carried, setups[CARRIED], 1.0)] if instance.carries_over else []
         terms += [(numbers.variables, side.places, 1.0)] if side else []
         for name, sign in (("stock", 1.0), ("backlog", -1.0))[: 1 + ("backlog" in variables)]:
-            arrived = (bom.delayed(variables[name] + 1) - 1).astype(np.intp)
+            arrived = (bom.delayed((variables[name] + 1).astype(np.float64)) - 1).astype(np.intp)
             terms += [(numbers.stock, arrived, sign), (self.owed, arrived, float(sign < 0))]
             terms += [(numbers.stock[bom.component], variables[name][bom.parent], -sign * bom.quantity[:, None])]
         row, column, value = _flat(terms)

@@ -30,17 +30,26 @@ def linked_network(
 
     def add(kind: str, tail: object, head: object, of: list[tuple[Indices, object]], **options: object) -> Indices:
         arcs = blueprint.add_arcs(kind, tail, head, sum(cost[one] * weight for one, weight in of), **options)  # type: ignore[operator]
-        terms.extend(np.broadcast_arrays(arcs, one, weight) for one, weight in of)  # type: ignore[misc,arg-type]
+        terms.extend(np.broadcast_arrays(arcs, one, weight) for one, weight in of)  # type: ignore[arg-type]
         return arcs
 
-    items = add_items(blueprint, instance, np.diff(needs.level, prepend=0.0), np.maximum(needs.most, needs.level)[:, -1])
+    items = add_items(
+        blueprint, instance, np.diff(needs.level, prepend=0.0), np.maximum(needs.most, needs.level)[:, -1]
+    )
     add("stock", items, following(items), [(variables["stock"], 1.0)], upper=(needs.most - needs.level).clip(0))
     if "backlog" in variables:
         owed = needs.level - needs.least
         add("backlog", following(items), items, [(variables["backlog"], 1.0)], upper=owed, where=owed > 0)
     machines = add_machines(blueprint, instance, instance.rules.capacity).places
     for name, limit in amounts.items():
-        add(name, OUTSIDE, machines if name == "overtime" else OUTSIDE, [(variables[name], 1.0)], upper=limit, where=limit > 0)
+        add(
+            name,
+            OUTSIDE,
+            machines if name == "overtime" else OUTSIDE,
+            [(variables[name], 1.0)],
+            upper=limit,
+            where=limit > 0,
+        )
     if "through" in variables:
         add("through", OUTSIDE, OUTSIDE, [(variables["through"], 1.0)], upper=1.0)
     if side := problem.side:

@@ -13,6 +13,7 @@ from bnb import Decision, Relaxation
 from bnb.node import FloatArray, IntArray
 from instances import Plan, Plant
 from instances.models.plant_links import find_linked_needs
+from instances.models.plant_needs import rounded_up
 from instances.plan import ROW_TOLERANCE
 from relaxations.blocks.amounts import amount_blocks
 from relaxations.blocks.capacitated import make_supplies
@@ -38,10 +39,12 @@ _NEARLY = 0.9
 class Linked(LotSizing):
     """An item's block decides its supply, by the period of making, and keeps it above the least that its parents need.
 
-    Rows keep each component's own stock within its limits, so a block's `stock` has the echelon holding cost, which may be
-    negative. The first `setups` quantities go by `[item, lane, period]`, and include the carried setups: see `locate`.
+    Rows keep each component's own stock within its limits, so a block's `stock` has the echelon holding cost, which may
+    be negative. The first `setups` quantities go by `[item, lane, period]`, and include the carried setups: see
+    `locate`.
 
-    An item on one machine that has no rule but carry-over keeps its own chain of setups. For any other, that is in rows.
+    An item on one machine that has no rule but carry-over keeps its own chain of setups. For any other, that is in
+    rows.
     """
 
     instance: Plant
@@ -55,9 +58,11 @@ class Linked(LotSizing):
         self.needs = needs = instance.linked_needs
         if not self._takes(Shortcut.SURPLUS):
             self.needs = needs = find_linked_needs(instance, rules, instance.structure, may_drop=False)
-        lanes, self.row_places = self.lanes, {}
-        self._smallest, self._batch = lanes.of(needs.smallest, 0.0), lanes.of(*[rules.batch_size[:, :, None]] * 2)[:, :, 0]
-        self.largest = np.maximum(needs.largest[:, None], self._smallest) * (lanes.of(*needs.fitting) > 0)
+        lanes = self.lanes
+        self._smallest = lanes.of(needs.smallest, 0.0)
+        self._batch = lanes.of(*[rules.batch_size[:, :, None]] * 2)[:, :, 0]
+        useful = rounded_up(np.maximum(needs.largest[:, None], self._smallest), self._batch[:, :, None])
+        self.largest = useful * (lanes.of(*needs.fitting) > 0)
         self.setups, self._may_be_late = self.largest.size, (needs.least < needs.level).any(axis=1)
         has_rule = self._may_be_late | self._smallest.any(axis=(1, 2)) | self._batch.any(axis=1)
         self._is_plain = ~has_rule & (instance.structure.is_component | np.isinf(rules.max_stock).all(axis=1))
@@ -75,7 +80,8 @@ class Linked(LotSizing):
         trace = needs.trace if self.curves is None else self.curves.trace
         self._families = [add_batch_counts(self, rows, lots, largest, needs.most, trace)]
         if side := self.side:
-            columns.put(rows, (rows.add("constraints", side.rows.limit, np.ones(len(side.rows)))[side.rows.row], side.rows.column, side.rows.value))
+            own = rows.add("constraints", side.rows.limit, np.ones(len(side.rows)))
+            columns.put(rows, (own[side.rows.row], side.rows.column, side.rows.value))
             self._families.insert(0, side.family())
         backlog_cost = np.where(rules.may_be_late, instance.holding_cost + rules.backlog_cost, 0.0)
         cost, self.offset = columns.cost((columns.numbers.stock, instance.holding_cost), (columns.owed, backlog_cost))
@@ -138,10 +144,13 @@ class Linked(LotSizing):
         words = super().describe(decision)
         if not self._is_carried(decision.quantity):
             return words
-        return words.replace("no setup:", "not carried in:", 1) if words.startswith("no") else words.replace("setup", "carried in", 1)
+        old, new = ("no setup", "not carried in") if words.startswith("no") else ("setup", "carried in")
+        return words.replace(old, new, 1)
 
     def name_split(self, quantity: int, at: int) -> SplitName:
-        return (("carried", *self.locate(quantity)), at) if self._is_carried(quantity) else super().name_split(quantity, at)
+        if self._is_carried(quantity):
+            return ("carried", *self.locate(quantity)), at
+        return super().name_split(quantity, at)
 
     def paid_setups(self, point: FloatArray) -> FloatArray:
         return np.asarray(self.lanes.by_machine(self.variables.at(point, "setup"))[PAID])
@@ -194,7 +203,9 @@ class Linked(LotSizing):
             is_limited = lanes.by_machine(self.variables.at(locks(self.master)[1], "setup"))[PAID]
             is_limited |= reach.is_held_down.setup | instance.rules.carry_over[:, None]
             must[PAID] |= (instance.setup_cost == 0) & (self.needs.smallest == 0) & ~is_limited
-        ends = zip((lanes.of(*(must & may)), lanes.of(*may)), *((one.lower, one.upper) for one in self._families), strict=True)
+        ends = zip(
+            (lanes.of(*(must & may)), lanes.of(*may)), *((one.lower, one.upper) for one in self._families), strict=True
+        )
         self.lower, self.upper = (np.concatenate(parts, axis=None).astype(np.int32) for parts in ends)
 
     def _item_variables(self) -> Variables:
@@ -207,7 +218,10 @@ class Linked(LotSizing):
         """Blocks for overtime, for the periods in which a machine is `quiet`, and for the chains that are in rows."""
         self.overtime, limits = add_overtime(self.instance, self.variables)
         self.amounts, periods = {"overtime": limits} if len(limits) else {}, self.instance.shape[2]
-        counts = {"quiet": self.instance.rules.carry_over.sum(), "loose": self.lanes.is_carried[~self._keeps_chain].sum()}
+        counts = {
+            "quiet": self.instance.rules.carry_over.sum(),
+            "loose": self.lanes.is_carried[~self._keeps_chain].sum(),
+        }
         for name in filter(counts.get, counts):
             self.amounts[name] = np.ones((counts[name], periods))
             self.variables.add(None, **{name: np.zeros((counts[name], periods))})
@@ -223,7 +237,9 @@ class Linked(LotSizing):
         surplus = (needs.most - needs.level)[:, -1:, None] * (self.largest > 0) * self._is_plain[:, None, None]
         blocks, needs_curves = with_surplus(blocks, surplus), ~self._is_plain | is_limited
         if needs_curves.any():
-            supplies = make_supplies(needs.least, needs.level, needs.most, limit, bool(self._may_be_late.any()), smallest=self._smallest)
+            supplies = make_supplies(
+                needs.least, needs.level, needs.most, limit, bool(self._may_be_late.any()), smallest=self._smallest
+            )
             self.curves = supplies._replace(trace=np.maximum(supplies.trace, needs.trace))
             own, self.batches = item_blocks(self.curves, self._batch, self._takes(Shortcut.EARLY_STOP))
             blocks, self.effort = blocks.replaced(needs_curves, own), 4 + 2 * limit.shape[1]
@@ -236,7 +252,9 @@ class Linked(LotSizing):
         if instance.capacity is not None:
             limit, size = instance.shop.scaled_capacity(instance.most_made)
             capacity = rows.add("capacity", np.minimum(limit, rules.capacity), size)
-            columns.put(rows, (capacity, numbers.setup, instance.setup_time), (capacity, numbers.production, instance.unit_time))
+            columns.put(
+                rows, (capacity, numbers.setup, instance.setup_time), (capacity, numbers.production, instance.unit_time)
+            )
             if "overtime" in self.amounts:
                 rows.put(capacity, self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0))
         uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
@@ -251,11 +269,12 @@ class Linked(LotSizing):
         trace = needs.trace[:, None]
         size = np.maximum(amounts / periods, 10 * trace / ROW_TOLERANCE)
         floors = self._add_some(rows, "floor", is_open & ~rules.may_be_late, trace - rules.min_stock, size)
-        ceilings = self._add_some(rows, "ceiling", is_open & (rules.max_stock < inf), trace + rules.max_stock, np.maximum(size, rules.max_stock))
+        top = rules.max_stock
+        ceilings = self._add_some(rows, "ceiling", is_open & (top < inf), trace + top, np.maximum(size, top))
         columns.put(rows, (floors, numbers.stock, -1.0), (ceilings, numbers.stock, 1.0))
 
     def _add_carry_over(self, rows: Rows) -> None:
-        """A machine starts a period with one item at most. It is `quiet` if a setup is carried through: it has no other."""
+        """A machine starts a period with at most one item. One that is carried through leaves it `quiet`."""
         if not self.instance.carries_over:
             return
         lanes, may = self.lanes, self.needs.is_possible[CARRIED]
@@ -268,12 +287,12 @@ class Linked(LotSizing):
             through[lanes.is_carried & ~self._keeps_chain[:, None]] = self.variables["loose"]
         through, goes_on = lanes.by_machine(through, -1)[CARRIED], np.roll(may, -1, axis=2)
         may_pass, in_rows = may & goes_on, ~self._keeps_chain[:, None, None]
-        is_shared = may.sum(axis=0) > 1
+        is_shared, next_carried = may.sum(axis=0) > 1, np.roll(carried, -1, axis=2)
         families = {
             "one_carried": (is_shared, 1, [(carried, may)]),
             "quiet": (may_pass.any(axis=0) & is_shared, 0, [(through, may_pass), (quiet, -1)]),
             "no_setup": (may_pass & is_shared, 1, [(paid, 1), (quiet, 1)]),
-            "carried_from": (goes_on & in_rows, 0, [(np.roll(carried, -1, axis=2), 1), (paid, -1), (through, -1 * may_pass)]),
+            "carried_from": (goes_on & in_rows, 0, [(next_carried, 1), (paid, -1), (through, -1 * may_pass)]),
             "carried_through": (may_pass & in_rows, 0, [(through, 1), (carried, -1)]),
         }
         for name, (where, limit, terms) in families.items():
@@ -283,7 +302,9 @@ class Linked(LotSizing):
         if self.instance.capacity is not None and self._takes(Shortcut.QUIET_MACHINES):
             self._add_busy(rows, through, may_pass, may_pass.any(axis=0) & is_shared)
 
-    def _add_busy(self, rows: Rows, through: NDArray[np.intp], may_pass: NDArray[np.bool_], where: NDArray[np.bool_]) -> None:
+    def _add_busy(
+        self, rows: Rows, through: NDArray[np.intp], may_pass: NDArray[np.bool_], where: NDArray[np.bool_]
+    ) -> None:
         """The capacity once more, where a setup that is carried through takes all regular time, and its lot takes none.
 
         Nothing else is made in such a period, so every plan keeps these rows. Without them the LP carries a fraction of
@@ -292,10 +313,11 @@ class Linked(LotSizing):
         instance, regular = self.instance, self.instance.rules.capacity
         limit, size = instance.shop.scaled_capacity(instance.most_made)
         busy = self._add_some(rows, "busy", where & (instance.shop.capacity <= limit), regular, size)
-        terms = [(through, regular * may_pass)]
+        terms: list[tuple[Any, Any]] = [(through, regular * may_pass)]
         for name, time in (("setup", instance.setup_time), ("production", instance.unit_time)):
             terms.append((self.lanes.by_machine(self.variables[name])[PAID], time * instance.eligible[:, :, None]))
-        terms += [(self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0))] if "overtime" in self.amounts else []
+        if "overtime" in self.amounts:
+            terms.append((self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0)))
         for variable, value in terms:
             rows.put(busy, variable, value * (busy >= 0))
 
@@ -303,5 +325,5 @@ class Linked(LotSizing):
         """Rows only `where` they are needed. The others have the number -1."""
         numbers = np.full(where.shape, -1)
         numbers[where] = rows.add(name, *(np.broadcast_to(part, where.shape)[where] * 1.0 for part in (limit, size)))
-        self.row_places[name] = where.ravel()
+        self.row_places = {**self.row_places, name: where.ravel()}
         return numbers

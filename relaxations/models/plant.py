@@ -35,7 +35,13 @@ from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
 
 def plant(instance: Plant) -> LotSizing:
     """The decomposition of a `plant` instance. With no rule in use it is that of `parallel`."""
-    return Linked(instance) if instance.has_links else PlantRules(instance) if instance.rules_in_use else Machines(instance)
+    return (
+        Linked(instance)
+        if instance.has_links
+        else PlantRules(instance)
+        if instance.rules_in_use
+        else Machines(instance)
+    )
 
 
 class PlantRules(LotSizing):
@@ -70,7 +76,9 @@ class PlantRules(LotSizing):
 
         offset, self.curves = (instance.holding_cost * in_hand).sum(), self.supplies(self.largest)
         blocks, self.batches = self.blocks(self.curves)
-        counts = add_batch_counts(self, rows, self.variables["production"][None], self.largest, self.most, self.curves.trace)
+        counts = add_batch_counts(
+            self, rows, self.variables["production"][None], self.largest, self.most, self.curves.trace
+        )
         self._set_master(blocks, rows, offset, counts)
         self.effort = 2 if never_overshoots(self.curves, self.batches).all() else 10 + 4 * machines
         dearest_unit = instance.unit_cost.max(axis=(1, 2)) + (instance.holding_cost + backlog_cost).sum(axis=1)

@@ -35,7 +35,7 @@ def item_blocks(
 
 
 def add_overtime(instance: Plant, variables: Variables) -> tuple[FloatArray, FloatArray]:
-    """The overtime that can be of use, and its limits `[block, machine, period]`. The periods take turns in the blocks."""
+    """The useful overtime, and its limits `[block, machine, period]`. The periods take turns in the blocks."""
     (items, machines, periods), rules = instance.shape, instance.rules
     overtime = np.zeros((machines, periods))
     if instance.capacity is not None:
@@ -70,8 +70,9 @@ def add_batch_counts(
         run, period = divmod(decision.quantity, periods)
         return f"{range_in_words(decision)} batches of {where(i=item[run], j=machine[run])} by {where(t=period)}"
 
-    most = greatest_count(np.minimum(so_far(largest), most[item].clip(min=0) / size), periods).clip(max=2**30)
     error = periods * trace[item, None] / size  # each lot is a difference of two supplies
+    most = np.minimum(so_far(largest), most[item].clip(min=0) / size) + error
+    most = greatest_count(most, periods).clip(max=2**30)
     counts = rows.add_sums("batches", problem.setups + instance.variables.whole.sum(), most, error)
     until, made = np.tril_indices(periods if most.size else 0)
     rows.put(counts[:, until], (own := lots[:, item, machine][:, :, made]), (own >= 0) / size)

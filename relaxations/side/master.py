@@ -122,7 +122,9 @@ class Side:
         is_near = (np.abs(within - made) <= 1e-10 * np.maximum(made, self.greatest.production / 1e3)) & (made > 0)
         values = np.where(own.whole, values.round(), values) + 0.0
         variables = dict(zip(own.names, values.tolist(), strict=True)) if own else None
-        return replace(plan, production=np.where(is_near, within, made).reshape(plan.production.shape), variables=variables)
+        return replace(
+            plan, production=np.where(is_near, within, made).reshape(plan.production.shape), variables=variables
+        )
 
     def signatures(self) -> FloatArray:
         """`[2 * item, machine, period]`: equal numbers for the setups, or the lots, that have the same terms."""

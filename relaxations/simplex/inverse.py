@@ -134,7 +134,7 @@ def invert(master: Master, basis: Basis, work: Scratch) -> bool:
 
 @step
 def _eliminate(source: FloatArray, factor: float, out: FloatArray) -> None:
-    """`add_scaled`, where what cancels becomes 0. Rounding would fill a sparse inverse, and no line could be skipped."""
+    """`add_scaled`, where what cancels becomes 0. Rounding would otherwise fill a sparse inverse."""
     for index in range(len(out)):
         total = out[index] + factor * source[index]
         out[index] = total if abs(total) > _NOISE else 0.0

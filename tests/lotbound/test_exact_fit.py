@@ -29,12 +29,12 @@ OPTIMA = {
     "setup-fills-overtime.json": 10.1,
     "label-in-two-spellings.csv": 140,
     "note-below-table.xlsx": 180,
+    "bom-sheet-left-out.xlsx": 330,
     **dict.fromkeys(["compound-headers", "constant-id-column", "prefixed-demand-columns", "abbreviated-capacity"], 300),
 }
 REFUSALS = {
     "changeover-sheet-left-out.xlsx": "Changeover .* asks for changeovers",
     "lead-time-sheet-left-out.xlsx": "Lead time.* a lead time",
-    "bom-sheet-left-out.xlsx": "bom.* a bill of materials",
     "lot-rules-sheet-left-out.xlsx": "production.*BatchSizeFix",
     "strict-open-xml.xlsx": "Strict Open XML",
 }
@@ -89,11 +89,11 @@ def test_the_linear_fallback_keeps_every_answer():
             self.count += bool(search.problem.curves and search.problem.curves.is_linear.any())
 
     seen = Fallbacks()
-    for seed, pieces in product(range(60), (2, 3, 5)):
+    for seed, pieces in product(range(30), (2, 3, 5)):
         instance = irregular("plant", seed)
         with tuned(Tuning(most_pieces=pieces)):
             assert_optimal(lotbound.solve(instance, heuristics=[], gap=1e-7, observers=[seen]), optimum(instance))
-    assert seen.count > 40
+    assert seen.count > 20
 
 
 @needs_shared

@@ -1,10 +1,12 @@
 """Tell how tables are laid out, and hand them to the reader for that layout."""
 
+from collections.abc import Set
 from contextlib import suppress
 from itertools import islice
 
 from instances.errors import InputError, shown, unknown
-from instances.files.tables import names
+from instances.files.tables import lead_times, names
+from instances.files.tables.bom_sheet import find_bom, with_bom
 from instances.files.tables.field_sheet import header_row
 from instances.files.tables.keyed.assembly import parse_keyed
 from instances.files.tables.kinds import fields_offered, has_periods_down, is_data, is_planners_table, plain_titles
@@ -19,32 +21,39 @@ from instances.files.tables.workbook import parse_workbook
 from instances.models import Instance
 
 
-def parse_sheet(sheet: Sheet, name: str) -> Instance:
+def parse_sheet(sheet: Sheet, name: str, components: Set[str] = frozenset()) -> Instance:
     """The instance that one table holds by itself."""
     drop_footnotes(sheet)
-    return parse_table(sheet, name) if is_planners_table(sheet) else parse_keyed([sheet], name)
+    lead_times.check_unit(sheet)
+    return parse_table(sheet, name) if is_planners_table(sheet) else parse_keyed([sheet], name, components)
 
 
 def parse_sheets(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[Instance, list[str]]:
     """The instance in a workbook or a folder, or on its `chosen` sheet; and notes on how it was read."""
     filled = [sheet for sheet in sheets if next(sheet.filled_rows(), None) is not None]
-    side = side_sheets(filled)
-    filled = [sheet for sheet in filled if not any(sheet is one for one in side.values())]
+    side, bom = side_sheets(filled), find_bom(filled)
+    apart = [*side.values(), *([bom.sheet] if bom else [])]
+    filled = [sheet for sheet in filled if not any(sheet is one for one in apart)]
+    if bom:
+        drop_footnotes(bom.sheet)
+    components = bom.components if bom else set()
     if chosen is not None and not any(chosen in (sheet.title, sheet.file) for sheet in filled):
         raise unknown("sheet", chosen, (sheet.title or "" for sheet in filled))
     used = [sheet for sheet in filled if chosen in (None, sheet.title, sheet.file)]
     for sheet in filter(is_data, used):
         drop_footnotes(sheet)
+        lead_times.check_unit(sheet)
     if chosen is None and _has_a_sheet_per_field(filled):
-        instance, where = _parse_by_field(filled, name), "a sheet per field"
+        instance, where = _parse_by_field(filled, name, components), "a sheet per field"
     else:
         if not (used := _inputs(filled) if chosen is None else used):
             raise InputError("no sheet is called demand, or has a header that names holding_cost")
-        instance = parse_sheet(used[0], name) if len(used) == 1 else parse_keyed(used, name)
+        instance = parse_sheet(used[0], name, components) if len(used) == 1 else parse_keyed(used, name, components)
         where = f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
     for sheet in filled:
         account_for(sheet, instance, is_passed_over=chosen is not None)
-    return with_side_sheets(instance, side) if side else instance, [where, *notes_on([*filled, *side.values()])]
+    instance = with_bom(instance, bom) if bom else instance
+    return with_side_sheets(instance, side) if side else instance, [where, *notes_on([*filled, *apart])]
 
 
 def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:
@@ -60,7 +69,7 @@ def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:
     return {"demand", "holding_cost"} <= fields.keys() and all(fields_offered(one) <= fields.keys() for one in others)
 
 
-def _parse_by_field(sheets: list[Sheet], name: str) -> Instance:
+def _parse_by_field(sheets: list[Sheet], name: str, components: Set[str]) -> Instance:
     notes = [list(sheet.notes) for sheet in sheets]
     try:
         return parse_workbook(sheets, name)
@@ -70,7 +79,7 @@ def _parse_by_field(sheets: list[Sheet], name: str) -> Instance:
         for sheet, before in zip(sheets, notes, strict=True):
             sheet.notes, sheet.is_read = before, False
         with suppress(InputError):  # the sheets have the names of fields, but perhaps another layout
-            return parse_keyed(list(filter(is_data, sheets)), name)
+            return parse_keyed(list(filter(is_data, sheets)), name, components)
         raise error from None
 
 

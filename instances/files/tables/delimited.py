@@ -10,8 +10,8 @@ from typing import Any
 
 from instances.errors import InputError
 from instances.files.tables.keyed.heading import find_heading
-from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
-from instances.files.tables.sheet import Sheet
+from instances.files.tables.outline import find_header
+from instances.files.tables.sheet import MOST_TITLE_ROWS, Sheet
 from instances.files.tables.size import Allowance, check_table_size
 from instances.limits import MAX_CELL_CHARACTERS, MAX_MACHINE_PERIODS, MAX_SHEET_ROWS
 from instances.text import format_csv, from_inert, trimmed

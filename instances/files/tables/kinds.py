@@ -7,10 +7,10 @@ from instances.errors import located
 from instances.files.tables import names
 from instances.files.tables.keyed.heading import field_in_title, find_heading
 from instances.files.tables.orientation import periods_run_down
-from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
+from instances.files.tables.outline import find_header
 from instances.files.tables.plan import FORMAT as PLAN_FORMAT
 from instances.files.tables.rules import unmodelled
-from instances.files.tables.sheet import Sheet
+from instances.files.tables.sheet import MOST_TITLE_ROWS, Sheet
 
 _PROSE = ("note", "readme", "info", "about", "instruction", "comment", "changelog", "cover", "help", "lotbound")
 
@@ -120,7 +120,7 @@ def _has_rows_of_fields(sheet: Sheet, header: int) -> bool:
 def _is_of_no_item(text: str) -> bool:
     """Whether `text` names a field of the machines or of the shared resources, other than the capacity."""
     field = names.field_named(text)
-    return field is not None and (names.FIELDS[field].axes == "jt" or "r" in names.FIELDS[field].axes)
+    return field is not None and (names.FIELDS[field].axes in ("j", "jt") or "r" in names.FIELDS[field].axes)
 
 
 def _is_plain(title: str) -> bool:

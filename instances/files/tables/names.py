@@ -12,7 +12,8 @@ from functools import lru_cache
 from instances.models import MODELS
 from instances.text import printable, trimmed
 
-FIELDS = {field.name: field for model in reversed(MODELS.values()) for field in model.fields}
+FIELDS = {field.name: field for model in reversed(MODELS.values()) for field in model.fields if field.name != "bom"}
+"""Those that a column, a row or a sheet of numbers can hold. `bom_sheet` reads the other."""
 
 ITEM_WORDS = """item product sku article artikel material part itemname productname name code itemno itemid itemcode
 itemnumber productno productid productcode partno partnumber skuid skucode materialno materialnumber artikelnr
@@ -48,6 +49,8 @@ _SYNONYMS = {
     "max_stock": "maximumstock maxinventory maximuminventory maxstocklevel maximumstocklevel höchstbestand",
     "overtime_limit": "maxovertime maximumovertime overtimecapacity overtimeavailable availableovertime",
     "overtime_cost": "overtimerate",
+    "lead_time": "leadtimeperiod leadtimeinperiod",
+    "carry_over": "setupcarryover carryoversetup keepssetup",
 }
 # These could also name an item or a period, so they count only where a field is looked for.
 _LOOSE_SYNONYMS = {
@@ -66,6 +69,7 @@ _FIELD_WORDS = re.compile(r"costs?\b|price|kosten|stock\b|inventory|capacit|setu
 _SQUEEZED = {name.replace("_", ""): name for name in FIELDS}
 _NAMED = _SQUEEZED | {word: field for field, words in _SYNONYMS.items() for word in words.split()}
 _PER_UNIT = re.compile(r"(?<=cost)(?:per)?(?:unit|setup|order)(?:(?:per|and)?period)?$")
+_OTHER_UNIT = re.compile(r"[(\[](?!\s*(in )?(whole )?periods?\s*[)\]])")  # in brackets
 # Words that only qualify an axis or a field, as in `PlanningPeriod`, `material_id` and `forecast_qty`.
 IDENTIFIER = re.compile(r"(?<=.)(?:id|code|key|label|name|no|nr|num|number)$")
 _OF_AN_AXIS = re.compile(r"^(?:planning|plan|fiscal|calendar|forecast|demand|delivery|order|due|finished)(?=.{3})")
@@ -100,7 +104,8 @@ def field_named(text: str, exactly: bool = False) -> str | None:
     word, known = squeezed(text), _SQUEEZED if exactly else _NAMED
     if word not in known and not exactly:
         word = _PER_UNIT.sub("", word)
-    return None if forced(text) is not None else known.get(word) or known.get(word + "s")
+    field = None if forced(text) is not None else known.get(word) or known.get(word + "s")
+    return None if field == "lead_time" and _OTHER_UNIT.search(text[:200].casefold()) else field
 
 
 def field_meant(text: str) -> str | None:

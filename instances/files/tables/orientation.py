@@ -7,9 +7,8 @@ from itertools import islice
 
 from instances.errors import InputError, shown
 from instances.files.tables import names
-from instances.files.tables.outline import MOST_TITLE_ROWS
 from instances.files.tables.periods import is_time, pattern
-from instances.files.tables.sheet import Sheet
+from instances.files.tables.sheet import MOST_TITLE_ROWS, Sheet
 
 
 def periods_run_down(

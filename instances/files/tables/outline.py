@@ -8,9 +8,8 @@ from instances.files.numbers import is_number
 from instances.files.tables import names
 from instances.files.tables.periods import odd_one_out, pattern
 from instances.files.tables.rules import check_modelled
-from instances.files.tables.sheet import Sheet
+from instances.files.tables.sheet import MOST_TITLE_ROWS, Sheet
 
-MOST_TITLE_ROWS = 100
 _CALENDAR = ("year", "quarter", "month", "week", "day", "date", "period")
 
 

@@ -69,7 +69,7 @@ def _series(
 ) -> Iterator[tuple[str, dict[str, str], list[float]]]:
     if plan is None:
         return
-    arrays = {"production": plan.production, "setup": plan.setup, **check_plan(instance, plan).series}
+    arrays = plan.arrays() | check_plan(instance, plan).series
     priced = {f"{name}_price": own for name, own in (prices or {}).items() if name != "constraints"}
     for name, array in (arrays | instance.limits() | priced).items():
         axes = instance.axes_of(name, array)[:-1]

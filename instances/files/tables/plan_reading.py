@@ -34,20 +34,26 @@ def parse_plan(instance: Instance, sheets: list[Sheet]) -> Plan:
     """The decisions alone: lots, lost sales and variables. All that follows from them is worked out again.
 
     Rows and periods go by their labels, an empty cell is 0, and totals and remarks are left out. Setups follow the
-    lots, so that only those need be edited. A setup without a lot stays only where a constraint may need it.
+    lots, so that only those need be edited. A setup without a lot stays only where a constraint may need it, or
+    where it is carried over. A lot needs no setup where its row `carried` has a 1.
     """
     lines = [line for sheet in sheets for line in _lines(sheet, instance)]
     _check_version(sheets)
     if not any(line.quantity == "production" for line in lines):
         raise InputError("it holds no plan: there is no sheet, and no row, called production")
     production = _array(instance, lines, "production", instance.plan_axes)
-    setup = production > 0
+    setup, carried = production > 0, None
+    if instance.carries_over and any(line.quantity == "carried" for line in lines):
+        carried = _array(instance, lines, "carried", instance.plan_axes) != 0
+        setup &= ~carried
     if any(line.quantity == "setup" for line in lines):
         written = _array(instance, lines, "setup", instance.plan_axes) != 0
         setup |= written & instance.reach.is_held_up.setup.reshape(setup.shape)
+        if carried is not None:
+            setup |= written & (carried | np.pad(carried[:, :, 1:], ((0, 0), (0, 0), (0, 1))))
         _warn_of_changes(instance, setup, written)
     shortage = _array(instance, lines, "shortage", "it") if instance.loses_sales else None
-    return Plan(production, setup, shortage, _variables(lines) if instance.variables else None)
+    return Plan(production, setup, shortage, _variables(lines) if instance.variables else None, carried)
 
 
 def _lines(sheet: Sheet, instance: Instance) -> Iterator[_Line]:

@@ -116,7 +116,7 @@ def _has_only_items_and_periods(instance: Instance) -> bool:
     given = [field.axes for field in instance.fields if getattr(instance, field.name) is not None]
     is_by_machine = given.count("jt") > (getattr(instance, "capacity", None) is not None)
     has_one_machine = instance.shape[1] == 1 and bool(instance.shop.eligible.all())
-    return has_one_machine and not is_by_machine and "r" not in instance.sizes
+    return has_one_machine and not is_by_machine and "r" not in instance.sizes and not {"ip", "j"} & {*given}
 
 
 def _check_lone_period(sheet: Sheet, parts: Outline) -> None:

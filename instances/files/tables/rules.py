@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from instances.errors import InputError, shown
 from instances.fields import Field
-from instances.files.tables import names
+from instances.files.tables import lead_times, names
 from instances.models import MODELS, Instance
 from instances.unmodelled import refusal, rule_named, words_of
 
@@ -19,16 +19,32 @@ _UNCLEAR = {
     "min_stock": r"\bmin(imum|imal)? ?(stock|inventory)|(end(ing)?|final|closing) (stock|inventory)",
     "max_stock or shared_capacity": r"\bmax(imum)? ?(stock|inventory)|(storage|warehouse|stock) (capacity|limit|space)",
     "overtime_limit or overtime_cost": r"over ?time|überstunden",
+    "bom": r"\bboms?\b|bills? ?of ?materials?|stückliste|gozinto|^(components?|parents?|successors?)$"
+    r"|(parent|component) (item|product|part|qty|quantity)|quantity per parent|product structure",
+    "lead_time": r"lead ?times?|\blt\b|lieferzeit|(delivery|transit|replenishment) (time|days)|d[ée]lai",
+    "carry_over": r"set ?ups? ?carry ?overs?|^carry ?over( set ?ups?)?$|linked lots?",
+}
+_REMEDIES = {
+    "bom": "a bill of materials, which needs a sheet or file of its own, headed parent, component and quantity",
+    "lead_time": f"a lead time; {lead_times.REMEDY}",
 }
 _PATTERNS = {fields: re.compile(words) for fields, words in _UNCLEAR.items()}
-_ZERO_IF_EMPTY = ("min_lot", "batch_size", "min_stock", "shared_unit_use", "shared_setup_use", "shared_stock_use")
+_ZERO_IF_EMPTY = (
+    "lead_time",
+    "min_lot",
+    "batch_size",
+    "min_stock",
+    "shared_unit_use",
+    "shared_setup_use",
+    "shared_stock_use",
+)
 
 
 def unmodelled(text: str, whole: bool = False) -> str | None:
     """The rule that a header or a caption asks for, if it is no field. With `whole`, all its words must say so.
 
     >>> unmodelled("Lead time (weeks)"), unmodelled("Lot size"), unmodelled("Setup time")
-    ('a lead time', 'batch_size', None)
+    ('lead_time', 'batch_size', None)
     """
     if names.forced(text) is not None or names.field_named(text):
         return None
@@ -38,7 +54,9 @@ def unmodelled(text: str, whole: bool = False) -> str | None:
 
 
 def check_modelled(text: str, place: str) -> None:
-    if (rule := unmodelled(text)) in _UNCLEAR:
+    if (rule := unmodelled(text)) in _REMEDIES:
+        raise InputError(f"{place}: {shown(text)} asks for {_REMEDIES[rule or '']}")
+    if rule in _UNCLEAR:
         raise InputError(
             f"{place}: {shown(text)} may ask for {rule}, but does not say so; give it the field's name, "
             "or remove it if the plan may ignore it"

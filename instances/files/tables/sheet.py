@@ -17,6 +17,7 @@ from instances.files.numbers import decimal_mark, is_number, mark_name, parse_nu
 from instances.files.tables.names import forced
 from instances.limits import MAX_MAGNITUDE
 
+MOST_TITLE_ROWS = 100
 HIDDEN = "read the hidden"  # how a note on hidden cells begins
 
 _BLANKS = {"", "-", "\u2013", "\u2014"}  # a dash is an accountant's zero

@@ -92,7 +92,7 @@ def with_side_sheets(instance: Instance, sheets: dict[str, Sheet]) -> Instance:
 
 
 def _axes(instance: Instance, name: object) -> str:
-    return instance.plan_axes if name in ("setup", "production") else "it" if name == "stock" else ""
+    return instance.plan_axes if name in ("setup", "production", "carried") else "it" if name == "stock" else ""
 
 
 def _rows(sheets: dict[str, Sheet], title: str) -> Iterator[tuple[str, _Row]]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from instances.errors import InputError, located
 from instances.files.tables import names
 from instances.files.tables.keyed.heading import field_in_title, find_heading
-from instances.files.tables.outline import MOST_TITLE_ROWS, find_header
+from instances.files.tables.outline import find_header
 from instances.files.tables.periods import is_time, pattern
-from instances.files.tables.sheet import Sheet
+from instances.files.tables.sheet import MOST_TITLE_ROWS, Sheet
 from instances.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_MACHINE_PERIODS, MAX_SHEET_CELLS, check_size
 
 

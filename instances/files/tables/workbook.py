@@ -14,6 +14,7 @@ from instances.errors import InputError, unknown
 from instances.fields import AXIS_NAMES, compact, with_blanks
 from instances.files.json_document import check_version
 from instances.files.tables import names
+from instances.files.tables.bom_sheet import bom_rows
 from instances.files.tables.field_sheet import header_row, parse_field, used_columns
 from instances.files.tables.kinds import is_data
 from instances.files.tables.outline import outline
@@ -25,19 +26,22 @@ from instances.limits import check_size
 from instances.models import MODELS, Instance
 
 FORMAT, VERSION = "lotbound-workbook", 2
-"""Version 2 has variables and constraints, which an older release must not leave out. Any other is written as 1."""
+"""Version 2 has constraints or links, which an older release must not leave out. Any other is written as 1."""
 
 
 def workbook_rows(instance: Instance, force: bool) -> dict[str, list[list[Any]]]:
     """The sheets that hold `instance`. With `force`, every label is marked as one."""
-    about = {"format": FORMAT, "version": float(VERSION if instance.is_variant else 1), "model": instance.model}
+    is_new = instance.is_variant or bool(instance.values().keys() & {"bom", "lead_time", "carry_over"})
+    about = {"format": FORMAT, "version": float(VERSION if is_new else 1), "model": instance.model}
     sheets: dict[str, list[list[Any]]] = {"lotbound": [list(pair) for pair in about.items()]}
     sheets["lotbound"].append(["name", names.spelt("name", instance.name, False)])
     if instance.machines and ("j" not in instance.plan_axes or getattr(instance, "capacity", None) is None):
         sheets["lotbound"].append(["machine", names.spelt("machine", instance.machines[0], False)])
-    labels = {axis: spelt_labels(instance, axis, AXIS_NAMES[axis], force) for axis in instance.sizes}
+    labels = {axis: spelt_labels(instance, axis, AXIS_NAMES[axis], force) for axis in instance.sizes if axis != "p"}
     for field in instance.fields:
-        if (value := getattr(instance, field.name)) is not None:
+        if (value := getattr(instance, field.name)) is not None and field.name == "bom":
+            sheets["bom"] = bom_rows(instance, force)
+        elif value is not None:
             least = 2 if field.name == "demand" else int(field.name in instance.sized_by.values())
             array = compact(np.asarray(value, dtype=float), least)
             is_wide = array.ndim == len(field.axes) > 1

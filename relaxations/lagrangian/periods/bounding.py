@@ -45,7 +45,8 @@ class Period:
     Steps stop short of the dual's optimum, so they cannot close a leaf. Below the root, a node whose solution is whole,
     or whose gap is finer than they can tell, is therefore also given to the LP.
 
-    With a bill of materials, lead times or carry-over, it takes its steps at the exact dual's prices (`PeriodsAtPrices`).
+    With a bill of materials, lead times or carry-over, it takes its steps at the exact dual's prices
+    (`PeriodsAtPrices`).
     """
 
     name = "period"

@@ -1,4 +1,4 @@
-"""The bound by periods for a linked `plant`. The exact dual prices all rows but the capacities, which it keeps whole."""
+"""The bound by periods for a linked `plant`. The exact dual prices all rows but the capacities, which stay whole."""
 
 from math import inf
 
@@ -21,7 +21,8 @@ from relaxations.models.plant import plant
 class PeriodsAtPrices:
     """At those prices the items have plain costs, and need their least supplies. That is a `plant` of one level.
 
-    Its knapsacks know no setup time where a setup may be carried, and no rule of an item. A node gets the greater bound.
+    Its knapsacks know no setup time where a setup may be carried, and no rule of an item. A node gets the greater
+    bound.
     """
 
     def __init__(self, problem: Linked, steps: int, rule: object, fixing: bool) -> None:
@@ -36,7 +37,11 @@ class PeriodsAtPrices:
         relaxation = self.exact.bound(node, search)
         if relaxation.prices is None or relaxation.solution is not None or "capacity" not in self._flat.row_sizes():
             return relaxation
-        rent, prices, flat = self._problem.family_prices("capacity", relaxation.prices), relaxation.prices.copy(), self._flat
+        rent, prices, flat = (
+            self._problem.family_prices("capacity", relaxation.prices),
+            relaxation.prices.copy(),
+            self._flat,
+        )
         prices[: len(rent)] = 0.0
         constant, upper = self._set_costs(prices, relaxation.lower, relaxation.upper)
         first = self.dual.first_prices(0 * upper, upper, flat.padded(rent * flat.row_sizes()["capacity"]))
@@ -57,17 +62,26 @@ class PeriodsAtPrices:
         must, may = (ends[: problem.setups].reshape(setup.shape) > 0 for ends in (lower, upper))
         is_sunk, can_make = must | (may & (setup < 0)), may & (problem.largest > 0)
         charge = lanes.by_machine(np.where(can_make, setup * ~is_sunk, inf), inf).min(axis=0)
-        unit = lanes.by_machine(np.where(can_make, at(priced, "production") + remaining(above)[:, None], inf), inf).min(axis=0)
+        unit = lanes.by_machine(np.where(can_make, at(priced, "production") + remaining(above)[:, None], inf), inf).min(
+            axis=0
+        )
         cheapest = np.nan_to_num(unit.min(axis=(1, 2)), posinf=0.0)
         is_open = charge < inf
         self.dual.set_lot_costs(np.where(is_open, charge, 0.0), np.where(is_open, unit - cheapest[:, None, None], 0.0))
         terms = [[master.offset], setup[is_sunk], -above * needs.level]
         terms += [np.minimum(cheapest * needs.least[:, -1], cheapest * np.maximum(needs.most, needs.least)[:, -1])]
         terms += [at(priced, "through").clip(max=0)] if "through" in problem.variables else []
-        terms += [[-prices[row] * row_range(master, row, lower, upper)[int(prices[row] > 0)] for row in np.flatnonzero(prices)]]
+        terms += [
+            [
+                -prices[row] * row_range(master, row, lower, upper)[int(prices[row] > 0)]
+                for row in np.flatnonzero(prices).tolist()
+            ]
+        ]
         for block in range(len(setup), len(priced)):
             own = slice(*master.first[block : block + 2])
-            terms += [[cheapest_pattern(master.blocks, block, priced[block], lower[own], upper[own], inf, 0 * priced[block])]]
+            terms += [
+                [cheapest_pattern(master.blocks, block, priced[block], lower[own], upper[own], inf, 0 * priced[block])]
+            ]
         flat = np.concatenate(terms, axis=None)
         doubt = margin(np.abs(flat).sum() + np.abs(above).sum(axis=1) @ np.abs(needs.most[:, -1]), len(flat))
         return float(flat.sum() - doubt), is_open.ravel().astype(np.int32)

@@ -1,7 +1,7 @@
 """Gather the tables of a file, a workbook or a folder into one instance."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 
@@ -24,8 +24,11 @@ from instances.limits import check_size
 from instances.models import Instance
 
 
-def parse_keyed(sheets: Sequence[Sheet], name: str) -> Instance:
-    """The instance that `sheets` hold together. The demand sets the items and the periods, and the fields the model."""
+def parse_keyed(sheets: Sequence[Sheet], name: str, components: Set[str] = frozenset()) -> Instance:
+    """The instance that `sheets` hold together. The demand sets the items and the periods, and the fields the model.
+
+    `components`, which are folded labels, are items too wherever another table lists them.
+    """
     blocks: dict[str, list[Entries]] = defaultdict(list)
     for block in _blocks(sheets):
         block.name_resources()
@@ -33,6 +36,8 @@ def parse_keyed(sheets: Sequence[Sheet], name: str) -> Instance:
     _check_demand(blocks.get("demand", []))
     every = [block for field in blocks.values() for block in field]
     axes = {letter: Axis(letter, blocks["demand"] if letter in "it" else every) for letter in AXIS_NAMES}
+    if components:
+        axes["i"] = Axis("i", blocks["demand"], every, components)
     if not axes["i"].labels and len((named := Axis("i", every)).labels) == 1:
         axes["i"] = named
     check_size(len(axes["i"]), len(axes["j"]), len(axes["t"]))

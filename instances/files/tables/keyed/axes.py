@@ -1,7 +1,7 @@
 """The labels of each axis, in their order."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -16,13 +16,19 @@ from instances.files.tables.periods import first_gap, odd_one_out, pattern, time
 
 
 class Axis:
-    """The labels that the blocks in `sources` give an axis. Other blocks may use no other."""
+    """The labels that the blocks in `sources` give an axis. The `others` can add only those that are `welcome`."""
 
-    def __init__(self, letter: str, sources: Sequence[Entries]) -> None:
+    def __init__(
+        self, letter: str, sources: Sequence[Entries], others: Sequence[Entries] = (), welcome: Set[str] = frozenset()
+    ) -> None:
         self.letter, self.sources = letter, [block for block in sources if letter in block.labels]
         self.texts = list(dict.fromkeys(text for block in self.sources for text in block.labels[letter]))
         for block in (block for block in self.sources if block.across == letter):
             self._check_distinct(block)
+        self.sources += (others := [block for block in others if letter in block.labels])
+        more = {names.folded(names.label_in(text)): text for block in others for text in block.labels[letter]}
+        lacking = welcome - {names.folded(names.label_in(text)) for text in self.texts}
+        self.texts += [text for label, text in more.items() if label in lacking]
         self._check_spelling()
         if letter == "t" and self.texts:
             self._put_in_time_order()

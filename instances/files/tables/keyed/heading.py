@@ -7,10 +7,9 @@ from itertools import islice
 from instances.errors import InputError, shown
 from instances.files.numbers import is_number
 from instances.files.tables import names
-from instances.files.tables.outline import MOST_TITLE_ROWS
 from instances.files.tables.periods import is_time
 from instances.files.tables.rules import check_modelled, unmodelled
-from instances.files.tables.sheet import Sheet
+from instances.files.tables.sheet import MOST_TITLE_ROWS, Sheet
 
 
 def find_heading(sheet: Sheet) -> int | None:

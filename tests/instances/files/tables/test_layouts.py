@@ -271,7 +271,7 @@ def with_column(text, title, value):
 @pytest.mark.parametrize(
     ("tables", "message"),
     [
-        (with_column(BY_PERIOD, "Lead time", 1), "E1.*a lead time, which lotbound does not model"),
+        (with_column(BY_PERIOD, "Shelf life", 1), "E1.*a shelf life, which lotbound does not model"),
         (with_column(BY_PERIOD, "Temperature", 1), "E1.*'Temperature' is no field"),
         (with_column(BY_PERIOD, "Forecast", 1), "E1.*demand has two columns"),
         (with_column(BY_PERIOD, "Closing stock", 1), "E1.*may ask for min_stock"),
@@ -286,14 +286,14 @@ def with_column(text, title, value):
         (BY_PERIOD + "; Rest,3,50,2", "A5.*unlike the other periods"),
         (BY_PERIOD + "; ,16,150,6", "A5.*period has no name"),
         (BY_PERIOD + "; Unit cost,4,,", "B5.*the row is unit_cost, but the column is demand"),
-        (f"Lead time,2; {BY_PERIOD}", "A1.*a lead time"),
-        (f"Lead time,2; {WHOLE}", "A1.*a lead time"),
+        (f"Shelf life,2; {BY_PERIOD}", "A1.*a shelf life"),
+        (f"Shelf life,2; {WHOLE}", "A1.*a shelf life"),
         ("Holding cost (%),2; Month,Demand; Jan,7", "A1.*percentage"),
         ("Month,Demand; Jan,7; Feb,8", "holding_cost: required"),
         ("Month,Demand,Holding cost,Opening stock; Jan,7,2,; Feb,8,2,5", "D3.*first period"),
         ("Month,Demand,Holding cost,Opening stock; Jan,7,2,9; Feb,8,2,5", "D3.*differs"),
         ("Period,Holding cost,1,2; 1,2,7,0; 2,1,4,5", "A1.*rows or the columns"),
-        ("Month,Jan,Feb; Demand,7,0; Holding cost,2,2; Lead time,1,1", "A4.*a lead time"),
+        ("Month,Jan,Feb; Demand,7,0; Holding cost,2,2; Shelf life,1,1", "A4.*a shelf life"),
         ("Month,Jan,Feb; Demand,7,0; Holding cost,2,2; Made,7,0", "A4.*'Made' is no field"),
         ("Month,Jan,Feb; Usage,7,0; Holding cost,2,2; Made,7,0", "A2.*'Usage' is no field"),
         ("Month,Jan,Feb; Demand,7,0; Forecast,7,1; Holding cost,2,2", "B3.*repeated"),
@@ -315,7 +315,7 @@ def with_column(text, title, value):
         ({"Items": ITEMS, "Demand": WIDE, "Capacity": "Month,Hours,Shifts; Jan,9,1"}, "B1.*'Hours' is no field"),
         ({"Items": ITEMS, "Demand": WIDE, "Calendar": HOURS.replace("Capacity", "Hours")}, "both seem to hold"),
         ({"Items": ITEMS, "Demand": WIDE, "Lead times": "Product,Days; Rye,1; Oats,2"}, "a lead time"),
-        ({"Items": ITEMS, "Demand": WIDE, "Rules": "Product,Lead time; Rye,1; Oats,2"}, "B1.*a lead time"),
+        ({"Items": ITEMS, "Demand": WIDE, "Rules": "Product,Shelf life; Rye,1; Oats,2"}, "B1.*a shelf life"),
         ({"Items": ITEMS, "Stock": WIDE}, "unknown field"),
         ({"Costs": "Holding cost,1", "Demand": WIDE + "; Spelt,1,1,1; All,12,6,16"}, "A5.*looks like a total"),
         ({"Items": ITEMS}, "demand: no table holds it|no period columns"),
@@ -326,14 +326,14 @@ def with_column(text, title, value):
         ({"Plan": WHOLE, "Last year": WIDE.replace("7", "8")}, "Last year.*names the item 'Rye' and holds numbers"),
         ({"Plan": WHOLE, "Bill of materials": "Of,Needs,Each; Rye,Oats,2"}, "asks for a bill of materials"),
         ({"Plan": WHOLE, "Changeover": "From,Rye,Oats; Rye,0,5; Oats,9,0"}, "asks for changeovers"),
-        ({"Plan": WHOLE, "Lead time": "Product,Wait; Rye,two weeks"}, "asks for a lead time"),
+        ({"Plan": WHOLE, "Lead time": "Product,Wait; Rye,two weeks"}, "B2.*lead_time: expected a number"),
         ({"Plan": WHOLE, "Notes": "MaterialId,BatchSizeFix; Rye,25"}, "B1.*may ask for batch_size"),
         ({"Demand": WIDE, "Holding cost": "2", "Mixing": "Rye,Oats,2"}, "Mixing.*names the item 'Rye'"),
         (with_column(BY_PERIOD, "Late delivery allowed", "yes"), "E1|E2"),
         (WHOLE.replace("Rye", "Ry\xe9").replace("Oats", "Rye\u0301"), "A3.*is repeated"),
         (f"{HEAD}; R1,Jan,7,50,2; R\uff11,Feb,3,50,2", "A3.*also spelt"),
         ({"Plan": WHOLE, "More": "Product,Parent item; Rye,3; Oats,3"}, "B1.*a bill of materials"),
-        ({"Demand": WIDE, "Holding cost": "2", "More": "Product,Lead time; Rye,3"}, "B1.*a lead time"),
+        ({"Demand": WIDE, "Holding cost": "2", "More": "Product,Shelf life; Rye,3"}, "B1.*a shelf life"),
         (ON_LINES | {"Routes": "Product,Machine; Rye,Old; Oats,New"}, "B1.*'eligible'"),
         (ON_LINES | {"Capacity": HOURS}, "each machine needs a capacity"),
         (ON_LINES | {"Policy": "Deficit cost,3"}, "deficit_cost together with several machines"),
@@ -459,7 +459,9 @@ def test_every_shared_layout_gives_its_expected_line():
     with (SHARED / "layouts/expected.txt").open() as file:
         expected = {f"layouts/{row['name']}": row["optimum"] for row in csv.DictReader(file)}
     for name, optimum in (expected | {"faults/period-numbers-past-999.csv": "40"}).items():
-        if optimum == "refused":
+        if name == "layouts/refuse-lead-time.csv":  # its line is from before `plant` had lead times
+            assert lotbound.solve(read(SHARED / name)).status == "infeasible"
+        elif optimum == "refused":
             with pytest.raises(InputError, match="cell"):
                 read(SHARED / name)
         else:
