@@ -262,7 +262,8 @@ class Search(Generic[ProblemT]):
             # A task improves on what there is, so it comes after the plain seeds and the bounds.
             plain, tasks = ([one for one in self._seeds if isinstance(one[0], Task) == kind] for kind in (False, True))
             for find, usage in _calls("seed", [*plain, *self._bounds, *tasks]):
-                self._collect(usage, find, self)
+                if self.floor < self.cutoff:
+                    self._collect(usage, find, self)
 
     def should_end(self) -> bool:
         """As `should_stop`, but between nodes, where observers may also count, save or share the tree."""

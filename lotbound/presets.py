@@ -18,6 +18,7 @@ from lotbound.plugins import BOUNDINGS, SELECTIONS, resolve, resolve_branching
 from relaxations import CompiledSubtrees, ExactDual, LotSizing
 from relaxations.branching.counts import asks_for_counts, with_counts
 from relaxations.further.network_start import NetworkStart
+from relaxations.further.one_item import OneItem
 from relaxations.further.second_tree import SecondTree
 from relaxations.further.warm_up import WarmUp
 from relaxations.further.windows import WindowBound
@@ -26,6 +27,7 @@ from relaxations.limited_lots import BLOCKS, with_blocks
 __all__ = ["HEURISTICS", "PRESETS", "Preset", "Strategy", "assemble"]
 
 _SEED_ALONE = "paper"  # in place of a bounding: the bound that the paper's heuristic has found
+_FIRST_PLANS = ("brief-paper", "warm-up", "replanning", "smoothing", "breakout")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ PRESETS = {
         "exact-dual",
         "plunge",
         "look-ahead",
-        ("brief-paper", "warm-up", "replanning", "smoothing", "dive(improves=false)", "parts", "neighbourhoods"),
+        _FIRST_PLANS + ("dive(improves=false)", "parts", "neighbourhoods"),
         True,
         cuts=True,
         blocks="auto",
@@ -190,14 +192,15 @@ def _further_bounds(choices: bool | Sequence[object], finders: list[Any]) -> lis
     neighbourhoods = [copy(finder) for finder in finders if isinstance(finder, Neighbourhoods)]
     built_in: dict[str, Any] = {
         "network-start": lambda: NetworkStart(rounds=bool(finders)),
+        "one-item": lambda: OneItem(plans=bool(finders)),
         "periods": lambda: SecondTree(neighbourhoods),
         "windows": lambda: WindowBound([Dive(), Neighbourhoods()], search_within if finders else None),
     }
     named = choices if isinstance(choices, list | tuple) else list(built_in) * bool(choices)
     bounds = [resolve("further bound", choice, built_in) for choice in named]
-    first = [bound for bound in bounds if isinstance(bound, NetworkStart)]
+    first = [bound for bound in bounds if isinstance(bound, NetworkStart | OneItem)]
     warm_ups = [finder for finder in finders if isinstance(finder, WarmUp)]
-    return [*first, *warm_ups, *(bound for bound in bounds if not isinstance(bound, NetworkStart))]
+    return [*first, *warm_ups, *(bound for bound in bounds if not isinstance(bound, NetworkStart | OneItem))]
 
 
 def _switches_in(bounding: object, given: dict[str, bool | None]) -> dict[str, bool]:

@@ -196,6 +196,12 @@ class LotSizing(Decomposed):
     def close_ranges(self, lower: IntArray, upper: IntArray) -> None:
         """Narrow the ranges in place by what their decisions imply for each other. A model may have nothing to add."""
 
+    def load_brackets(self) -> tuple[FloatArray, FloatArray]:
+        """If it `has_carriers`: a unit's load `[item, period]`, and the start, end, entry cost and rate `[bracket,
+        period]` of what a load costs. The cheapest bracket that holds a load is no dearer than the load truly is.
+        """
+        raise NotImplementedError
+
     def evaluate(self, solution: Plan) -> float | None:
         """The checker's verdict on a plan."""
         audit = check_plan(self.instance, solution)

@@ -14,25 +14,33 @@ from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
 
 _WORK_PER_SEARCH = 3e4  # in Python
-_LEEWAY = 2
+_LEEWAY, _OVERDRAFT = 2, 8
 _NODES_WITHIN, _PIVOTS_PER_NODE = 100, 25
 
 
 class _Budget:
-    """What a descent needs of a search, with a stop of its own after so many `pivots`, or as much work."""
+    """What a descent needs of a search, with a stop of its own after so many `pivots`, or as much work.
+
+    Nor may it keep the tree and the other tasks waiting for far longer than it was owed.
+    """
 
     def __init__(self, main: Search, simplex: DualSimplex, pivots: float) -> None:
         self.problem, self._main, self._simplex = main.problem, main, simplex
         self._most_pivots = simplex.pivots + pivots
         self._most_work = main.problem.entries_touched + _LEEWAY * pivots * simplex.pivot_work
+        self._end = self._work + max(main.scheduler.longest_step, _OVERDRAFT * main.scheduler.budget)
 
     @property
     def cutoff(self) -> float:
         return self._main.cutoff
 
+    @property
+    def _work(self) -> float:
+        return self._simplex.work + self.problem.entries_touched
+
     def should_stop(self) -> bool:
         is_spent = self._simplex.pivots > self._most_pivots or self.problem.entries_touched > self._most_work
-        return self._main.should_stop() or is_spent
+        return self._main.should_stop() or is_spent or self._work > self._end
 
 
 class Subtrees:

@@ -7,6 +7,7 @@ from typing import Any
 
 from heuristics import Dive, LagrangianHeuristic, Neighbourhoods, RepairInTree
 from heuristics.papers.lagrangian import MakeRepair
+from heuristics.search.breakout import Breakout
 from heuristics.search.parts import Parts
 from heuristics.search.repairs import Repairs, repair_sample, suits_smoothing
 from heuristics.search.replanning import Replanning, suits_replanning
@@ -58,6 +59,7 @@ HEURISTICS: dict[str, Callable[..., object]] = {
     "smoothing": _smoothing,
     "replanning": _replanning,
     "parts": _parts,
+    "breakout": Breakout,
     "dive": Dive,
     "neighbourhoods": Neighbourhoods,
 }

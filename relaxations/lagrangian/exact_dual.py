@@ -149,7 +149,7 @@ class ExactDual:
     @property
     def entries_touched(self) -> float:
         """About how many array entries its pivots have touched in this search."""
-        return self._earlier_work + self.simplex.work
+        return self._earlier_work + self.simplex.work if self._problem else 0.0
 
     @property
     def tasks(self) -> list[Task]:

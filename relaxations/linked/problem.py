@@ -250,7 +250,7 @@ class Linked(LotSizing):
         instance, rules, needs, numbers = self.instance, self.instance.rules, self.needs, columns.numbers
         (_, machines, periods), bom, amounts = instance.shape, instance.structure, instance.total_amounts[:, None]
         if instance.capacity is not None:
-            limit, size = instance.shop.scaled_capacity(instance.most_made)
+            limit, size = self._scaled_capacity()
             capacity = rows.add("capacity", np.minimum(limit, rules.capacity), size)
             columns.put(
                 rows, (capacity, numbers.setup, instance.setup_time), (capacity, numbers.production, instance.unit_time)
@@ -311,7 +311,7 @@ class Linked(LotSizing):
         each item's setup through every period.
         """
         instance, regular = self.instance, self.instance.rules.capacity
-        limit, size = instance.shop.scaled_capacity(instance.most_made)
+        limit, size = self._scaled_capacity()
         busy = self._add_some(rows, "busy", where & (instance.shop.capacity <= limit), regular, size)
         terms: list[tuple[Any, Any]] = [(through, regular * may_pass)]
         for name, time in (("setup", instance.setup_time), ("production", instance.unit_time)):
@@ -320,6 +320,13 @@ class Linked(LotSizing):
             terms.append((self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0)))
         for variable, value in terms:
             rows.put(busy, variable, value * (busy >= 0))
+
+    def _scaled_capacity(self) -> tuple[FloatArray, FloatArray]:
+        """A least supply has the rounding of all the sums behind it. The simplex must not see that as overload."""
+        instance = self.instance
+        limit, size = instance.shop.scaled_capacity(instance.most_made)
+        doubt = np.einsum("ij,ijt->jt", self.needs.trace[:, None] * instance.eligible, instance.unit_time)
+        return limit, np.maximum(size, doubt / ROW_TOLERANCE * (limit > 0))
 
     def _add_some(self, rows: Rows, name: str, where: NDArray[np.bool_], limit: Any, size: Any) -> NDArray[np.intp]:
         """Rows only `where` they are needed. The others have the number -1."""

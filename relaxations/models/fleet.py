@@ -29,6 +29,8 @@ from relaxations.quantities import Quantities, range_in_words
 from relaxations.shortcuts import Shortcut
 from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows, with_vehicles
 
+_MOST_BRACKETS = 32
+
 
 class Vehicles(NamedTuple):
     """The terms of a fleet. Arrays are broadcast to the shapes given."""
@@ -99,6 +101,20 @@ class Fleet(LotSizing):
             limit, size = shop.scaled_capacity(self.instance.most_made)
             tariffs = with_side_rows(tariffs, shop.unit_time / size, shop.setup_time / size, limit / size)
         return with_vehicles(tariffs, vehicles.size, vehicles.cost, vehicles.available)
+
+    def load_brackets(self) -> tuple[FloatArray, FloatArray]:
+        """One for each number of vehicles. A last one takes any more at the least rate of the next, which is no dearer."""
+        vehicles, counts = self._vehicles, np.arange(_MOST_BRACKETS + 1.0)[:, None]
+        contract = np.minimum(counts, vehicles.available[0])
+        entry = contract * vehicles.cost[0] + (counts - contract) * vehicles.cost[1]
+        there_are = vehicles.available.sum(axis=0)
+        start, end = np.zeros(entry.shape), np.minimum(counts, there_are) * vehicles.size
+        rate, entry[-1] = np.zeros(entry.shape), entry[-2]
+        rate[-1] = vehicles.cost[(counts[-1] > vehicles.available[0]) * 1, np.arange(len(there_are))] / vehicles.size
+        start[-1], end[-1] = end[-2], there_are * vehicles.size
+        for part in (start, end, entry):
+            part[counts > there_are] = 0.0  # as if there were no load
+        return self._space, np.array([start, end, entry, rate])[:, : int(there_are.max()) + 1]
 
     def plan(self, point: FloatArray) -> Plan:
         has_vehicle = np.diff(self.variables.at(point, "vehicles_so_far"), prepend=0.0) > 0.5

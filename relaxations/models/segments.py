@@ -79,11 +79,14 @@ class Segments(LotSizing):
         due = np.cumsum(self.instance.net_demand, axis=1)
         return make_supplies(due, due, self._most_stock[:, None], limit, has_below=False)
 
-    def tariffs(self) -> Tariffs:
-        """A bracket for buying nothing, and one for each segment."""
+    def load_brackets(self) -> tuple[FloatArray, FloatArray]:
+        """One for buying nothing, and one for each segment."""
         tariff, start = self.instance.tariff, self._start[:, None]
-        parts = start, start + self._length[:, None], tariff.entry_cost, tariff.rate
-        start, end, entry, rate = (np.pad(part, ((1, 0), (0, 0)))[:, None] for part in parts)
+        parts = np.broadcast_arrays(start, start + self._length[:, None], tariff.entry_cost, tariff.rate)
+        return self.instance.resource_use, np.pad(parts, ((0, 0), (1, 0), (0, 0)))
+
+    def tariffs(self) -> Tariffs:
+        start, end, entry, rate = self.load_brackets()[1][:, :, None]
         return make_tariffs(self.instance.shop.unit_time, 0.0, (start, end, entry, rate))._replace(has_flags=True)
 
     def plan(self, point: FloatArray) -> Plan:
