@@ -163,6 +163,14 @@ class Search(Generic[ProblemT]):
             tick(self)
         return self.status is not None
 
+    def share_time(self) -> bool:
+        """As `should_stop`, for a bounding that is at the root. First the tasks that `seed` get their turns."""
+        began = self.clock.seconds()
+        for find, usage in _calls("seed", [one for one in self._seeds if isinstance(one[0], Task)]):
+            self._collect(usage, find, self)
+        self._bounding.seconds -= self.clock.seconds() - began
+        return self.should_stop()
+
     def offer(self, solution: Any, source: str) -> bool:
         """Check `solution`, and keep it if it is the best so far. Says whether it was kept."""
         objective = self.problem.evaluate(solution)

@@ -61,7 +61,7 @@ class Parts(Task):
         return 0.0 if self._is_large else EASY
 
     def seed(self, search: Search) -> Iterator[Plan] | None:
-        """Before a root that was worth warming up."""
+        """Before and during a root that was worth warming up."""
         is_warmed_up = search.node and search.node.warm_start is not None
         return search.scheduler.turns(self, lambda: self._next_round(search)) if is_warmed_up else None
 

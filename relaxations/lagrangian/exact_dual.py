@@ -42,6 +42,9 @@ class _Cuts(Task):
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> tuple[()]:
         problem, self.hope = search.problem, 0.0
+        point = getattr(relaxation, "point", None)
+        if node.parent is None and point is not None and next(problem.cuts(point), None) is None:
+            return ()
         root = cut_root(problem, min(search.cutoff, problem.ceiling), search.should_stop)
         if root and root.cuts:
             gap = (search.cutoff if search.incumbent else root.bound) - root.plain_bound
@@ -199,7 +202,8 @@ class ExactDual:
     def _solve(self, search: Search) -> PricedRelaxation:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
         cutoff = min(search.cutoff, problem.ceiling)
-        code, bound, discarded = simplex.solve(cutoff, self.wanted, search.should_stop)
+        is_root = not search.nodes and search.bounding is self
+        code, bound, discarded = simplex.solve(cutoff, self.wanted, search.share_time if is_root else search.should_stop)
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()
