@@ -79,6 +79,11 @@ class Grid:
         """The decimal that a sum of the operands stands for, where they are on the grid."""
         return np.where(self.is_exact, self._rounded(value), value)
 
+    def yielding(self, value: FloatArray, doubt: FloatArray) -> FloatArray:
+        """For a lower limit that may be off by `doubt`: a point of the grid that is so near, or else that much less."""
+        rounded = self._rounded(value)
+        return np.where(np.abs(rounded - value) <= doubt, rounded, value - doubt)
+
     def _rounded(self, value: FloatArray) -> FloatArray:
         return np.rint(value * self._steps) / self._steps
 

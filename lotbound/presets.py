@@ -53,7 +53,7 @@ PRESETS = {
         "exact-dual",
         "plunge",
         "look-ahead",
-        _FIRST_PLANS + ("dive(improves=false)", "parts", "neighbourhoods"),
+        (*_FIRST_PLANS, "dive(improves=false)", "parts", "neighbourhoods"),
         True,
         cuts=True,
         blocks="auto",

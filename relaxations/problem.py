@@ -196,11 +196,13 @@ class LotSizing(Decomposed):
     def close_ranges(self, lower: IntArray, upper: IntArray) -> None:
         """Narrow the ranges in place by what their decisions imply for each other. A model may have nothing to add."""
 
-    def load_brackets(self) -> tuple[FloatArray, FloatArray]:
-        """If it `has_carriers`: a unit's load `[item, period]`, and the start, end, entry cost and rate `[bracket,
-        period]` of what a load costs. The cheapest bracket that holds a load is no dearer than the load truly is.
+    def load_brackets(self) -> tuple[FloatArray, FloatArray] | None:
+        """The load of a setup and of a unit `[2, item, machine, period]`, and what a load costs, if it ever does.
+
+        That is the start, end, entry cost and rate `[4, bracket, machine, period]`. The cheapest bracket that holds a
+        load is no dearer than the load truly is.
         """
-        raise NotImplementedError
+        return None
 
     def evaluate(self, solution: Plan) -> float | None:
         """The checker's verdict on a plan."""

@@ -29,7 +29,9 @@ class Breakout(Task):
 
     def start(self, search: Search[LotSizing]) -> None:
         instance = search.problem.instance
-        applies = not (instance.has_links or instance.is_variant or instance.loses_sales or instance.model == "piecewise")
+        applies = not (
+            instance.has_links or instance.is_variant or instance.loses_sales or instance.model == "piecewise"
+        )
         self.hope = _HOPE * applies
         self._items: FinedItems | None = None
 

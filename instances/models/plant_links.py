@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.decimals import margin
+from instances.decimals import Grid, margin
 from instances.errors import InputError
 from instances.fields import BoolArray, FloatArray
 from instances.models.base import Instance, fitting_lots, remaining
@@ -44,9 +44,10 @@ def find_linked_needs(instance: Instance, rules: Rules, bom: Bom, may_drop: bool
     periods, due = instance.shape[2], instance.due
     scale = bom.exploded(instance.demand.sum(axis=1) + instance.initial_stock + rules.min_stock.max(axis=1))
     trace = margin(scale, periods + 4 * bom.level + np.bincount(bom.component, minlength=len(scale)))
-    least = np.zeros(due.shape)
+    least, grid = np.zeros(due.shape), Grid(scale[:, None], periods)
     for depth in range(bom.level.max() + 1):
-        asked = bom.advanced(np.where(rules.may_be_late, 0.0, due + rules.min_stock + bom.taken(least)))
+        asked = grid.yielding(due + rules.min_stock + bom.taken(least), trace[:, None] / 8)
+        asked = bom.advanced(np.where(rules.may_be_late, 0.0, asked))
         least[bom.level == depth] = never_falling(asked, trace[:, None])[bom.level == depth]
     late = bom.advanced(np.where(rules.may_be_late, due, 0.0))
     level = np.where(late > least + trace[:, None], late, least)

@@ -1,7 +1,7 @@
 """One item whose lots have any piecewise-linear cost: the program of `capacitated`, with several *brackets* for a lot.
 
-A bracket is a range of sizes with a fixed cost and a rate. It can stand for a number of vehicles, a segment of a tariff,
-a number of batches, or an overload that is fined. No lot at all costs nothing.
+A bracket is a range of sizes with a fixed cost and a rate. It can stand for a number of vehicles, a segment of a
+tariff, a number of batches, or an overload that is fined. No lot at all costs nothing.
 """
 
 from math import inf, nan
@@ -47,8 +47,9 @@ def make_room() -> Room:
 def cheapest_lots(item: Item, room: Room, window: float = inf) -> tuple[float, FloatArray | None]:
     """A lower bound on the item's cost, and the lots `[machine, period]` that have it.
 
-    Supplies further than `window` from the first charge's level are priced from below. There are no lots if the cheapest
-    way has such a supply, if there is none, or if the curves outgrow their room. In the last case the bound is NaN.
+    Supplies further than `window` from the first charge's level are priced from below. There are no lots if the
+    cheapest way has such a supply, if there is none, or if the curves outgrow their room. In the last case the bound is
+    NaN.
     """
     periods, machines = item.lots.shape[:2]
     spans, made = np.zeros((periods * machines, 2), np.int32), np.zeros((machines, periods))

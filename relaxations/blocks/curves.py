@@ -30,16 +30,20 @@ def value_at(curve: FloatArray, piece: int, amount: float, trace: float) -> floa
 def append(
     out: FloatArray, size: int, start: float, end: float, at_start: float, at_end: float, slope: float, trace: float
 ) -> int:
-    """Add a piece to `out[:size]`. One that goes on from the last is joined to it, and a hidden point is dropped."""
+    """Add a piece to `out[:size]`. One that goes on from the last is joined to it, and a hidden point is dropped.
+
+    Its neighbour then takes over its amounts. Several slivers in a row could otherwise wear an end of the curve away.
+    """
     if size == len(out):
         return size
     if size and start - out[size - 1, END] <= trace:
         last, tie = size - 1, _TIE * abs(at_start)
         jump = at_start - out[last, AT_END]
         if jump >= -tie and end - start <= trace:
+            out[last, END] = max(out[last, END], end)
             return size
         if jump <= tie and out[last, END] - out[last, START] <= trace:
-            size = last
+            size, start = last, min(start, out[last, START])
         elif abs(jump) <= tie and abs(slope - out[last, SLOPE]) <= _TIE * abs(slope):
             out[last, END], out[last, AT_END] = end, at_end
             return size
@@ -75,6 +79,7 @@ def lower_envelope(one: FloatArray, other: FloatArray, out: FloatArray, trace: f
             b += end_b <= done + trace
         else:
             start, done = start_a, max(min(end_a, end_b), start_a)
+            done = max(end_a, end_b, done) if max(end_a, end_b) <= done + trace else done
             first_a, last_a, slope_a = value_at(one, a, start, trace), value_at(one, a, done, trace), one[a, SLOPE]
             first_b, last_b = value_at(other, b, start, trace), value_at(other, b, done, trace)
             slope_b, tie = other[b, SLOPE], _TIE * min(abs(first_a), abs(last_a))
@@ -84,14 +89,8 @@ def lower_envelope(one: FloatArray, other: FloatArray, out: FloatArray, trace: f
                 first_a, last_a, slope_a = first_b, last_b, slope_b
             elif first_a > first_b + tie or last_a > last_b + tie:  # they cross
                 if first_a > first_b:
-                    first_a, last_a, slope_a, first_b, last_b, slope_b = (
-                        first_b,
-                        last_b,
-                        slope_b,
-                        first_a,
-                        last_a,
-                        slope_a,
-                    )
+                    first_a, first_b, last_a, last_b = first_b, first_a, last_b, last_a
+                    slope_a, slope_b = slope_b, slope_a
                 length = (done - start) * (first_b - first_a) / (first_b - first_a + last_a - last_b)
                 level = first_a + slope_a * length if abs(slope_a) < abs(slope_b) else first_b + slope_b * length
                 size = append(out, size, start, start + length, first_a, level, slope_a, trace)

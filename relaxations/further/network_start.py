@@ -8,12 +8,13 @@ from bnb import Search
 from instances import Plan
 from relaxations.lagrangian.volume import Volume
 from relaxations.models.machines import Machines
+from relaxations.models.plant import PlantRules
 from relaxations.network.relaxed import RelaxedNetwork
 from relaxations.problem import LotSizing
 from relaxations.tuning import tuning
 
-_MOST_SETUPS = 20_000  # with more, the LP is not quick
-_MOST_ROUNDS = 200
+_MOST_SETUPS = 50_000  # with more, the LP is not quick
+_MOST_ROUNDS = 256
 _SHARE = 0.25  # of the fractional setups, which a round makes
 _WHOLE = 1e-6
 
@@ -21,8 +22,9 @@ _WHOLE = 1e-6
 class NetworkStart:
     """Before the root, take the LP's bound as the search's floor. If it `rounds`, round its setups up to a plan.
 
-    It applies to a large instance on machines whose lots are so small that the LP beats the uncapacitated blocks. Each
-    round makes the setups that are nearest to 1, and solves the LP again, so that the other lots make room for them.
+    It applies to a large instance on machines whose lots are so small, or whose setups so cheap, that the LP is no
+    weaker than the uncapacitated blocks. Each round makes the setups that are nearest to 1, and solves the LP again, so
+    that the other lots make room for them. After 1, 2, 4 and so on rounds, it tries making all that are in use.
     """
 
     name = "network-start"
@@ -32,21 +34,27 @@ class NetworkStart:
 
     def seed(self, search: Search[LotSizing]) -> Iterator[Plan]:
         problem = search.problem.published
-        is_limited = isinstance(problem, Machines) and search.problem.plain.unlimited is not None
-        if not is_limited or not tuning.get().large <= problem.setups <= _MOST_SETUPS:
+        is_network = isinstance(problem, Machines | PlantRules) and not problem.side
+        is_network &= len(problem.lower) == problem.setups
+        if not is_network or not tuning.get().large <= problem.setups <= _MOST_SETUPS:
             return
-        if _cost_of_full_lots(problem) <= Volume(problem).bound:
+        if problem.is_leaf(problem.lower, problem.upper):  # the root is then a network anyway
+            return
+        if problem.offset + _cost_of_full_lots(problem) < Volume(problem).bound * (1 - _WHOLE):
             return
         network, lower = RelaxedNetwork(problem), problem.lower.copy()
         if network.solve(lower, problem.upper, search.should_stop) != "optimal":
             return
         search.turns[self.name] += 1
         search.raise_floor(problem.trimmed(network.bound()))
-        for _ in range(_MOST_ROUNDS * self.rounds):
-            values, is_whole = network.values()
-            fractional = np.flatnonzero((values > _WHOLE) & (values < 1 - _WHOLE))
-            if is_whole or not len(fractional):
-                yield network.plan(values.round().astype(np.int32))
+        for done in range(1, _MOST_ROUNDS * self.rounds + 1):
+            values = network.values()[0]
+            fractional, made = np.flatnonzero(np.abs(values - values.round()) > _WHOLE), np.ceil(values - _WHOLE)
+            if not len(fractional) or done.bit_count() == 1:
+                made = made.astype(np.int32)
+                if network.solve(made, made, search.should_stop) == "optimal":
+                    yield network.plan(made)
+            if not len(fractional) or search.floor >= search.cutoff:
                 return
             lower[fractional[np.argsort(-values[fractional], kind="stable")[: int(_SHARE * len(fractional)) + 1]]] = 1
             if search.should_stop() or network.solve(lower, problem.upper, search.should_stop) != "optimal":

@@ -203,7 +203,9 @@ class ExactDual:
         problem, simplex, basis = search.problem, self.simplex, self.simplex.basis
         cutoff = min(search.cutoff, problem.ceiling)
         is_root = not search.nodes and search.bounding is self
-        code, bound, discarded = simplex.solve(cutoff, self.wanted, search.share_time if is_root else search.should_stop)
+        code, bound, discarded = simplex.solve(
+            cutoff, self.wanted, search.share_time if is_root else search.should_stop
+        )
         relaxation = PricedRelaxation(problem.trimmed(bound))
         if bound < cutoff:
             relaxation.lower, relaxation.upper = basis.lower.copy(), basis.upper.copy()

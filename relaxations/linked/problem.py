@@ -71,7 +71,7 @@ class Linked(LotSizing):
 
         self.variables, rows = self._item_variables(), Rows()
         amounts = self._add_amounts()
-        self.curves, blocks = None, self._item_blocks(self.largest, np.zeros(len(has_rule), bool)) + amounts
+        blocks = self._item_blocks(self.largest, np.zeros(len(has_rule), bool)) + amounts
         blocks = self.side.add_blocks(self.variables, blocks) if self.side else blocks
         columns = PlanColumns(instance, lanes, self.variables, needs.level, self.side)
         self._add_limits(rows, columns)

@@ -103,7 +103,7 @@ class Fleet(LotSizing):
         return with_vehicles(tariffs, vehicles.size, vehicles.cost, vehicles.available)
 
     def load_brackets(self) -> tuple[FloatArray, FloatArray]:
-        """One for each number of vehicles. A last one takes any more at the least rate of the next, which is no dearer."""
+        """One for each number of vehicles. A last one takes any further load at the next vehicle's rate per unit."""
         vehicles, counts = self._vehicles, np.arange(_MOST_BRACKETS + 1.0)[:, None]
         contract = np.minimum(counts, vehicles.available[0])
         entry = contract * vehicles.cost[0] + (counts - contract) * vehicles.cost[1]
@@ -114,7 +114,8 @@ class Fleet(LotSizing):
         start[-1], end[-1] = end[-2], there_are * vehicles.size
         for part in (start, end, entry):
             part[counts > there_are] = 0.0  # as if there were no load
-        return self._space, np.array([start, end, entry, rate])[:, : int(there_are.max()) + 1]
+        brackets = np.array([start, end, entry, rate])[:, : int(there_are.max()) + 1]
+        return np.array([0 * self._space, self._space])[:, :, None], brackets[:, :, None]
 
     def plan(self, point: FloatArray) -> Plan:
         has_vehicle = np.diff(self.variables.at(point, "vehicles_so_far"), prepend=0.0) > 0.5

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from bnb.node import FloatArray, IntArray
 from instances import Plan, Plant
-from instances.decimals import margin
+from instances.decimals import margin, total
 from instances.models.plant_needs import rounded_up
 from instances.plan import ROW_TOLERANCE
 from relaxations.blocks.amounts import amount_blocks
@@ -94,15 +94,17 @@ class PlantRules(LotSizing):
 
         Minimum lots, batches, ceilings and what stock takes of a resource are left out, which can only lower a bound.
         """
-        shop, rules, nothing = self.instance.shop, self.instance.rules, np.zeros(self.overtime.shape)
-        regular = np.minimum(rules.capacity + nothing, 1e300)
-        brackets = [nothing, regular], [regular, regular + self.overtime], 0, [nothing, rules.overtime_cost + nothing]
-        tariffs = make_tariffs(shop.unit_time, shop.setup_time, brackets)
+        shop, rules = self.instance.shop, self.instance.rules
+        tariffs = make_tariffs(shop.unit_time, shop.setup_time, tuple(self._brackets()))
         per_unit, per_setup = (
             use[:, :, None] / self._shared_size for use in (rules.shared_unit_use, rules.shared_setup_use)
         )
         limit = self.shared_limit / self._shared_size
         return with_side_rows(tariffs, per_unit, per_setup, limit, first_row=len(self._sizes.get("capacity", ())))
+
+    def load_brackets(self) -> tuple[FloatArray, FloatArray] | None:
+        shop = self.instance.shop
+        return (np.array([shop.setup_time, shop.unit_time]), self._brackets()) if self.overtime.any() else None
 
     def blocks(self, supplies: Supplies, states: int = STATES) -> tuple[Blocks, Batches]:
         """New blocks on `supplies`. An item keeps whole batches in its own if that takes at most so many `states`."""
@@ -136,6 +138,12 @@ class PlantRules(LotSizing):
         made, size = self._lots(point), self.instance.batch_size[:, :, None]
         production = np.where(size > 0, np.round(made / np.where(size > 0, size, 1.0)) * size, made)
         return self._plan_with(point, production)
+
+    def _brackets(self) -> FloatArray:
+        """Regular time, and overtime."""
+        rules, nothing = self.instance.rules, np.zeros(self.overtime.shape)
+        regular, rate = np.minimum(rules.capacity + nothing, 1e300), rules.overtime_cost + nothing
+        return np.array([[nothing, regular], [regular, total(regular, self.overtime)], [nothing] * 2, [nothing, rate]])
 
     def _stock_level(self) -> FloatArray:
         return self.instance.needs.level - self.instance.needs.due

@@ -83,10 +83,11 @@ class Segments(LotSizing):
         """One for buying nothing, and one for each segment."""
         tariff, start = self.instance.tariff, self._start[:, None]
         parts = np.broadcast_arrays(start, start + self._length[:, None], tariff.entry_cost, tariff.rate)
-        return self.instance.resource_use, np.pad(parts, ((0, 0), (1, 0), (0, 0)))
+        use = self.instance.resource_use[:, None]
+        return np.array([0 * use, use]), np.pad(parts, ((0, 0), (1, 0), (0, 0)))[:, :, None]
 
     def tariffs(self) -> Tariffs:
-        start, end, entry, rate = self.load_brackets()[1][:, :, None]
+        start, end, entry, rate = self.load_brackets()[1]
         return make_tariffs(self.instance.shop.unit_time, 0.0, (start, end, entry, rate))._replace(has_flags=True)
 
     def plan(self, point: FloatArray) -> Plan:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import lotbound
+from experiments.soak.trial import draw_trial
+from experiments.soak.verdict import judge
 from instances import InputError, Plan, Plant, check_plan, generators
 from instances.files.json_result import read_result
 from instances.generators.irregular import irregular
@@ -146,3 +148,12 @@ def test_the_example_prints_and_draws_what_is_carried_and_taken(tmp_path):
     axes = plot_plan(read_result(tmp_path / "week.json"))
     assert "setup carried in" in axes[0].get_legend_handles_labels()[1]
     assert axes[-1].get_title() == "Taken by parents"
+
+
+@pytest.mark.parametrize(("seed", "number"), [(3, 1473), (4, 143), (6, 2499)])
+def test_rounding_in_a_least_supply_or_a_curve_does_not_rule_out_a_plan_that_fits_exactly(seed, number):
+    trial = draw_trial(
+        seed, number, ["plant"], has_slack=False if seed == 6 else None, has_links=True, has_variants=None
+    )
+    assert trial.plan is not None
+    assert judge(trial).fault is None
