@@ -90,14 +90,12 @@ class Variant:
         if not ((lower <= upper) & (np.minimum(abs(lower), abs(upper)) < 1e29)).all() or not (abs(value) < 1e29).all():
             rows = checked_constraints(Constraints(names, lower, upper, row, column, value, self._columns()))
             rows = rows.only(np.isfinite(lower) | np.isfinite(upper))
-            names, lower, upper, row, column, value = (
-                rows.names,
-                rows.lower,
-                rows.upper,
-                rows.row,
-                rows.column,
-                rows.value,
-            )
+            names = rows.names
+            lower = rows.lower
+            upper = rows.upper
+            row = rows.row
+            column = rows.column
+            value = rows.value
         _check_new("constraint", names, self._names)
         self._rows.append((lower, upper, row + len(self._names), column, value))
         self._names |= dict.fromkeys(names)

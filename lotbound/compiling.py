@@ -8,10 +8,14 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from bnb.jit.sharing import end_with_parent, helped
 from heuristics import Neighbourhoods
+from heuristics.search.fined_items import FinedItems
 from instances import Instance, generators
 from lotbound.first_run.plain_python import always_compile
+from lotbound.models import MODELS
 from lotbound.plugins import BOUNDINGS, BRANCHINGS
 from lotbound.presets import HEURISTICS, PRESETS
 from lotbound.solving import solve
@@ -47,6 +51,9 @@ def compile_model(model: str) -> None:
     for instance in SAMPLES[model]():
         for choices in _strategies():
             _solve(instance, choices)
+    if model == "plant":  # its only item is solved by the program with brackets, which `breakout` uses too
+        solve(instance := generators.shaped(1, 8, model="plant"))
+        FinedItems(MODELS[model].problem(instance), np.random.default_rng(0)).replan(0, np.ones((1, 8)))
     if model == "clsp":
         # A large instance without setups, whose LP the network simplex starts in another way.
         solve(generators.shaped(15, 200, cycle=0, setup_time=0))

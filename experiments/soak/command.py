@@ -59,10 +59,8 @@ def soak(
         raise InputError("--no-rivals: needs --verify or --no-slack, or nothing would check the bounds")
     for peer in PEERS.values() if rivals and slack is not False else ():
         peer.require()
-    campaign, due = (
-        Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack, variants, links),
-        0.0,
-    )
+    campaign = Campaign(out, seed, models or list(MODELS), tight, verify, bounding, rivals, slack, variants, links)
+    due = 0.0
     say(f"{campaign.tally.done:,} instances are done already. The first use of a model compiles its kernels.", err)
 
     def show_progress(tally: Tally) -> None:

@@ -78,10 +78,8 @@ def draw_trial(
         options |= {"node_limit": 3 if plain.shape[2] >= LONG else _MOST_NODES // 10, "time_limit": 1}
     tuning = Tuning()
     if random.random() < 1 / 3:
-        pieces, states = (
-            int(random.choice([3, 4, 6, 10, tuning.most_pieces])),
-            int(random.choice([4, tuning.most_states])),
-        )
+        pieces = int(random.choice([3, 4, 6, 10, tuning.most_pieces]))
+        states = int(random.choice([4, tuning.most_states]))
         tuning = Tuning(patience=0.0, large=0, many_rows=0, long=0, most_pieces=pieces, most_states=states)
         options |= {"extra_bounds": True, "blocks": str(random.choice(BLOCKS))}
     options |= {"blocks": "capacitated"} if is_tight or (plain.shape[2] >= LONG and random.random() < 0.7) else {}

@@ -75,10 +75,8 @@ def rerun(folder: PathLike, out: PathLike, *, workers: int = 1, on_run: OnRun | 
     with inputs.importing(study.code):
         unpacked = {stored.name: inputs.unpack_case(stored) for stored in study.cases}
         strategies = {stored.label: inputs.unpack_options(stored) for stored in study.strategies}
-        cases, limits = (
-            {name: case for name, (case, _) in unpacked.items()},
-            Limits(study.gap, study.time_limit, study.node_limit),
-        )
+        cases = {name: case for name, (case, _) in unpacked.items()}
+        limits = Limits(study.gap, study.time_limit, study.node_limit)
         jobs = [
             starting_from(job, unpacked[job.name][1])
             for job in grid_jobs(cases, strategies, study.seeds, limits, study.verify)

@@ -14,7 +14,7 @@ class Dive(Task):
     """Dive from the root, and from further nodes for as long as there is no plan.
 
     It first tries the problem's `head_start`, which decides many quantities at once. Unless it `improves`, it dives
-    only for a first plan.
+    only for a first plan, or where the gap is one that the problem calls poor.
     """
 
     name = "dive"
@@ -27,9 +27,8 @@ class Dive(Task):
         self._last: Node | None = None
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if node is self._last or (
-            search.incumbent and (self._last or not (self.improves or search.gap > search.problem.poor_gap))
-        ):
+        may_improve = not self._last and (self.improves or search.gap > search.problem.poor_gap)
+        if node is self._last or (search.incumbent and not may_improve):
             return None
         self._last = node
         self._subtrees = self._subtrees or Subtrees(search.problem.plain)
@@ -38,11 +37,8 @@ class Dive(Task):
     def _dives(self, subtrees: Subtrees, relaxation: Relaxation, search: Search) -> Iterator[Plan]:
         objective, nodes = search.objective, 2 * len(relaxation.fractional()) + 10
         affordable = search.scheduler.longest_step / 2 / subtrees.pivot_work / nodes
-        pivots = (
-            min(_PIVOTS_PER_NODE, affordable)
-            if search.incumbent and (self.improves or search.gap <= search.problem.poor_gap)
-            else inf
-        )
+        is_extra = search.incumbent and (self.improves or search.gap <= search.problem.poor_gap)
+        pivots = min(_PIVOTS_PER_NODE, affordable) if is_extra else inf
         if narrowed := subtrees.problem.head_start(relaxation):
             yield from subtrees.search(*narrowed, relaxation, None, nodes, search, pivots)
         if search.objective == objective:

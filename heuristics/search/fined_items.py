@@ -89,10 +89,8 @@ class FinedItems:
         most = np.minimum(most, level + lot * _AHEAD[self._random.integers(len(_AHEAD))])
         limit = np.minimum(supplies.limit[item, :, :-1], (most - np.append(0.0, least[:-1]) + trace)[:, None])
         uses = np.empty((2, periods, machines, len(room) - machines + 1))
-        uses[..., 0], uses[..., 1:] = (
-            (shop.unit_time[item].T, shop.setup_time[item].T),
-            self._uses[:2, item, None, None],
-        )
+        uses[..., 0] = (shop.unit_time[item].T, shop.setup_time[item].T)
+        uses[..., 1:] = self._uses[:2, item, None, None]
         count = max(uses.shape[3], *(limit.max(axis=0)[batch > 0] / batch[batch > 0]), 0)
         table = np.zeros((periods, machines, min(int(count) + 1, _MOST_BRACKETS), 4))
         beside = self.made[item] * (self._random.random() < 0.5)

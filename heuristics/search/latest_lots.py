@@ -16,10 +16,8 @@ def latest_lots(instance: Plant, needs: LinkedNeeds, extra_time: FloatArray | fl
     (items, machines, periods), bom = instance.shape, instance.structure
     made, left = np.zeros(instance.shape), needs.least[:, -1].copy()
     supply = np.broadcast_to(left[:, None], (items, periods)).copy()  # by each period, as far back as that is known
-    time, own = (
-        instance.rules.capacity + extra_time,
-        np.where(instance.rules.may_be_late, 0.0, instance.rules.min_stock) + instance.due,
-    )
+    time = instance.rules.capacity + extra_time
+    own = np.where(instance.rules.may_be_late, 0.0, instance.rules.min_stock) + instance.due
     for period in range(periods - 1, -1, -1):
         for level in range(bom.level.max() + 1):
             # What must have been made before this period: enough for all that is taken until the new lots arrive.

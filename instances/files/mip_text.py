@@ -18,11 +18,9 @@ _RELATIONS = {"E": "=", "L": "<=", "G": ">="}
 
 
 def format_mps(mip: Mip, name: str) -> str:
-    columns, rows, matrix = (
-        _names(mip.columns, len(mip.cost)),
-        _names(mip.rows, len(mip.row_lower)),
-        mip.matrix().tocsc(),
-    )
+    columns = _names(mip.columns, len(mip.cost))
+    rows = _names(mip.rows, len(mip.row_lower))
+    matrix = mip.matrix().tocsc()
     senses = list(_senses(mip))
     lines = [f"NAME {_title(name)}", "ROWS", " N cost"]
     lines += [f" {sense} {row}" for row, (sense, _) in zip(rows, senses, strict=True)]

@@ -65,10 +65,8 @@ def _add_links(mip: Mip, instance: Plant, setup: Indices, made: Indices) -> None
     """What parents take, and carry-over after Suerie and Stadtler (2003). `alone` is a period without any setup."""
     bom, needs = instance.structure, instance.linked_needs
     mip.put(mip.rows["balance"][bom.component, None], made[bom.parent], -bom.quantity[:, None, None])
-    largest, link = (
-        np.minimum(needs.fitting, needs.largest[:, None]),
-        mip.add_rows("needs_setup", upper=0.0, where=made >= 0),
-    )
+    largest = np.minimum(needs.fitting, needs.largest[:, None])
+    link = mip.add_rows("needs_setup", upper=0.0, where=made >= 0)
     mip.put(link, made, 1.0)
     mip.put(link, setup, -largest[0])
     if not instance.carries_over:

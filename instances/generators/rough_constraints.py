@@ -26,10 +26,8 @@ def with_rough_constraints(instance: Instance, seed: int, plan: Plan | None = No
         instance, plan = _with_waste(instance, plan, random)
     variables = [_variable(f"z{number}", random) for number in range(random.choice([0, 0, 1, 2, 3]))]
     values = {one["name"]: one.pop("value") for one in variables}
-    columns, parts = (
-        Columns(instance.plan_shape, tuple(values), instance.carries_over),
-        parts_of(instance, plan or _guess(instance, random)),
-    )
+    columns = Columns(instance.plan_shape, tuple(values), instance.carries_over)
+    parts = parts_of(instance, plan or _guess(instance, random))
     point = parts._replace(variables=list(values.values())).joined().round(6)
     constraints = [_constraint(f"rule {number}", columns, point, random) for number in range(random.integers(1, 5))]
     for is_limited in (random.random() < 0.4, True):

@@ -184,10 +184,8 @@ class Model:
         by_constraints, lots, is_pushed = [*accumulate(floors, max)], [], False
         for t in times:
             pushed = [is_held_up[t] or side.is_held(-1, "production", i, j, t) for j in range(self.machines)]
-            needed, reach = (
-                enough - (least[t - 1] if t else before),
-                min(supplies[t], inf if tops[-1] is None else tops[-1]),
-            )
+            needed = enough - (least[t - 1] if t else before)
+            reach = min(supplies[t], inf if tops[-1] is None else tops[-1])
             lots.append([self._lot(i, j, t, needed, max(reach, 0) if pushed[j] else 0) for j in range(self.machines)])
             is_pushed |= any(pushed)
         possible = [lot for period in lots for lot in period if max(lot.smallest, lot.batch) <= lot.largest]

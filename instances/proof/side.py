@@ -65,8 +65,6 @@ class Side:
     def whole_range(self, least: int, greatest: int, *column: str | int) -> tuple[int, int]:
         """The whole numbers from `least` to `greatest`, both times `unit`, that those constraints leave to a column."""
         above, below = self.greatest(*column), self.greatest(*column, way=-1)
-        least, greatest = (
-            max(least, least if below is None else -below),
-            min(greatest, greatest if above is None else above),
-        )
+        least = max(least, least if below is None else -below)
+        greatest = min(greatest, greatest if above is None else above)
         return -(-least // self._unit), greatest // self._unit

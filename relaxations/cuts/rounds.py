@@ -38,10 +38,8 @@ def cut_root(problem: LotSizing, cutoff: float, should_stop: Callable[[], bool])
             break
         is_kept = simplex.basis.prices > 0
         is_kept[:rows] = True
-        cuts, prices = (
-            [cut for cut, kept in zip(cuts, is_kept[rows:], strict=True) if kept],
-            simplex.basis.prices[is_kept],
-        )
+        cuts = [cut for cut, kept in zip(cuts, is_kept[rows:], strict=True) if kept]
+        prices = simplex.basis.prices[is_kept]
         poor_rounds += best is not None and bound - best.bound <= _TAILING_OFF * (bound - best.plain_bound)
         best = Tightened(cuts, prices, best.plain_bound if best else bound, bound)
         if code != FRACTIONAL or poor_rounds >= 2 or len(cuts) > 3 * rows + 30:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from bnb.node import FloatArray, IntArray
 from instances import Plan, Plant
 from instances.models.plant_links import find_linked_needs
 from instances.models.plant_needs import rounded_up
-from instances.plan import ROW_TOLERANCE
 from relaxations.blocks.amounts import amount_blocks
 from relaxations.blocks.capacitated import make_supplies
 from relaxations.blocks.carry_over import MOST_PERIODS, carried_items
@@ -25,7 +23,8 @@ from relaxations.cuts.cut import Cut
 from relaxations.linked.columns import PlanColumns
 from relaxations.linked.lanes import CARRIED, PAID, Lanes
 from relaxations.linked.network import linked_network
-from relaxations.master import Rows, locks
+from relaxations.linked.rows import LinkedRows
+from relaxations.master import locks
 from relaxations.models.plant_parts import add_batch_counts, add_overtime, item_blocks
 from relaxations.network.blueprint import Blueprint
 from relaxations.problem import LotSizing
@@ -69,13 +68,14 @@ class Linked(LotSizing):
         is_alone = (lanes.is_paid.sum(axis=1) == 1) & lanes.is_carried.any(axis=1)
         self._keeps_chain = self._is_plain & is_alone & (instance.shape[2] <= MOST_PERIODS)
 
-        self.variables, rows = self._item_variables(), Rows()
+        self.variables = self._item_variables()
         amounts = self._add_amounts()
         blocks = self._item_blocks(self.largest, np.zeros(len(has_rule), bool)) + amounts
         blocks = self.side.add_blocks(self.variables, blocks) if self.side else blocks
         columns = PlanColumns(instance, lanes, self.variables, needs.level, self.side)
-        self._add_limits(rows, columns)
-        self._add_carry_over(rows)
+        rows = LinkedRows(instance, needs, lanes, self.variables, self.amounts)
+        rows.add_limits(columns)
+        rows.add_carry_over(self._keeps_chain, has_busy=self._takes(Shortcut.QUIET_MACHINES))
         lots, largest = lanes.by_machine(self.variables["production"], -1), lanes.by_machine(self.largest).max(axis=0)
         trace = needs.trace if self.curves is None else self.curves.trace
         self._families = [add_batch_counts(self, rows, lots, largest, needs.most, trace)]
@@ -87,7 +87,7 @@ class Linked(LotSizing):
         cost, self.offset = columns.cost((columns.numbers.stock, instance.holding_cost), (columns.owed, backlog_cost))
         cost = self.variables.cost() + cost.reshape(-1, self.variables.width)
         self.master = rows.master(blocks, cost, self.variables.quantities, self.offset + (side.offset if side else 0.0))
-        self._sizes = rows.sizes
+        self._sizes, self.row_places = rows.sizes, rows.places
         self._set_ranges()
         dearest_unit = shop.unit_cost.max(axis=(1, 2)) + np.maximum(instance.holding_cost, backlog_cost).sum(axis=1)
         fixed = shop.setup_cost.sum() + (rules.overtime_cost * self.overtime).sum()
@@ -244,93 +244,3 @@ class Linked(LotSizing):
             own, self.batches = item_blocks(self.curves, self._batch, self._takes(Shortcut.EARLY_STOP))
             blocks, self.effort = blocks.replaced(needs_curves, own), 4 + 2 * limit.shape[1]
         return blocks
-
-    def _add_limits(self, rows: Rows, columns: PlanColumns) -> None:
-        """The capacities, the shared resources, and the limits on stock that the blocks do not keep."""
-        instance, rules, needs, numbers = self.instance, self.instance.rules, self.needs, columns.numbers
-        (_, machines, periods), bom, amounts = instance.shape, instance.structure, instance.total_amounts[:, None]
-        if instance.capacity is not None:
-            limit, size = self._scaled_capacity()
-            capacity = rows.add("capacity", np.minimum(limit, rules.capacity), size)
-            columns.put(
-                rows, (capacity, numbers.setup, instance.setup_time), (capacity, numbers.production, instance.unit_time)
-            )
-            if "overtime" in self.amounts:
-                rows.put(capacity, self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0))
-        uses = rules.shared_setup_use, rules.shared_unit_use, rules.shared_stock_use
-        most_load = machines * uses[0].sum(axis=0)[:, None] + (uses[1] + uses[2]).T @ amounts
-        doubt = ((uses[1] + uses[2]).T @ needs.trace)[:, None]
-        size = np.maximum(np.maximum(rules.shared_capacity, 1e-4 * most_load / periods), doubt / ROW_TOLERANCE)
-        for resource, row in enumerate(rows.add("shared", rules.shared_capacity + doubt, size)):
-            per_setup, per_unit, per_stock = (use[:, resource, None] for use in uses)
-            by_lots = (row, numbers.setup, per_setup[:, None]), (row, numbers.production, per_unit[:, None])
-            columns.put(rows, *by_lots, (row, numbers.stock, per_stock), (row, columns.owed, per_stock))
-        is_open = bom.is_component[:, None] | (np.arange(periods) < bom.lead[:, None])
-        trace = needs.trace[:, None]
-        size = np.maximum(amounts / periods, 10 * trace / ROW_TOLERANCE)
-        floors = self._add_some(rows, "floor", is_open & ~rules.may_be_late, trace - rules.min_stock, size)
-        top = rules.max_stock
-        ceilings = self._add_some(rows, "ceiling", is_open & (top < inf), trace + top, np.maximum(size, top))
-        columns.put(rows, (floors, numbers.stock, -1.0), (ceilings, numbers.stock, 1.0))
-
-    def _add_carry_over(self, rows: Rows) -> None:
-        """A machine starts a period with at most one item. One that is carried through leaves it `quiet`."""
-        if not self.instance.carries_over:
-            return
-        lanes, may = self.lanes, self.needs.is_possible[CARRIED]
-        paid, carried = lanes.by_machine(self.variables["setup"], -1)
-        through, quiet = np.full(self.largest.shape, -1), np.full(may.shape[1:], -1)
-        quiet[self.instance.rules.carry_over] = self.variables["quiet"]
-        if "through" in self.variables:
-            through[self._keeps_chain, 1] = self.variables["through"][self._keeps_chain]
-        if "loose" in self.variables:
-            through[lanes.is_carried & ~self._keeps_chain[:, None]] = self.variables["loose"]
-        through, goes_on = lanes.by_machine(through, -1)[CARRIED], np.roll(may, -1, axis=2)
-        may_pass, in_rows = may & goes_on, ~self._keeps_chain[:, None, None]
-        is_shared, next_carried = may.sum(axis=0) > 1, np.roll(carried, -1, axis=2)
-        families = {
-            "one_carried": (is_shared, 1, [(carried, may)]),
-            "quiet": (may_pass.any(axis=0) & is_shared, 0, [(through, may_pass), (quiet, -1)]),
-            "no_setup": (may_pass & is_shared, 1, [(paid, 1), (quiet, 1)]),
-            "carried_from": (goes_on & in_rows, 0, [(next_carried, 1), (paid, -1), (through, -1 * may_pass)]),
-            "carried_through": (may_pass & in_rows, 0, [(through, 1), (carried, -1)]),
-        }
-        for name, (where, limit, terms) in families.items():
-            numbers = self._add_some(rows, name, where, limit, 1.0)
-            for variable, value in terms:
-                rows.put(numbers, variable, 1.0 * value * (numbers >= 0))
-        if self.instance.capacity is not None and self._takes(Shortcut.QUIET_MACHINES):
-            self._add_busy(rows, through, may_pass, may_pass.any(axis=0) & is_shared)
-
-    def _add_busy(
-        self, rows: Rows, through: NDArray[np.intp], may_pass: NDArray[np.bool_], where: NDArray[np.bool_]
-    ) -> None:
-        """The capacity once more, where a setup that is carried through takes all regular time, and its lot takes none.
-
-        Nothing else is made in such a period, so every plan keeps these rows. Without them the LP carries a fraction of
-        each item's setup through every period.
-        """
-        instance, regular = self.instance, self.instance.rules.capacity
-        limit, size = self._scaled_capacity()
-        busy = self._add_some(rows, "busy", where & (instance.shop.capacity <= limit), regular, size)
-        terms: list[tuple[Any, Any]] = [(through, regular * may_pass)]
-        for name, time in (("setup", instance.setup_time), ("production", instance.unit_time)):
-            terms.append((self.lanes.by_machine(self.variables[name])[PAID], time * instance.eligible[:, :, None]))
-        if "overtime" in self.amounts:
-            terms.append((self.variables["overtime"], -1.0 * (self.amounts["overtime"] > 0)))
-        for variable, value in terms:
-            rows.put(busy, variable, value * (busy >= 0))
-
-    def _scaled_capacity(self) -> tuple[FloatArray, FloatArray]:
-        """A least supply has the rounding of all the sums behind it. The simplex must not see that as overload."""
-        instance = self.instance
-        limit, size = instance.shop.scaled_capacity(instance.most_made)
-        doubt = np.einsum("ij,ijt->jt", self.needs.trace[:, None] * instance.eligible, instance.unit_time)
-        return limit, np.maximum(size, doubt / ROW_TOLERANCE * (limit > 0))
-
-    def _add_some(self, rows: Rows, name: str, where: NDArray[np.bool_], limit: Any, size: Any) -> NDArray[np.intp]:
-        """Rows only `where` they are needed. The others have the number -1."""
-        numbers = np.full(where.shape, -1)
-        numbers[where] = rows.add(name, *(np.broadcast_to(part, where.shape)[where] * 1.0 for part in (limit, size)))
-        self.row_places = {**self.row_places, name: where.ravel()}
-        return numbers

@@ -35,13 +35,9 @@ from relaxations.tariffs import Tariffs, make_tariffs, with_side_rows
 
 def plant(instance: Plant) -> LotSizing:
     """The decomposition of a `plant` instance. With no rule in use it is that of `parallel`."""
-    return (
-        Linked(instance)
-        if instance.has_links
-        else PlantRules(instance)
-        if instance.rules_in_use
-        else Machines(instance)
-    )
+    if instance.has_links:
+        return Linked(instance)
+    return PlantRules(instance) if instance.rules_in_use else Machines(instance)
 
 
 class PlantRules(LotSizing):

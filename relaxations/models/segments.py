@@ -50,10 +50,8 @@ class Segments(LotSizing):
         rows.put(balance, variables["production"], instance.resource_use[:, None])
         rows.put(balance, variables["filled"].T, -1.0)
         offset = float((instance.holding_cost * instance.leftover_stock).sum())
-        stops_early, surplus = (
-            self._takes(Shortcut.EARLY_STOP),
-            instance.most_surplus[:, None] + instance.pushed_surplus,
-        )
+        stops_early = self._takes(Shortcut.EARLY_STOP)
+        surplus = instance.most_surplus[:, None] + instance.pushed_surplus
         blocks = with_surplus(on_time_items(instance.net_demand, stops_early), surplus)
         blocks += segment_blocks(self._length, periods)
         flags = Quantities(

@@ -103,10 +103,8 @@ class Side:
         reach, doubt = instance.reach, 2 * margin(instance.initial_stock[:, None], instance.shape[2])
         least = np.maximum(marks[:, :, LEAST], instance.due + reach.least.stock - doubt)
         most = np.minimum(marks[:, :, MOST], instance.due + reach.greatest.stock + doubt)
-        marks[:, :, LEAST], marks[:, ::-1, MOST] = (
-            np.maximum.accumulate(least, 1),
-            np.minimum.accumulate(most[:, ::-1], 1),
-        )
+        marks[:, :, LEAST] = np.maximum.accumulate(least, 1)
+        marks[:, ::-1, MOST] = np.minimum.accumulate(most[:, ::-1], 1)
 
     def values_at(self, point: FloatArray) -> FloatArray:
         """The user's variables. A point that has only the model's blocks gives their least values."""

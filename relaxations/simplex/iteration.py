@@ -228,10 +228,8 @@ def _patterns_agree(master: Master, basis: Basis, work: Scratch, values: FloatAr
     for index in range(len(work.weights)):
         block = index if index < blocks else basis.owner[index - blocks]
         if block >= 0 and work.weights[index] > _TRACE and not work.forbidden[index]:
-            pattern, own = (
-                basis.patterns[stored_at(basis, index)],
-                values[master.first[block] : master.first[block + 1]],
-            )
+            pattern = basis.patterns[stored_at(basis, index)]
+            own = values[master.first[block] : master.first[block + 1]]
             for quantity in range(len(own)):
                 mean = round(own[quantity])
                 if pattern[quantity] != mean:

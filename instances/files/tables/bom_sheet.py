@@ -56,6 +56,14 @@ def find_bom(sheets: list[Sheet]) -> BomSheet | None:
     return found[0] if found else None
 
 
+def check_components(bom: BomSheet, others: list[Sheet]) -> None:
+    """Blame a component that no other sheet names. The item that it is a slip for would seem to be the fault."""
+    cells = (sheet.text(row, at) for sheet in others for row in sheet.filled_rows() for at in sheet.filled_columns(row))
+    named = dict.fromkeys((names.folded(names.label_in(text)) for text in cells), 0)
+    for row in bom.rows:
+        _item(bom, row, "component", named)
+
+
 def with_bom(instance: Instance, bom: BomSheet) -> Plant:
     """`instance` as a `plant` with that bill of materials."""
     sheet, rows, column = bom.sheet, bom.rows, bom.columns["quantity"]

@@ -6,7 +6,7 @@ from itertools import islice
 
 from instances.errors import InputError, shown, unknown
 from instances.files.tables import lead_times, names
-from instances.files.tables.bom_sheet import find_bom, with_bom
+from instances.files.tables.bom_sheet import check_components, find_bom, with_bom
 from instances.files.tables.field_sheet import header_row
 from instances.files.tables.keyed.assembly import parse_keyed
 from instances.files.tables.kinds import fields_offered, has_periods_down, is_data, is_planners_table, plain_titles
@@ -36,24 +36,32 @@ def parse_sheets(sheets: list[Sheet], name: str, chosen: str | None) -> tuple[In
     filled = [sheet for sheet in filled if not any(sheet is one for one in apart)]
     if bom:
         drop_footnotes(bom.sheet)
-    components = bom.components if bom else set()
     if chosen is not None and not any(chosen in (sheet.title, sheet.file) for sheet in filled):
         raise unknown("sheet", chosen, (sheet.title or "" for sheet in filled))
     used = [sheet for sheet in filled if chosen in (None, sheet.title, sheet.file)]
     for sheet in filter(is_data, used):
         drop_footnotes(sheet)
         lead_times.check_unit(sheet)
-    if chosen is None and _has_a_sheet_per_field(filled):
-        instance, where = _parse_by_field(filled, name, components), "a sheet per field"
-    else:
-        if not (used := _inputs(filled) if chosen is None else used):
-            raise InputError("no sheet is called demand, or has a header that names holding_cost")
-        instance = parse_sheet(used[0], name, components) if len(used) == 1 else parse_keyed(used, name, components)
-        where = f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
+    try:
+        instance, where = _parse_used(used, name, chosen, bom.components if bom else set())
+    except InputError:
+        if bom:
+            check_components(bom, filled)
+        raise
     for sheet in filled:
         account_for(sheet, instance, is_passed_over=chosen is not None)
     instance = with_bom(instance, bom) if bom else instance
     return with_side_sheets(instance, side) if side else instance, [where, *notes_on([*filled, *apart])]
+
+
+def _parse_used(sheets: list[Sheet], name: str, chosen: str | None, components: Set[str]) -> tuple[Instance, str]:
+    """The instance, and in words where it was found."""
+    if chosen is None and _has_a_sheet_per_field(sheets):
+        return _parse_by_field(sheets, name, components), "a sheet per field"
+    if not (used := _inputs(sheets) if chosen is None else sheets):
+        raise InputError("no sheet is called demand, or has a header that names holding_cost")
+    instance = parse_sheet(used[0], name, components) if len(used) == 1 else parse_keyed(used, name, components)
+    return instance, f"the table{'s' * (len(used) > 1)} on {', '.join(sheet.name for sheet in used[:8])}"
 
 
 def _has_a_sheet_per_field(sheets: list[Sheet]) -> bool:

@@ -37,11 +37,9 @@ class PeriodsAtPrices:
         relaxation = self.exact.bound(node, search)
         if relaxation.prices is None or relaxation.solution is not None or "capacity" not in self._flat.row_sizes():
             return relaxation
-        rent, prices, flat = (
-            self._problem.family_prices("capacity", relaxation.prices),
-            relaxation.prices.copy(),
-            self._flat,
-        )
+        rent = self._problem.family_prices("capacity", relaxation.prices)
+        prices = relaxation.prices.copy()
+        flat = self._flat
         prices[: len(rent)] = 0.0
         constant, upper = self._set_costs(prices, relaxation.lower, relaxation.upper)
         first = self.dual.first_prices(0 * upper, upper, flat.padded(rent * flat.row_sizes()["capacity"]))
@@ -62,26 +60,20 @@ class PeriodsAtPrices:
         must, may = (ends[: problem.setups].reshape(setup.shape) > 0 for ends in (lower, upper))
         is_sunk, can_make = must | (may & (setup < 0)), may & (problem.largest > 0)
         charge = lanes.by_machine(np.where(can_make, setup * ~is_sunk, inf), inf).min(axis=0)
-        unit = lanes.by_machine(np.where(can_make, at(priced, "production") + remaining(above)[:, None], inf), inf).min(
-            axis=0
-        )
+        unit = at(priced, "production") + remaining(above)[:, None]
+        unit = lanes.by_machine(np.where(can_make, unit, inf), inf).min(axis=0)
         cheapest = np.nan_to_num(unit.min(axis=(1, 2)), posinf=0.0)
         is_open = charge < inf
         self.dual.set_lot_costs(np.where(is_open, charge, 0.0), np.where(is_open, unit - cheapest[:, None, None], 0.0))
         terms = [[master.offset], setup[is_sunk], -above * needs.level]
         terms += [np.minimum(cheapest * needs.least[:, -1], cheapest * np.maximum(needs.most, needs.least)[:, -1])]
         terms += [at(priced, "through").clip(max=0)] if "through" in problem.variables else []
-        terms += [
-            [
-                -prices[row] * row_range(master, row, lower, upper)[int(prices[row] > 0)]
-                for row in np.flatnonzero(prices).tolist()
-            ]
-        ]
+        for row in np.flatnonzero(prices).tolist():
+            terms.append([-prices[row] * row_range(master, row, lower, upper)[int(prices[row] > 0)]])
         for block in range(len(setup), len(priced)):
             own = slice(*master.first[block : block + 2])
-            terms += [
-                [cheapest_pattern(master.blocks, block, priced[block], lower[own], upper[own], inf, 0 * priced[block])]
-            ]
+            cost = cheapest_pattern(master.blocks, block, priced[block], lower[own], upper[own], inf, 0 * priced[block])
+            terms.append([cost])
         flat = np.concatenate(terms, axis=None)
         doubt = margin(np.abs(flat).sum() + np.abs(above).sum(axis=1) @ np.abs(needs.most[:, -1]), len(flat))
         return float(flat.sum() - doubt), is_open.ravel().astype(np.int32)

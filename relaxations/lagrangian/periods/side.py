@@ -43,9 +43,7 @@ class WithSideConstraints:
         if (value := self._kernel(state, cutoff)) == inf:
             return inf
         setups = np.maximum(at.values[: setup.size].reshape(shape), is_taken)
-        at.values[: setup.size], at.values[side.quantities] = (
-            setups.ravel(),
-            (rent.variables - side.origin)[side.wholes],
-        )
+        at.values[: setup.size] = setups.ravel()
+        at.values[side.quantities] = (rent.variables - side.origin)[side.wholes]
         at.slope[self._rows] = side.rows.slope(setups, at.made.reshape(shape) + surplus * setups, at.lost + kept, rent)
         return value + rent.constant + float(np.vdot(setup, is_taken) + np.vdot(loss + self._held, kept))

@@ -43,6 +43,8 @@ def test_a_sheet_of_parent_component_and_quantity_is_read(title, table, tmp_path
 def test_a_component_needs_no_row_of_demand(tmp_path):
     instance = read(tmp_path, {"Items": ITEMS, "Demand": "Product,Jan,Feb; tea,40,60", "BOM": BOM})
     assert (instance.items, instance.demand.tolist()) == (("tea", "leaf"), [[40, 60], [0, 0]])
+    with pytest.raises(InputError, match="unknown component 'laef'"):
+        read(tmp_path, {"Items": ITEMS, "Demand": "Product,Jan,Feb; tea,40,60", "BOM": BOM.replace("leaf", "laef")})
 
 
 @pytest.mark.parametrize(
