@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import matplotlib
 import matplotlib.pyplot as plt
@@ -9,6 +10,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 matplotlib.use("Agg")
 os.environ["LOTBOUND_ALWAYS_COMPILE"] = "1"  # the tests, and the commands that they start, are of compiled code
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's `&` would have Ctrl-C ignored
 
 
 @pytest.fixture(autouse=True)

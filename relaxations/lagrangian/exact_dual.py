@@ -43,7 +43,7 @@ class _Cuts(Task):
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> tuple[()]:
         problem, self.hope = search.problem, 0.0
         point = getattr(relaxation, "point", None)
-        if node.parent is None and point is not None and next(problem.cuts(point), None) is None:
+        if node.parent is None and point is not None and not any(problem.cuts(point)):
             return ()
         root = cut_root(problem, min(search.cutoff, problem.ceiling), search.should_stop)
         if root and root.cuts:

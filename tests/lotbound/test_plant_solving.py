@@ -38,7 +38,7 @@ def test_medium_cases_are_proved():
 
 @pytest.mark.parametrize("bounding", BOUNDINGS)
 def test_the_tree_makes_batches_whole_where_the_blocks_do_not(bounding, monkeypatch):
-    monkeypatch.setattr(decomposition, "_LARGEST_TABLE", 0)
+    monkeypatch.setattr("relaxations.models.plant_parts._LARGEST_TABLE", 0)
     decisions = set()
 
     class Reader:

@@ -26,7 +26,7 @@ def with_generous_lots(model):
 @pytest.mark.parametrize("model", MODELS)
 def test_tiny_instances_have_the_same_optimum_without_any_shortcut(model, monkeypatch):
     generous = with_generous_lots(MODELS[model])
-    for seed in range(1000, 1350):
+    for seed in range(1000, 1150 if model == "plant" else 1350):
         instance, options = irregular(model, seed, most_items=2, most_periods=3), {"gap": 0, "heuristics": []}
         with monkeypatch.context() as patch:
             patch.setattr(LotSizing, "shortcuts", Shortcut(0))

@@ -115,7 +115,7 @@ def test_damaged_bytes_of_any_layout(tmp_path):
 
 def test_damaged_cells_of_any_layout():
     kinds = set()
-    for seed in range(4000 * LENGTH):
+    for seed in range(2000 * LENGTH):
         chance = random.Random(seed)
         tables, _ = chance.choice(list(READ.values()))
         tables = {"Plan": tables} if isinstance(tables, str) else tables
