@@ -20,7 +20,9 @@ from numba.extending import NativeValue, infer_getattr, lower_getattr, models, r
 from bnb.jit.interpreting import is_interpreting
 
 _WORD = ir.IntType(64)
-_TYPES: dict[tuple[Any, ...], "BundleType"] = {}  # by the shape of the contents, since `typeof` is slow
+# Both `typeof` and the hash of a type are slow. So types are kept by a value's shape, and by their contents' number.
+_TYPES: dict[Any, Any] = {}
+_BUNDLE_TYPES: dict[int, "BundleType"] = {}
 
 
 class BundleType(types.Type):  # type: ignore[misc]
@@ -68,38 +70,43 @@ class Bundle(Addressed):
         return self._words.ctypes.data
 
     def compiled_type(self) -> BundleType:
-        if (shape := tuple(_shape_of(self.contents))) not in _TYPES:
-            _TYPES[shape] = BundleType(typeof(self.contents))
-        return _TYPES[shape]
+        if (contents := type_of(self.contents))._code not in _BUNDLE_TYPES:
+            _BUNDLE_TYPES[contents._code] = BundleType(contents)
+        return _BUNDLE_TYPES[contents._code]
 
     @cached_property
     def _words(self) -> np.ndarray:
-        return np.array(list(_words_of(self.contents)), np.int64)
+        return np.array(_words_of(self.contents, []), np.int64)
 
 
-def _shape_of(value: Any) -> Iterator[Any]:
+def type_of(value: Any) -> Any:
+    """Numba's `typeof`, for what a bundle can hold."""
+    if (shape := _shape_of(value)) not in _TYPES:
+        _TYPES[shape] = typeof(value)
+    return _TYPES[shape]
+
+
+def _shape_of(value: Any) -> Any:
     """All that decides the Numba type of `value`."""
     if isinstance(value, np.ndarray):
-        yield value.dtype, value.ndim, value.flags.num
-    elif isinstance(value, tuple):
-        yield type(value), len(value)
-        for part in value:
-            yield from _shape_of(part)
-    else:
-        yield value._numba_type_ if isinstance(value, Addressed) else type(value)
+        return value.dtype, value.ndim, value.flags.num
+    if isinstance(value, tuple):
+        return type(value), *map(_shape_of, value)
+    return value._numba_type_._code if isinstance(value, Addressed) else type(value)
 
 
-def _words_of(value: Any) -> Iterator[int]:
-    """`_read` takes them in this order."""
+def _words_of(value: Any, words: list[int]) -> list[int]:
+    """Add them to `words`. `_read` takes them in this order."""
     if isinstance(value, np.ndarray):
-        yield from (value.ctypes.data, *value.shape, *value.strides)
+        words += (value.ctypes.data, *value.shape, *value.strides)
     elif isinstance(value, tuple):
         for part in value:
-            yield from _words_of(part)
+            _words_of(part, words)
     elif isinstance(value, float | np.floating):
-        yield from struct.unpack("q", struct.pack("d", value))
+        words += struct.unpack("q", struct.pack("d", value))
     else:
-        yield value.address if isinstance(value, Addressed) else int(value)
+        words.append(value.address if isinstance(value, Addressed) else int(value))
+    return words
 
 
 def _read(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:

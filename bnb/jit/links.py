@@ -8,11 +8,10 @@ from functools import cached_property
 from typing import Any
 
 from llvmlite import ir
-from numba import typeof
 from numba.core import cgutils, types
 from numba.extending import intrinsic, overload
 
-from bnb.jit.bundle import Addressed, Bundle
+from bnb.jit.bundle import Addressed, Bundle, type_of
 from bnb.jit.kernels import STEP_OPTIONS
 
 
@@ -31,7 +30,7 @@ class Link(Addressed):
 
     def compile(self) -> int:
         """Returns the address."""
-        return address_of(self.kernel, tuple(map(typeof, self.examples)))
+        return address_of(self.kernel, tuple(map(type_of, self.examples)))
 
     def compiled_type(self) -> Any:
         return types.int64
@@ -53,12 +52,12 @@ class Opaque(Addressed):
 
 def address_of(kernel: Any, signature: tuple[Any, ...]) -> int:
     """Where the machine code of `kernel` for these Numba types is."""
-    known = vars(kernel).setdefault("addresses", {})
-    if signature not in known:
+    known, key = vars(kernel).setdefault("addresses", {}), tuple(kind._code for kind in signature)  # a hash is slow
+    if key not in known:
         kernel.compile(signature)
         compiled = kernel.overloads[signature]
-        known[signature] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
-    return known[signature]
+        known[key] = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    return known[key]
 
 
 def call(link: Any, like: Any, arguments: tuple[Any, ...]) -> Any:

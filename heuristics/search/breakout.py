@@ -6,13 +6,13 @@ import numpy as np
 
 from bnb import Node, Relaxation, Search, Task
 from bnb.node import FloatArray
+from bnb.scheduler import EASY
 from heuristics.search.fined_items import FinedItems
 from instances import Plan
 from relaxations import LotSizing
 
 _HOPE = 2.0
 _PATIENCE = 3e9  # work; after that its hope fades, since there may be no plan, and only the tree can show it
-_AFTER = 2e7  # work; most searches have a plan by then
 _RISE, _FALL, _HIGHEST = 1.3, 0.95, 1e9  # of a fine, after a sweep with and without an overload
 _NOISE = 0.3
 _BYSTANDERS = 0.4  # the share of the items that are replanned though they are not in the way
@@ -36,7 +36,7 @@ class Breakout(Task):
         self._items: FinedItems | None = None
 
     def first_turn(self, search: Search[LotSizing]) -> float:
-        return _AFTER
+        return EASY
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search[LotSizing]) -> Iterator[Plan] | None:
         if search.incumbent:

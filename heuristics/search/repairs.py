@@ -14,7 +14,10 @@ _WORK_PER_REPAIR = 1e5  # the Python around it
 
 
 class Repairs(Task):
-    """Repair the relaxed solutions of nodes, while that `suits` the search. Few nodes but the first repay it."""
+    """Repair the relaxed solutions of nodes, while that `suits` the search. Few nodes but the first repay it.
+
+    One that does not suit a search with a plan never will.
+    """
 
     hope = 1e-5
 
@@ -22,6 +25,7 @@ class Repairs(Task):
         self.make_repair, self.name, self._suits = make_repair, name, suits
 
     def start(self, search: Search) -> None:
+        self.hope = type(self).hope
         self._repair: Repair | None = None
         self._last: Node | None = None
 
@@ -30,7 +34,10 @@ class Repairs(Task):
         return EASY * search.problem.instance.has_links
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> Iterator[Plan] | None:
-        if node is self._last or (point := getattr(relaxation, "point", None)) is None or not self._suits(search):
+        if not self._suits(search):
+            self.hope *= search.incumbent is None
+            return None
+        if node is self._last or (point := getattr(relaxation, "point", None)) is None:
             return None
         self._last = node
         return self._attempt(point, relaxation, search)

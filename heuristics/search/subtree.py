@@ -13,7 +13,7 @@ from relaxations.simplex import DualSimplex
 from relaxations.simplex.descent import Descent
 from relaxations.simplex.iteration import WITH_FIXING
 
-_WORK_PER_SEARCH = 3e4  # in Python
+_WORK_PER_SEARCH = 2e5  # in Python
 _LEEWAY, _OVERDRAFT = 2, 8
 _NODES_WITHIN, _PIVOTS_PER_NODE = 100, 25
 

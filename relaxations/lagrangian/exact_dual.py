@@ -18,6 +18,7 @@ from relaxations.simplex.iteration import BOUND_ONLY, FRACTIONAL, WHOLE, WITH_FI
 from relaxations.tuning import tuning
 
 _TYPICAL_NODE = 1e5  # work, with its probes and its subtree
+_OF_THE_ROOT = 0.1  # the work of a node, where that is more
 _WORTHWHILE = 0.05  # the share of the root's gap that cuts must close
 
 
@@ -38,7 +39,8 @@ class _Cuts(Task):
         self._bounding = bounding
 
     def first_turn(self, search: Search) -> float:
-        return tuning.get().patience * (self._bounding.cuts_after - 1) * _TYPICAL_NODE
+        node = max(_TYPICAL_NODE, _OF_THE_ROOT * (self._bounding.entries_touched + search.problem.entries_touched))
+        return tuning.get().patience * (self._bounding.cuts_after - 1) * node
 
     def take_turn(self, node: Node, relaxation: Relaxation, search: Search) -> tuple[()]:
         problem, self.hope = search.problem, 0.0
